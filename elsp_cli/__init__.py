@@ -1,0 +1,3 @@
+"""Solvers and a batch experiment runner for the Economic Lot Scheduling Problem."""
+
+__version__ = "1.0.0"

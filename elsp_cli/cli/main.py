@@ -1,0 +1,32 @@
+"""The `elsp` command. Subcommands import their heavy dependencies late, to keep --help quick."""
+
+import logging
+from typing import Any
+
+import click
+
+from elsp_cli import __version__
+from elsp_cli.model.errors import InputError
+
+
+class BadInput(click.ClickException):
+    exit_code = 2
+
+
+class Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise BadInput(str(error)) from error
+        except KeyboardInterrupt:
+            ctx.exit(130)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="elsp")
+def main() -> None:
+    """Economic lot scheduling: solve one instance, or run a sweep of experiments."""
+    logger = logging.getLogger("elsp_cli")
+    logger.handlers = [logging.StreamHandler()]
+    logger.setLevel(logging.INFO)

@@ -1,0 +1,1 @@
+"""Sweeps: config, plan, generate, run, store."""

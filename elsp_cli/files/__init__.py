@@ -1,0 +1,1 @@
+"""Instance tables in, schedules in and out."""

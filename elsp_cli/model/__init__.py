@@ -1,0 +1,1 @@
+"""The problem, its schedules, the replay that prices them, and lower bounds."""

@@ -1,0 +1,60 @@
+"""Methods by name: the built-in ones, and plug-ins from the `elsp.solvers` entry-point group."""
+
+import functools
+from collections.abc import Mapping
+from importlib.metadata import EntryPoint, entry_points
+
+from pydantic import ValidationError
+
+from elsp_cli.model.errors import InputError, suggest
+from elsp_cli.solvers.builtin import BUILTIN
+from elsp_cli.solvers.interface import Options, Solver
+
+_BUILTIN = {solver.name: solver for solver in BUILTIN}
+
+
+@functools.cache
+def _plugins() -> dict[str, EntryPoint]:
+    found = entry_points(group="elsp.solvers")
+    return {point.name: point for point in found if point.name not in _BUILTIN}
+
+
+def method_names() -> list[str]:
+    return [*_BUILTIN, *sorted(_plugins())]
+
+
+@functools.cache
+def get_solver(name: str) -> Solver:
+    """A plug-in is imported only when it is named, so a broken one harms no other method."""
+    if name in _BUILTIN:
+        return _BUILTIN[name]
+    if name not in _plugins():
+        raise InputError(f"unknown method {name!r}; {suggest(name, method_names())}")
+    point = _plugins()[name]
+    try:
+        solver = point.load()
+    except Exception as error:
+        raise InputError(f"method {name!r} ({point.value}) failed to load: {error!r}") from error
+    if not isinstance(solver, Solver) or solver.name != name:
+        raise InputError(f"method {name!r}: {point.value} is not an elsp_cli.Solver of that name")
+    return solver
+
+
+def parse_options(solver: Solver, given: Mapping[str, object]) -> Options:
+    """Validate a method's options and fill in the defaults. Values may be text."""
+    fields = solver.options.model_fields
+    for key, value in given.items():
+        if key not in fields:
+            raise InputError(
+                f"method {solver.name!r} has no option {key!r}; {suggest(str(key), fields)}"
+            )
+        if isinstance(value, bool) and "bool" not in str(fields[key].annotation):
+            raise InputError(f"option {key!r} of {solver.name!r} cannot be {str(value).lower()}")
+    try:
+        return solver.options.model_validate(dict(given))
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = f"option {fault['loc'][0]!r}" if fault["loc"] else "the options"
+        raise InputError(
+            f"{place} of {solver.name!r}: {fault['msg']}, not {fault['input']!r}"
+        ) from error

@@ -1,0 +1,120 @@
+"""An instance as the kernels see it, and the way back from their answers to a timeline."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from elsp_cli.model.arrays import Floats, Ints, Records
+from elsp_cli.model.compiled import kernel
+from elsp_cli.model.instance import Instance
+from elsp_cli.model.lots import BARRED, product_table, run_time
+from elsp_cli.model.schedule import Lot, MachineSchedule, Schedule
+
+# Stands in for a cost of zero that would leave no finite optimum: cycles stay within about
+# a thousand times the common cycle.
+_TOKEN_COST = 1e-6
+
+
+@dataclass(frozen=True, slots=True)
+class Wheel:
+    """One machine's cycle in shop units: which of its products each lot makes, and when."""
+
+    cost: float
+    cycle: float
+    sequence: Ints
+    starts: Floats
+
+
+@dataclass(frozen=True)
+class Shop:
+    """PRODUCT records by machine, in units that make the common cycle and its cost about 1.
+
+    So no tolerance or temperature depends on the user's units of time and money.
+    """
+
+    instance: Instance
+    table: Records
+    time_unit: float
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Shop":
+        table = product_table(instance)
+        machines, products = table.shape
+        typical = table[table["load"].argmin(axis=0), np.arange(products)]
+        holding, setup_cost = typical["holding"].sum(), typical["setup_cost"].sum()
+        shortest = typical["setup_time"].sum() / max(machines - typical["load"].sum(), 1e-9)
+        if holding > 0:
+            time_unit = max(np.sqrt(2 * setup_cost / holding), shortest) or 1.0
+        else:
+            time_unit = 100 * shortest or 1.0
+        cost_rate = (setup_cost / time_unit + holding * time_unit / 2) or 1.0
+        table["setup_time"] /= time_unit
+        table["decay"] *= time_unit
+        table["setup_cost"] /= cost_rate * time_unit
+        table["holding"] *= time_unit / cost_rate
+        free_setup = (table["setup_cost"] == 0) & (table["setup_time"] == 0)
+        table["holding"][table["holding"] == 0] = (_TOKEN_COST if holding else 2.0) / products
+        table["setup_cost"][free_setup] = (_TOKEN_COST if setup_cost or shortest else 1) / products
+        return cls(instance, table, float(time_unit))
+
+    @property
+    def usable(self) -> np.ndarray:
+        """Machines × products: whether the machine may make the product, and keeps up with it."""
+        return self.table["load"] < BARRED
+
+    def members(self, assignment: Ints) -> list[Ints]:
+        """Each machine's products, given each product's machine."""
+        return [np.flatnonzero(assignment == machine) for machine in range(len(self.table))]
+
+    def schedule(self, assignment: Ints, wheels: Sequence[Wheel | None]) -> Schedule:
+        """The timeline, in the user's units, of one wheel a machine (None where it is idle)."""
+        return Schedule(
+            tuple(
+                self._timeline(machine, members, wheel)
+                for machine, (members, wheel) in enumerate(
+                    zip(self.members(assignment), wheels, strict=True)
+                )
+            )
+        )
+
+    def _timeline(self, machine: int, members: Ints, wheel: Wheel | None) -> MachineSchedule:
+        instance = self.instance
+        if wheel is None:
+            return MachineSchedule(instance.machines[machine], 0.0, ())
+        made = members[wheel.sequence]
+        runs = np.empty(len(made))
+        _fill_runs(
+            self.table[machine],
+            made,
+            wheel.starts,
+            wheel.cycle,
+            np.empty(len(instance.products)),
+            runs,
+        )
+        runs *= self.time_unit
+        setups = instance.setup_time[made, machine]
+        starts = (wheel.starts - wheel.starts[0]) * self.time_unit + setups[0]
+        lots = map(
+            Lot,
+            [instance.products[product] for product in made.tolist()],
+            (starts - setups).tolist(),
+            starts.tolist(),
+            (starts + runs).tolist(),
+            (runs * instance.production_rate[made, machine]).tolist(),
+        )
+        return MachineSchedule(
+            instance.machines[machine], float(wheel.cycle * self.time_unit), tuple(lots)
+        )
+
+
+@kernel
+def _fill_runs(
+    products: Records, made: Ints, starts: Floats, cycle: float, next_start: Floats, runs: Floats
+) -> None:
+    """Each lot runs just long enough to last until its product's next start."""
+    for lot in range(len(made) - 1, -1, -1):
+        next_start[made[lot]] = starts[lot] + cycle
+    for lot in range(len(made) - 1, -1, -1):
+        runs[lot] = run_time(products[made[lot]], next_start[made[lot]] - starts[lot])
+        next_start[made[lot]] = starts[lot]
