@@ -1,6 +1,8 @@
 """The `elsp` command. Subcommands import their heavy dependencies late, to keep --help quick."""
 
 import logging
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 import click
@@ -8,12 +10,17 @@ import click
 from elsp_cli import __version__
 from elsp_cli.model.errors import InputError
 
+COMMANDS = "solve", "verify", "run", "status", "report", "generate", "methods", "init"
+
 
 class BadInput(click.ClickException):
     exit_code = 2
 
 
 class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -30,3 +37,8 @@ def main() -> None:
     logger = logging.getLogger("elsp_cli")
     logger.handlers = [logging.StreamHandler()]
     logger.setLevel(logging.INFO)
+
+
+for _name in COMMANDS:
+    if find_spec(f"elsp_cli.cli.{_name}"):
+        main.add_command(getattr(import_module(f"elsp_cli.cli.{_name}"), _name))
