@@ -1,20 +1,16 @@
-"""Instance files, in and out."""
+"""Instance files, in and out. docs/formats.md describes what is accepted."""
 
 import csv
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from elsp_cli.files.csv_text import as_text, from_text
-from elsp_cli.model.errors import InputError
+from elsp_cli.files.csv_text import as_text
+from elsp_cli.files.fields import DECAY, REQUIRED
+from elsp_cli.files.reading import Reading, read_instance_file
 from elsp_cli.model.instance import Instance
-
-_BY_MACHINE = "production_rate", "setup_time", "setup_cost"
-_FIELDS = "demand_rate", *_BY_MACHINE, "holding_cost"
-_DECAY = "deterioration_rate", "deterioration_cost"
 
 
 def read_instance(
@@ -25,38 +21,38 @@ def read_instance(
     days_per_year: float | None = None,
     holding_rate: float | None = None,
     columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
 ) -> Instance:
-    """Read an instance from a CSV file. Raises InputError."""
-    try:
-        with Path(path).open(encoding="utf-8-sig", newline="") as file:
-            rows = list(csv.DictReader(file))
-        fields = [field for field in (*_FIELDS, *_DECAY) if field in _FIELDS or field in rows[0]]
-        products = [from_text(row["product"]) for row in rows]
-        values: dict[str, Any] = {field: [float(row[field]) for row in rows] for field in fields}
-        if "machine" not in rows[0]:
-            return Instance(products, machines=machines or 1, **values)
-        names = [from_text(row["machine"]) for row in rows]
-        _, first, row = np.unique(products, return_index=True, return_inverse=True)
-        row = np.argsort(np.argsort(first))[row]
-        labels, column = np.unique(names, return_inverse=True)
-        for field, given in {**values, "allowed": 1}.items():
-            by_machine = field in (*_BY_MACHINE, "allowed")
-            values[field] = np.zeros((len(first), len(labels))[: 1 + by_machine])
-            values[field][(row, column)[: 1 + by_machine]] = given
-        return Instance(list(dict.fromkeys(products)), machines=list(labels), **values)
-    except (OSError, ValueError, LookupError, TypeError) as error:
-        raise InputError(f"{path}: {error}") from error
+    """Read a CSV, TSV or xlsx file. The keywords are the flags of `elsp solve`.
+
+    Raises InputError. How the columns were read, and what was left out, is logged.
+    """
+    reading = Reading(
+        machines, hours_per_day, days_per_year, holding_rate, columns, decimal, encoding, sheet
+    )
+    return read_instance_file(Path(path), reading).instance
 
 
 def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
-    """Write a CSV file that reads back exactly."""
-    fields = (*_FIELDS, *_DECAY) if instance.deterioration_cost.any() else _FIELDS
+    """Write a CSV file that reads back with exactly these numbers, and machines sorted by name."""
+    decays = instance.deteriorates or instance.deterioration_cost.any()
+    fields = [*REQUIRED[1:], *(DECAY if decays else ())]
+    tables = [getattr(instance, field) for field in fields]
+    named = instance.machines != ("1",)
+    # A machine that may make nothing is kept in the file by a row with a production rate of 0.
+    written = instance.allowed.copy()
+    written[0] |= ~instance.allowed.any(axis=0)
     with Path(path).open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        named = len(instance.machines) > 1
         writer.writerow(["product", *["machine"] * named, *fields])
-        for row, column in np.argwhere(instance.allowed):
+        for row, column in np.argwhere(written):
             names = instance.products[row], instance.machines[column]
-            tables = [getattr(instance, field) for field in fields]
-            numbers = [table.item((row, column)[: table.ndim]) for table in tables]
+            numbers = [
+                table.item(row)
+                if table.ndim == 1
+                else table.item(row, column) * instance.allowed.item(row, column)
+                for table in tables
+            ]
             writer.writerow([*map(as_text, names[: 1 + named]), *numbers])

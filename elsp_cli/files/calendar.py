@@ -1,0 +1,43 @@
+"""How long a unit of time is, in the plant's working days."""
+
+from dataclasses import dataclass
+
+from elsp_cli.model.errors import InputError
+
+_IN_AN_HOUR = {"second": 3600, "minute": 60, "hour": 1}
+_IN_A_YEAR = {"week": 52, "month": 12, "quarter": 4, "year": 1}
+
+
+@dataclass(frozen=True)
+class Calendar:
+    hours_per_day: float | None = None
+    days_per_year: float | None = None
+
+    def __post_init__(self) -> None:
+        for flag, value, most in (
+            ("--hours-per-day", self.hours_per_day, 24),
+            ("--days-per-year", self.days_per_year, 366),
+        ):
+            if value is not None and not 0 < value <= most:
+                raise InputError(f"{flag} must be above 0 and at most {most}, but is {value:g}")
+
+    def missing_flag(self, time: str | None) -> str | None:
+        """The flag without which this unit cannot be turned into days."""
+        if time in _IN_AN_HOUR and self.hours_per_day is None:
+            return "--hours-per-day"
+        if time in _IN_A_YEAR and self.days_per_year is None:
+            return "--days-per-year"
+        return None
+
+    def days_in(self, time: str | None) -> float:
+        if time in _IN_AN_HOUR and self.hours_per_day:
+            return 1 / (self.hours_per_day * _IN_AN_HOUR[time])
+        if time in _IN_A_YEAR and self.days_per_year:
+            return self.days_per_year / _IN_A_YEAR[time]
+        return 1.0
+
+    def describe(self, time: str) -> str:
+        """The conversion in words, such as "8 hours a day"."""
+        if time in _IN_AN_HOUR:
+            return f"{1 / self.days_in(time):g} {time}s a day"
+        return f"{self.days_in(time):g} days a {time}"

@@ -1,0 +1,50 @@
+"""The fields of an instance file, and the headers that planners give them."""
+
+NAMES = "product", "machine"
+BY_MACHINE = "production_rate", "setup_time", "setup_cost"
+REQUIRED = "product", "demand_rate", *BY_MACHINE, "holding_cost"
+DECAY = "deterioration_rate", "deterioration_cost"
+PER_TIME = "demand_rate", "production_rate", "holding_cost", "deterioration_rate"
+
+_SETUP = "setup", "changeover"
+_DECAY = "deterioration", "decay", "spoilage"
+
+# For each field, tiers of headers. A header of an earlier tier wins over one of a later tier.
+HEADERS: dict[str, tuple[tuple[str, ...], ...]] = {
+    "product": (
+        ("product",),
+        ("item", "sku", "part", "article"),
+        tuple(
+            f"{thing} {label}"
+            for thing in ("product", "item", "sku", "part", "article", "material")
+            for label in ("id", "code", "no", "nr", "number")
+        ),
+        ("product name", "item name", "sku name", "part name", "article name"),
+        ("name", "products", "items", "material", "code", "id"),
+        ("description", "product description", "item description"),
+    ),
+    "machine": (
+        ("machine",),
+        ("machine id", "machine name", "machine no", "work center", "work centre"),
+        ("production line",),
+    ),
+    "demand_rate": (("demand rate", "demand"), ("usage", "usage rate", "sales", "consumption")),
+    "production_rate": (
+        ("production rate", "prod rate", "run rate", "output rate"),
+        ("production", "production speed", "line speed", "run speed", "machine rate"),
+        ("output", "throughput", "speed", "capacity", "production capacity", "rate"),
+    ),
+    "setup_time": (tuple(f"{a} {b}" for a in _SETUP for b in ("time", "duration")),),
+    "setup_cost": (tuple(f"{a} cost" for a in _SETUP), ("fixed cost", "order cost")),
+    "holding_cost": (
+        ("holding cost", "carrying cost", "inventory holding cost", "inventory carrying cost"),
+        ("unit holding cost", "holding", "inventory cost", "storage cost"),
+    ),
+    "unit_cost": (
+        ("unit cost",),
+        ("standard cost", "std cost", "item cost", "piece cost", "unit value"),
+        ("cost",),
+    ),
+    "deterioration_rate": (tuple(f"{a} rate" for a in _DECAY), _DECAY),
+    "deterioration_cost": (tuple(f"{a} cost" for a in _DECAY),),
+}

@@ -1,0 +1,119 @@
+"""Reading a schedule's JSON file, and checking it against an instance."""
+
+import json
+import os
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import IO, Any
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from elsp_cli.files import decoding
+from elsp_cli.model.errors import InputError, InvalidSchedule
+from elsp_cli.model.instance import Instance
+from elsp_cli.model.replay import Replay, replay
+from elsp_cli.model.schedule import MachineSchedule, Schedule
+from elsp_cli.model.stock import TOLERANCE
+
+FORMAT = 1
+MAX_BYTES = 200_000_000
+
+
+class _Document(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    machines: list[MachineSchedule]
+    cost: float | None = None
+    lower_bound: float | None = None
+
+
+@dataclass(frozen=True)
+class StatedSchedule:
+    """A schedule and what its file claims for it."""
+
+    schedule: Schedule
+    cost: float | None = None
+    lower_bound: float | None = None
+
+
+def verify(instance: Instance, schedule: Schedule | str | os.PathLike[str]) -> Replay:
+    """Check and price a schedule, or a JSON file of one with the cost and bound that it states.
+
+    Raises InvalidSchedule, naming the first fault, or InputError for a file that cannot be read.
+    """
+    if isinstance(schedule, Schedule):
+        return replay(instance, schedule)
+    return check_claims(instance, read_schedule(Path(schedule)))
+
+
+def read_schedule(source: Path | IO[bytes]) -> StatedSchedule:
+    try:
+        data = decoding.read_bytes(source, MAX_BYTES)
+        document = _validated(
+            _parsed(decoding.decode(data, decoding.marked_encoding(data) or "utf-8"))
+        )
+    except InputError as error:
+        name = source if isinstance(source, Path) else "standard input"
+        raise InputError(f"{name}: {error}") from error
+    return StatedSchedule(Schedule(document.machines), document.cost, document.lower_bound)
+
+
+def check_claims(instance: Instance, stated: StatedSchedule) -> Replay:
+    played = replay(instance, _respelled(stated.schedule, instance), stated.cost)
+    if (stated.lower_bound or 0.0) > played.cost * (1 + 10 * TOLERANCE):
+        raise InvalidSchedule(
+            f"the stated lower bound {stated.lower_bound:.8g} is above the cost {played.cost:.8g}"
+        )
+    return played
+
+
+def _parsed(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}); "
+            "a schedule is what `elsp solve --format json` prints"
+        ) from error
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"not a schedule: {error}") from error
+
+
+def _validated(document: Any) -> _Document:
+    if not isinstance(document, dict):
+        raise InputError('not a schedule: expected a JSON object with the key "machines"')
+    if document.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
+        raise InputError(f"format {document['format']!r} is unknown; this version reads {FORMAT}")
+    try:
+        return _Document.model_validate(document)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in fault["loc"])
+        raise InputError(f"{place.lstrip('.')}: {fault['msg'].lower()}") from error
+
+
+def _respelled(schedule: Schedule, instance: Instance) -> Schedule:
+    """macOS may store ü as u and an accent; both spellings name the same product."""
+
+    def spellings(names: Sequence[str]) -> dict[str, str]:
+        forms = {
+            unicodedata.normalize(form, name): name for name in names for form in ("NFC", "NFD")
+        }
+        return forms | {name: name for name in names}
+
+    products, machines = spellings(instance.products), spellings(instance.machines)
+    return Schedule(
+        [
+            replace(
+                timeline,
+                machine=machines.get(timeline.machine, timeline.machine),
+                lots=[
+                    replace(lot, product=products.get(lot.product, lot.product))
+                    for lot in timeline.lots
+                ],
+            )
+            for timeline in schedule.machines
+        ]
+    )
