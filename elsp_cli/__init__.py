@@ -1,3 +1,63 @@
-"""Solvers and a batch experiment runner for the Economic Lot Scheduling Problem."""
+"""Solvers and a batch experiment runner for the Economic Lot Scheduling Problem.
+
+The names in `__all__` are the public API; docs/api.md describes them. Each is imported on first
+use, which keeps `elsp --help` quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from elsp_cli.files.instances import read_instance
+    from elsp_cli.files.schedules import verify
+    from elsp_cli.model.errors import InputError, InvalidSchedule
+    from elsp_cli.model.instance import Instance
+    from elsp_cli.model.replay import Replay
+    from elsp_cli.model.result import Result, Status
+    from elsp_cli.model.schedule import Lot, MachineSchedule, Schedule
+    from elsp_cli.solvers.interface import Context, NoSchedule, Options, Solver, Unsupported
+    from elsp_cli.solvers.solve import solve
 
 __version__ = "1.0.0"
+__all__ = [
+    "Context",
+    "InputError",
+    "Instance",
+    "InvalidSchedule",
+    "Lot",
+    "MachineSchedule",
+    "NoSchedule",
+    "Options",
+    "Replay",
+    "Result",
+    "Schedule",
+    "Solver",
+    "Status",
+    "Unsupported",
+    "read_instance",
+    "solve",
+    "verify",
+]
+
+_HOMES = {
+    "files.instances": ("read_instance",),
+    "files.schedules": ("verify",),
+    "model.errors": ("InputError", "InvalidSchedule"),
+    "model.instance": ("Instance",),
+    "model.replay": ("Replay",),
+    "model.result": ("Result", "Status"),
+    "model.schedule": ("Lot", "MachineSchedule", "Schedule"),
+    "solvers.interface": ("Context", "NoSchedule", "Options", "Solver", "Unsupported"),
+    "solvers.solve": ("solve",),
+}
+
+if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"elsp_cli.{module}"), name)
+        raise AttributeError(f"module 'elsp_cli' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,6 +1,9 @@
 """The `elsp` command. Subcommands import their heavy dependencies late, to keep --help quick."""
 
+import errno
+import io
 import logging
+import sys
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
@@ -28,15 +31,34 @@ class Commands(click.Group):
             raise BadInput(str(error)) from error
         except KeyboardInterrupt:
             ctx.exit(130)
+        except OSError as error:
+            if error.errno == errno.EPIPE:  # click ends quietly after `| head`
+                raise
+            raise click.ClickException(str(error)) from error
+
+
+class _ToStderr(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(self.format(record), err=True)
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="elsp")
 def main() -> None:
-    """Economic lot scheduling: solve one instance, or run a sweep of experiments."""
+    """Economic lot scheduling: solve one instance, or run a sweep of experiments.
+
+    \b
+    Examples:
+      elsp init study                   # lay out example configs and data
+      elsp solve data/bomberger.csv     # the cheapest schedule for one file
+      elsp run configs/case_b2.yaml     # compare methods on 240 instances
+      elsp report results/case_b2
+    """
     logger = logging.getLogger("elsp_cli")
-    logger.handlers = [logging.StreamHandler()]
+    logger.handlers = [_ToStderr()]
     logger.setLevel(logging.INFO)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 for _name in COMMANDS:

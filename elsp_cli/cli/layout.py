@@ -1,0 +1,18 @@
+"""Tables as plain text for a terminal."""
+
+from collections.abc import Sequence
+
+from elsp_cli.reports.schedule_labels import width
+
+
+def aligned(rows: Sequence[Sequence[str]], sides: str) -> str:
+    """A table; `sides` has < or > for each column."""
+    widths = [max(map(width, column)) for column in zip(*rows, strict=True)]
+    lines = []
+    for row in rows:
+        cells = []
+        for cell, room, side in zip(row, widths, sides, strict=True):
+            padding = " " * (room - width(cell))
+            cells.append(cell + padding if side == "<" else padding + cell)
+        lines.append("  ".join(cells).rstrip())
+    return "\n".join(lines)
