@@ -38,18 +38,18 @@ def _method(
 
 
 BUILTIN = (
-    _method("cc", "Common cycle: every product once a cycle.", "classic.cc", parallel=False),
+    _method("cc", "Common cycle: every product once a cycle.", "classic.carreno", parallel=False),
     _method(
         "ebp",
         "Extended basic period, by junction-point search and Proc FT.",
-        "classic.ebp",
+        "classic.carreno_jpsa",
         options.EbpOptions,
         parallel=False,
     ),
     _method(
         "tvls",
         "Dobson's time-varying lot sizes.",
-        "classic.tvls",
+        "classic.carreno_dobson",
         options.TvlsOptions,
         parallel=False,
         deterioration=False,

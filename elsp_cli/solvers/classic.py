@@ -1,17 +1,89 @@
 """The report's methods, each an assignment strategy times a single-machine scheduler."""
 
+import math
+
 import numpy as np
 
+from elsp_cli.model.arrays import Ints
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.schedule import Schedule
-from elsp_cli.solvers.common_cycle import common_wheel
+from elsp_cli.solvers.assignment.carreno import carreno_assignment
+from elsp_cli.solvers.assignment.genetic import GeneticAlgorithm
+from elsp_cli.solvers.assignment.schedulers import Scheduler, SummedCost, schedule_each
+from elsp_cli.solvers.basic_period.junctions import JunctionSearch
+from elsp_cli.solvers.budget import Budget
+from elsp_cli.solvers.common_cycle import CommonCycle
 from elsp_cli.solvers.interface import Context, NoSchedule, Options
+from elsp_cli.solvers.options import EbpOptions, GaEbpOptions, GaOptions, GaTvlsOptions, TvlsOptions
 from elsp_cli.solvers.shop import Shop
+from elsp_cli.solvers.time_varying.dobson import Dobson
 
 
-def cc(instance: Instance, options: Options, context: Context) -> Schedule:
+def carreno(instance: Instance, options: Options, context: Context) -> Schedule:
+    """On one machine there is nothing to assign, and this is `cc`."""
+    return _by_carreno(instance, CommonCycle())
+
+
+def carreno_jpsa(instance: Instance, options: EbpOptions, context: Context) -> Schedule:
+    """On one machine, `ebp`."""
+    return _by_carreno(instance, JunctionSearch(options, context.seed, instance.deteriorates))
+
+
+def carreno_dobson(instance: Instance, options: TvlsOptions, context: Context) -> Schedule:
+    """On one machine, `tvls`."""
+    return _by_carreno(instance, _dobson(instance, options))
+
+
+def ga_one_stage(instance: Instance, options: GaEbpOptions, context: Context) -> Schedule:
+    scheduler = JunctionSearch(options, context.seed, instance.deteriorates)
+    return _by_cost_ga(instance, scheduler, options, context)
+
+
+def ga_dobson(instance: Instance, options: GaTvlsOptions, context: Context) -> Schedule:
+    return _by_cost_ga(instance, _dobson(instance, options), options, context)
+
+
+def ga_two_stage(instance: Instance, options: GaEbpOptions, context: Context) -> Schedule:
+    """The best balanced assignment that can be scheduled, unless Carreno's is cheaper."""
     shop = Shop.of(instance)
-    wheel = common_wheel(shop.table[0])
-    if wheel is None:
-        raise NoSchedule("no common cycle fits")
-    return shop.schedule(np.zeros(len(instance.products), np.int64), [wheel])
+    scheduler = JunctionSearch(options, context.seed, instance.deteriorates)
+    cost = SummedCost(shop, scheduler)
+    loads, products = shop.table["load"], np.arange(len(instance.products))
+
+    def imbalance(assignment: Ints) -> float:
+        return float((np.bincount(assignment, loads[assignment, products]) ** 2).sum())
+
+    start = carreno_assignment(shop.table)
+    ranked = GeneticAlgorithm(shop.table, options, context.seed).minimise(
+        imbalance, start, _generations(shop, options, context)
+    )
+    balanced = next((genes for genes in ranked if cost(genes) < math.inf), start)
+    return schedule_each(shop, min(start, balanced, key=cost), scheduler)
+
+
+def _by_carreno(instance: Instance, scheduler: Scheduler) -> Schedule:
+    shop = Shop.of(instance)
+    return schedule_each(shop, carreno_assignment(shop.table), scheduler)
+
+
+def _by_cost_ga(
+    instance: Instance, scheduler: Scheduler, options: GaOptions, context: Context
+) -> Schedule:
+    shop = Shop.of(instance)
+    ranked = GeneticAlgorithm(shop.table, options, context.seed).minimise(
+        SummedCost(shop, scheduler),
+        carreno_assignment(shop.table),
+        _generations(shop, options, context),
+    )
+    return schedule_each(shop, ranked[0], scheduler)
+
+
+def _generations(shop: Shop, options: GaOptions, context: Context) -> Budget:
+    budget = Budget.of(options, options.generations, context)
+    return budget if len(shop.table) > 1 else budget.part(1.0, most_work=0)
+
+
+def _dobson(instance: Instance, options: TvlsOptions) -> Dobson:
+    if not options.idle and not instance.setup_time[instance.allowed].any():
+        raise NoSchedule("with no setup times, only idle time can fill the cycle: set idle to true")
+    return Dobson(options.idle)

@@ -17,6 +17,16 @@ from elsp_cli.model.lots import (
 from elsp_cli.solvers.shop import Wheel
 
 
+class CommonCycle:
+    """The `cc` scheduler."""
+
+    def cost(self, products: Records) -> float:
+        return common_cycle(products)[0]
+
+    def wheel(self, products: Records) -> Wheel | None:
+        return common_wheel(products)
+
+
 def common_wheel(products: Records) -> Wheel | None:
     cost, cycle = common_cycle(products)
     if cost == math.inf:

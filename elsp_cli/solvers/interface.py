@@ -1,7 +1,8 @@
 """What a method is, ours or a plug-in's: a function from an instance to a timeline."""
 
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict
@@ -31,12 +32,14 @@ class Context:
     """What the caller gives a method besides its options.
 
     A long search calls `progress` with the share of its budget spent, and returns its best
-    schedule so far once `should_stop` is true.
+    schedule so far once `should_stop` is true. A time limit counts from `began`, a reading of
+    `time.perf_counter`.
     """
 
     seed: int = 0
     progress: Callable[[float], None] = lambda _share: None
     should_stop: Callable[[], bool] = lambda: False
+    began: float = field(default_factory=time.perf_counter)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ import numpy as np
 from elsp_cli.model.arrays import Floats, Ints, Records
 from elsp_cli.model.compiled import kernel
 from elsp_cli.model.instance import Instance
-from elsp_cli.model.lots import BARRED, product_table, run_time
+from elsp_cli.model.lots import product_table, run_time
 from elsp_cli.model.schedule import Lot, MachineSchedule, Schedule
 
 # Stands in for a cost of zero that would leave no finite optimum: cycles stay within about
@@ -57,11 +57,6 @@ class Shop:
         table["holding"][table["holding"] == 0] = (_TOKEN_COST if holding else 2.0) / products
         table["setup_cost"][free_setup] = (_TOKEN_COST if setup_cost or shortest else 1) / products
         return cls(instance, table, float(time_unit))
-
-    @property
-    def usable(self) -> np.ndarray:
-        """Machines × products: whether the machine may make the product, and keeps up with it."""
-        return self.table["load"] < BARRED
 
     def members(self, assignment: Ints) -> list[Ints]:
         """Each machine's products, given each product's machine."""

@@ -38,13 +38,12 @@ def solve(
     chosen = parse_options(solver, options or {})
     if seed < 0:
         raise InputError(f"the seed must not be negative, but is {seed}")
+    prepare(method)
     context = Context(
         seed=seed,
         progress=progress or Context.progress,
         should_stop=should_stop or Context.should_stop,
     )
-    prepare(method)
-    began = time.perf_counter()
     result = Result(method=method, status=Status.ERROR, seed=seed)
     try:
         result = _with_bounds(result, instance)
@@ -60,7 +59,7 @@ def solve(
         result = replace(result, message=f"the replay rejected the schedule: {error}")
     except Exception as error:
         result = replace(result, message=f"{type(error).__name__}: {error}")
-    return replace(result, seconds=time.perf_counter() - began)
+    return replace(result, seconds=time.perf_counter() - context.began)
 
 
 @functools.cache

@@ -1,0 +1,1 @@
+"""Strategies for sharing products out among machines."""

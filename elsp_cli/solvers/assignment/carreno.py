@@ -1,0 +1,84 @@
+"""Our reading of Carreno's (1990) assignment heuristic."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from elsp_cli.model.arrays import Floats, Ints, Records
+from elsp_cli.model.compiled import kernel
+from elsp_cli.model.instance import MAX_PRODUCTS
+from elsp_cli.solvers.assignment.repair import repair
+from elsp_cli.solvers.assignment.totals import (
+    NO_PRODUCT,
+    Loading,
+    estimated_cost,
+    exact_cost,
+    new_loading,
+    reassign,
+)
+from elsp_cli.solvers.interface import NoSchedule
+from elsp_cli.solvers.randomness import stream
+
+_MAX_PASSES = 50
+
+
+def carreno_assignment(
+    table: Records, most_products: int = MAX_PRODUCTS, stop: Callable[[], bool] = lambda: False
+) -> Ints:
+    """Assign by falling utilisation, then move and swap while the common-cycle cost falls."""
+    machines, products = table.shape
+    if machines == 1:
+        return np.zeros(products, np.int64)
+    loading = new_loading(table, _largest_first(table["load"]), most_products)
+    moves = min(2000 * products, 200_000)
+    if not repair(loading, 30, moves, stream("carreno")):
+        raise NoSchedule("found no assignment under which every machine can keep up")
+    costs = np.array([exact_cost(loading, machine) for machine in range(machines)])
+    for _ in range(_MAX_PASSES):
+        improved = False
+        for product in range(products):
+            if stop():
+                return loading.assignment
+            improved |= _improve(loading, product, costs)
+        if not improved:
+            break
+    return loading.assignment
+
+
+def _largest_first(loads: Floats) -> Ints:
+    assignment = np.empty(loads.shape[1], np.int64)
+    totals = np.zeros(len(loads))
+    for product in np.argsort(-loads.min(axis=0), kind="stable"):
+        machine = np.where(loads[:, product] < 1, totals + loads[:, product], np.inf).argmin()
+        assignment[product] = machine
+        totals[machine] += loads[machine, product]
+    return assignment
+
+
+@kernel
+def _improve(loading: Loading, product: int, costs: Floats) -> bool:
+    """Try the product on every other machine, then in exchange for every later product."""
+    improved = False
+    for target in range(len(costs)):
+        improved |= _try(loading, product, target, NO_PRODUCT, costs)
+    for partner in range(product + 1, len(loading.assignment)):
+        improved |= _try(loading, product, loading.assignment[partner], partner, costs)
+    return improved
+
+
+@kernel
+def _try(loading: Loading, product: int, target: int, partner: int, costs: Floats) -> bool:
+    source = loading.assignment[product]
+    if source == target:
+        return False
+    before = estimated_cost(loading, source) + estimated_cost(loading, target)
+    reassign(loading, product, target)
+    reassign(loading, partner, source)
+    if estimated_cost(loading, source) + estimated_cost(loading, target) < before * (1 - 1e-9):
+        source_cost, target_cost = exact_cost(loading, source), exact_cost(loading, target)
+        if source_cost + target_cost < (costs[source] + costs[target]) * (1 - 1e-9):
+            costs[source], costs[target] = source_cost, target_cost
+            return True
+    reassign(loading, product, source)
+    reassign(loading, partner, target)
+    return False

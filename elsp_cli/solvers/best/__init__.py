@@ -1,0 +1,1 @@
+"""The `best` method: a search over assignments and time-varying sequences."""
