@@ -69,7 +69,14 @@ def guess_code_page(data: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"[^,;\t\r\n\x80-\xff]*[\x80-\xff][^,;\t\r\n]*", data[:20_000]))
-    for match in from_bytes(words or data, cp_isolation=list(_CODE_PAGES), threshold=1.0):
-        if "\ufffd" not in data.decode(match.encoding, errors="replace"):
-            return match.encoding
-    return None
+    ranked = from_bytes(words or data, cp_isolation=list(_CODE_PAGES), threshold=1.0)
+    return min(
+        (match.encoding for match in ranked),
+        key=lambda encoding: _oddities(data.decode(encoding, errors="replace")),
+        default=None,
+    )
+
+
+def _oddities(text: str) -> int:
+    """Names are made of letters, where a wrong code page tends to give signs."""
+    return len(re.findall(r"[^\x00-\x7f\w€£¥\xa0]|[\uff61-\uff9f²³¹¼-¾]", text))

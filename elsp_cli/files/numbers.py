@@ -3,8 +3,9 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from elsp_cli.files.sheet import Cell
 from elsp_cli.files.units import CURRENCIES
@@ -68,14 +69,28 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or Number.of(cell) is not None
 
 
-def decimal_mark(cells: Iterable[Cell], separator: str) -> str | None:
+def decimal_mark(columns: Iterable[Sequence[Cell]], separator: str) -> str | None:
     """The mark that all of a file's unambiguous numbers agree on, if there is one."""
-    numbers = [Number.of(cell) for cell in set(cells) if isinstance(cell, str)]
-    shown = {marks for number in numbers if number and len(marks := number.marks()) == 1}
+    typed = [
+        [number for cell in set(column) if isinstance(cell, str) and (number := Number.of(cell))]
+        for column in columns
+    ]
+    numbers = list(chain.from_iterable(typed))
     # Where commas separate the cells and stand in no number, points are decimal points.
-    if separator == "," and not any(number and "," in number.digits for number in numbers):
+    if separator == "," and not any("," in number.digits for number in numbers):
         return "."
-    return shown.pop() if len(shown) == 1 else None
+    shown = {marks for number in numbers if len(marks := number.marks()) == 1}
+    if len(shown) != 1:
+        return None
+    mark = shown.pop()
+    return None if any(_looks_grouped(column, mark) for column in typed) else mark
+
+
+def _looks_grouped(column: list[Number], mark: str) -> bool:
+    """Beside 400, 1,600 is hardly 1.6 padded with zeros, whatever the other columns say."""
+    texts = [number.digits for number in column]
+    padded = (mark in text and text.endswith("0") and _AMBIGUOUS.fullmatch(text) for text in texts)
+    return any(padded) and any(map(str.isdigit, texts))
 
 
 def parse_number(cell: Cell, mark: str | None) -> tuple[float, str]:

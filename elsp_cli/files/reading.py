@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
 
 from elsp_cli.files import decoding
@@ -65,7 +64,7 @@ def read_instance_file(path: Path, reading: Reading, default_machines: int = 1) 
         table = find_table(sheet, headers, use_unit_cost=reading.holding_rate is not None)
         _check_length(table)
         conversions = plan_conversions(table.columns, calendar, reading.holding_rate)
-        numbers = chain.from_iterable(table.cells[field] for field in conversions)
+        numbers = [table.cells[field] for field in conversions]
         mark = MARKS[reading.decimal] if reading.decimal else decimal_mark(numbers, sheet.separator)
         reader = RecordReader(table, conversions, mark)
         records = reader.read()
