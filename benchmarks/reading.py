@@ -36,7 +36,11 @@ def write_files(folder: Path) -> dict[Path, dict]:
     for row in (TYPED, *rows):
         workbook.active.append(row)
     workbook.save(folder / "typed.xlsx")
-    return {folder / "plain.csv": {}, folder / "typed.csv": CALENDAR, folder / "typed.xlsx": CALENDAR}
+    return {
+        folder / "plain.csv": {},
+        folder / "typed.csv": CALENDAR,
+        folder / "typed.xlsx": CALENDAR,
+    }
 
 
 def bare_csv(path: Path) -> list:

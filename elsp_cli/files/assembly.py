@@ -53,7 +53,11 @@ def _rows_by_product(records: Sequence[Record]) -> dict[str, list[Record]]:
         first = seen.setdefault((record.product, record.machine), record.row)
         if first != record.row:
             where = f" for machine {record.machine!r}" if record.machine else ""
-            hint = "" if where else " (rows for different machines need a machine column)"
+            hint = (
+                ""
+                if where
+                else " (if the rows are for different machines: --column machine=HEADER)"
+            )
             raise InputError(
                 f"row {record.row}: product {record.product!r} is repeated{where}; "
                 f"it is already in row {first}{hint}"

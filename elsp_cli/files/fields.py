@@ -16,7 +16,7 @@ HEADERS: dict[str, tuple[tuple[str, ...], ...]] = {
         ("item", "sku", "part", "article"),
         tuple(
             f"{thing} {label}"
-            for thing in ("product", "item", "sku", "part", "article", "material")
+            for thing in ("product", "item", "sku", "part", "article", "material", "stock")
             for label in ("id", "code", "no", "nr", "number")
         ),
         ("product name", "item name", "sku name", "part name", "article name"),
@@ -28,20 +28,31 @@ HEADERS: dict[str, tuple[tuple[str, ...], ...]] = {
         ("machine id", "machine name", "machine no", "work center", "work centre"),
         ("production line",),
     ),
-    "demand_rate": (("demand rate", "demand"), ("usage", "usage rate", "sales", "consumption")),
+    "demand_rate": (
+        ("demand rate", "demand"),
+        ("demand forecast", "forecast demand", "usage", "usage rate", "sales", "consumption"),
+        ("forecast", "sales forecast", "sales volume", "volume", "requirement"),
+    ),
     "production_rate": (
         ("production rate", "prod rate", "run rate", "output rate"),
         ("production", "production speed", "line speed", "run speed", "machine rate"),
         ("output", "throughput", "speed", "capacity", "production capacity", "rate"),
     ),
-    "setup_time": (tuple(f"{a} {b}" for a in _SETUP for b in ("time", "duration")),),
-    "setup_cost": (tuple(f"{a} cost" for a in _SETUP), ("fixed cost", "order cost")),
+    "setup_time": (
+        tuple(f"{a} {b}" for a in _SETUP for b in ("time", "duration")),
+        tuple(f"time per {a}" for a in _SETUP),
+    ),
+    "setup_cost": (
+        tuple(f"{a} cost" for a in _SETUP),
+        tuple(f"cost per {a}" for a in (*_SETUP, "run", "batch", "lot")),
+        ("fixed cost", "order cost", "ordering cost"),
+    ),
     "holding_cost": (
         ("holding cost", "carrying cost", "inventory holding cost", "inventory carrying cost"),
         ("unit holding cost", "holding", "inventory cost", "storage cost"),
     ),
     "unit_cost": (
-        ("unit cost",),
+        ("unit cost", "cost per unit"),
         ("standard cost", "std cost", "item cost", "piece cost", "unit value"),
         ("cost",),
     ),

@@ -92,6 +92,8 @@ def _as_usual(header: str) -> Column | None:
             known = _setup_by_unit((*rest, *unit))
         if known and _is_unit(rest):
             return Column(known[0], header, (*rest, *unit), known[1])
+    if name[:1] and name[0] in PIECES and name[1:] in (("per", "hour"), ("per", "minute")):
+        return Column("production_rate", header, (*name, *unit), len(HEADERS["production_rate"]))
     return None
 
 

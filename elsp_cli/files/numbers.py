@@ -3,19 +3,19 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import chain
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from elsp_cli.files.sheet import Cell
 from elsp_cli.files.units import CURRENCIES
 from elsp_cli.model.errors import InputError
 
 MARKS = {"point": ".", "comma": ","}
-_SIGNS = "|".join(sorted(map(re.escape, CURRENCIES), key=len, reverse=True))
-_DRESSED = re.compile(rf"([-+]?) ?(?:({_SIGNS}) ?)?([-+]?[\d.,' ]+?(?:e[-+]?\d+)?) ?({_SIGNS}|%)?")
-_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_LONGEST = 100
 _PLAIN = re.compile(r"\d+(\.\d*)?([eE][-+]?\d+)?")
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_DRESSED = re.compile(r"([-+]?) ?([^-+\d.,]*)([-+]?[\d.,' ]*\d[.,]?(?:e[-+]?\d+)?)(\D*)")
+_SIGNS = {"": "", "%": "%", **CURRENCIES}
 # Groups of three, or of two and then three as in India, with the same separator throughout.
 _WITH_MARK = {
     mark: re.compile(
@@ -26,84 +26,91 @@ _WITH_MARK = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class Number:
-    """`digits` is without its `sign`, which is a currency or "%"."""
+class _Numeral(NamedTuple):
+    """`sign` is a currency or "%"; `marks` are the decimal marks that make `digits` a number."""
 
     digits: str
-    sign: str = ""
+    sign: str
+    marks: str
 
-    @classmethod
-    def of(cls, text: str) -> "Number | None":
-        if _PLAIN.fullmatch(text):
-            return cls(text)
-        text = unicodedata.normalize("NFKC", text).casefold().replace("−", "-").replace("’", "'")
-        parts = _DRESSED.fullmatch(text) if len(text) < 100 else None
-        if not parts or not re.match(r"[^e]*\d", parts[3]):
-            return None
-        sign = parts[2] or parts[4] or ""
-        number = cls(parts[1] + parts[3], CURRENCIES.get(sign, sign))
-        return number if number.marks() else None
+    def value(self, mark: str) -> float:
+        whole = self.digits.replace("." if mark == "," else ",", "")
+        return float(whole.replace("'", "").replace(" ", "").replace(",", "."))
 
-    def marks(self) -> str:
-        """The decimal marks under which the digits are a number."""
-        if _PLAIN.fullmatch(self.digits):
-            return ".," if "." not in self.digits or _AMBIGUOUS.fullmatch(self.digits) else "."
-        return "".join(mark for mark, form in _WITH_MARK.items() if form.fullmatch(self.digits))
 
-    def value(self, mark: str | None) -> float:
-        """`mark` settles digits such as 1,234, which could be either of two numbers."""
-        if not _AMBIGUOUS.fullmatch(self.digits):
-            if _PLAIN.fullmatch(self.digits):
-                return float(self.digits)
-            mark = self.marks()[0]
-        elif mark is None:
-            raise InputError(
-                f"could be {self.value('.'):g} or {self.value(','):g}; "
-                "say which decimal mark the file uses with --decimal point or --decimal comma"
-            )
-        return float(re.sub(rf"[^\de+\-{mark}]", "", self.digits).replace(mark, "."))
+def _numeral(text: str) -> _Numeral | None:
+    if _PLAIN.fullmatch(text):
+        return _Numeral(text, "", ".," if "." not in text or _AMBIGUOUS.fullmatch(text) else ".")
+    text = unicodedata.normalize("NFKC", text).casefold().replace("−", "-").replace("’", "'")
+    parts = _DRESSED.fullmatch(text) if len(text) < _LONGEST else None
+    if not parts:
+        # A spreadsheet's accounting format shows zero as "$ -".
+        currency = text.count("-") == 1 and CURRENCIES.get(text.strip("- "))
+        return _Numeral("0", currency, ".,") if currency else None
+    minus, before, digits, after = parts.groups()
+    # Germans write whole amounts as 15,- and the Swiss as 15.-
+    sign = _SIGNS.get(before.strip() + after.lstrip("-–" * (digits[-1] in ".,")).strip())
+    digits = minus + digits.strip()
+    marks = "".join([mark for mark, form in _WITH_MARK.items() if form.fullmatch(digits)])
+    return _Numeral(digits, sign, marks) if marks and sign is not None else None
 
 
 def is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or Number.of(cell) is not None
+    return not isinstance(cell, str) or _numeral(cell) is not None
 
 
-def decimal_mark(columns: Iterable[Sequence[Cell]], separator: str) -> str | None:
-    """The mark that all of a file's unambiguous numbers agree on, if there is one."""
-    typed = [
-        [number for cell in set(column) if isinstance(cell, str) and (number := Number.of(cell))]
-        for column in columns
-    ]
-    numbers = list(chain.from_iterable(typed))
-    # Where commas separate the cells and stand in no number, points are decimal points.
-    if separator == "," and not any("," in number.digits for number in numbers):
-        return "."
-    shown = {marks for number in numbers if len(marks := number.marks()) == 1}
-    if len(shown) != 1:
-        return None
-    mark = shown.pop()
-    return None if any(_looks_grouped(column, mark) for column in typed) else mark
+class NumberReader:
+    """Reads one file's numbers. 1,234 could be two numbers, so all the cells decide together."""
 
+    def __init__(
+        self, columns: Sequence[Sequence[Cell]], separator: str, decimal: str | None
+    ) -> None:
+        typed = [
+            {cell: each for cell in column if isinstance(cell, str) and (each := _numeral(cell))}
+            for column in columns
+        ]
+        self._numerals = {text: each for column in typed for text, each in column.items()}
+        self._mark = MARKS[decimal] if decimal else self._agreed_mark(typed, separator)
 
-def _looks_grouped(column: list[Number], mark: str) -> bool:
-    """Beside 400, 1,600 is hardly 1.6 padded with zeros, whatever the other columns say."""
-    texts = [number.digits for number in column]
-    padded = (mark in text and text.endswith("0") and _AMBIGUOUS.fullmatch(text) for text in texts)
-    return any(padded) and any(map(str.isdigit, texts))
+    def read(self, cell: Cell) -> tuple[float, str]:
+        """A finite number of zero or more, and its sign. An InputError says what the cell is."""
+        value, sign = self._typed(cell) if isinstance(cell, str) else (cell, "")
+        if value < 0:
+            raise InputError("is negative")
+        if not math.isfinite(value):
+            raise InputError("is not a finite number")
+        return value, sign
 
-
-def parse_number(cell: Cell, mark: str | None) -> tuple[float, str]:
-    """A finite number of zero or more, and its sign. An InputError says what the cell is."""
-    value, sign = cell, ""
-    if isinstance(value, str):
-        number = Number.of(value)
-        if number is None:
-            hint = " (a unit belongs in the header)" if re.match(r"[\d.,]+ ?\w", value) else ""
+    def _typed(self, text: str) -> tuple[float, str]:
+        numeral = self._numerals.get(text)
+        if numeral is None:
+            hint = " (a unit belongs in the header)" if re.match(r"[\d.,]+ ?[^\W\d]", text) else ""
             raise InputError(f"is not a finite number{hint}")
-        value, sign = number.value(mark), number.sign
-    if value < 0:
-        raise InputError("is negative")
-    if not math.isfinite(value):
-        raise InputError("is not a finite number")
-    return value, sign
+        mark = self._mark if _AMBIGUOUS.fullmatch(numeral.digits) else numeral.marks[0]
+        if mark is None:
+            raise InputError(
+                f"could be {numeral.value('.'):g} or {numeral.value(','):g}; "
+                "say which decimal mark the file uses with --decimal point or --decimal comma"
+            )
+        return numeral.value(mark), numeral.sign
+
+    def _agreed_mark(self, typed: Sequence[Mapping[str, _Numeral]], separator: str) -> str | None:
+        """The mark that all of the unambiguous numbers show, if there is one."""
+        # Where commas separate the cells and stand in no number, points are decimal points.
+        if separator == "," and not any("," in text for text in self._numerals):
+            return "."
+        telling = [numeral for numeral in self._numerals.values() if len(numeral.marks) == 1]
+        # A program may write 2.5e-06 whatever the locale, so exponents have the last say.
+        shown = {n.marks for n in telling if "e" not in n.digits.lower()}
+        shown = shown or {numeral.marks for numeral in telling}
+        if len(shown) != 1:
+            return None
+        mark = shown.pop()
+        return None if any(_looks_grouped(column, mark) for column in typed) else mark
+
+
+def _looks_grouped(column: Mapping[str, _Numeral], mark: str) -> bool:
+    """Beside 400, 1,600 is hardly 1.6 padded with zeros, whatever the other columns say."""
+    texts = [numeral.digits for numeral in column.values()]
+    padded = (mark in text and text.endswith("0") and _AMBIGUOUS.fullmatch(text) for text in texts)
+    return any(map(str.isdigit, texts)) and any(padded)

@@ -8,11 +8,12 @@ from pathlib import Path
 from elsp_cli.files import decoding
 from elsp_cli.files.assembly import assemble
 from elsp_cli.files.calendar import Calendar
+from elsp_cli.files.code_pages import guess_code_page
 from elsp_cli.files.conversion import Conversion, plan_conversions
 from elsp_cli.files.delimited import read_delimited
 from elsp_cli.files.fields import REQUIRED
 from elsp_cli.files.headers import Headers
-from elsp_cli.files.numbers import MARKS, decimal_mark
+from elsp_cli.files.numbers import MARKS, NumberReader
 from elsp_cli.files.records import Record, RecordReader
 from elsp_cli.files.sheet import Sheet
 from elsp_cli.files.table import Table, find_table, header_row
@@ -64,9 +65,9 @@ def read_instance_file(path: Path, reading: Reading, default_machines: int = 1) 
         table = find_table(sheet, headers, use_unit_cost=reading.holding_rate is not None)
         _check_length(table)
         conversions = plan_conversions(table.columns, calendar, reading.holding_rate)
-        numbers = [table.cells[field] for field in conversions]
-        mark = MARKS[reading.decimal] if reading.decimal else decimal_mark(numbers, sheet.separator)
-        reader = RecordReader(table, conversions, mark)
+        columns = [table.cells[field] for field in conversions]
+        numbers = NumberReader(columns, sheet.separator, reading.decimal)
+        reader = RecordReader(table, conversions, numbers)
         records = reader.read()
         instance = assemble(records, reading.machines, default_machines)
     except InputError as error:
@@ -84,7 +85,7 @@ def _read_sheet(path: Path, headers: Headers, reading: Reading) -> Sheet:
     if is_workbook(data):
         return _choose_sheet(path, list(read_workbook(data)), headers, reading.sheet)
     encoding = reading.encoding or decoding.marked_encoding(data)
-    if encoding is None and (encoding := decoding.guess_code_page(data)):
+    if encoding is None and (encoding := guess_code_page(data)):
         log.warning(
             "%s is not UTF-8 and was read as %s; if names look wrong, give --encoding",
             *(path, encoding),

@@ -8,13 +8,15 @@ from dataclasses import dataclass
 from elsp_cli.files.conversion import Conversion, override_hint, require_one_kind
 from elsp_cli.files.csv_text import from_text
 from elsp_cli.files.fields import BY_MACHINE, DECAY
-from elsp_cli.files.numbers import is_number, parse_number
+from elsp_cli.files.numbers import NumberReader, is_number
 from elsp_cli.files.sheet import Cell, cell_text
 from elsp_cli.files.table import Table
 from elsp_cli.model.errors import InputError
 
 _TOTAL = re.compile(r"((grand|sub)[- ]?)?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
+_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
 _BLANKS = "", "-", "–", "—"
+_NO_VALUE = "the cell is empty, or a formula with no saved value; give a number, or 0 for none"
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,11 +41,11 @@ class RecordReader:
     """Reads the rows, and gathers notices about those that it leaves out or fills in."""
 
     def __init__(
-        self, table: Table, conversions: Mapping[str, Conversion], decimal_mark: str | None
+        self, table: Table, conversions: Mapping[str, Conversion], numbers: NumberReader
     ) -> None:
         self._table = table
         self._conversions = conversions
-        self._mark = decimal_mark
+        self._numbers = numbers
         self._currencies = {
             table.columns[field].header: conversion.unit.currency
             for field, conversion in conversions.items()
@@ -65,7 +67,8 @@ class RecordReader:
 
     def _record(self, row: int, product: str, cells: dict[str, Cell]) -> Record:
         if not product:
-            raise InputError(f"row {row}: {self._table.columns['product'].header!r} is empty")
+            header = self._table.columns["product"].header
+            raise InputError(f"row {row}: the product has no name in column {header!r}")
         machine = from_text(cell_text(cells["machine"])) if "machine" in cells else None
         values = {"demand_rate": self._number(row, "demand_rate", cells["demand_rate"])}
         if values["demand_rate"] > 0 and (machine is None or not self._is_barred(row, cells)):
@@ -105,10 +108,16 @@ class RecordReader:
             self.without_decay.append(row)
             return 0.0
         if cell == "":
-            raise self._fault(row, field, "the cell has no value; give a number, or 0 for none")
+            raise self._fault(row, field, _NO_VALUE)
         conversion = self._conversions[field]
+        if field == "setup_time" and (clock := _CLOCK.fullmatch(cell_text(cell))):
+            if conversion.unit.time != "hour":
+                hint = override_hint(self._table.columns[field], "hours")
+                raise self._fault(row, field, f"if {cell!r} is hours and minutes, give {hint}")
+            hours, minutes, seconds = map(int, clock.groups("0"))
+            cell = hours + minutes / 60 + seconds / 3600
         try:
-            value, sign = parse_number(cell, self._mark)
+            value, sign = self._numbers.read(cell)
         except InputError as error:
             raise self._fault(row, field, f"{cell_text(cell)[:60]!r} {error}") from error
         if sign == "%":
@@ -119,20 +128,7 @@ class RecordReader:
                 raise self._fault(row, field, f"{cell!r} is a price, not a {field}")
             if sign not in self._currencies.values():
                 self._currencies[f"row {row}: {cell}"] = sign
-        if conversion.unit.percent and not isinstance(cell, str):
-            self._require_percent_meaning(row, field)
         return value * conversion.factor / (100 if sign == "%" or conversion.unit.percent else 1)
-
-    def _require_percent_meaning(self, row: int, field: str) -> None:
-        column = self._table.columns[field]
-        if not column.unit_given:
-            per = f"per {self._conversions[field].unit.time or 'day'}"
-            raise self._fault(
-                row,
-                field,
-                "a workbook may store 2% as 0.02 or as 2; if the cells show a % sign, give "
-                f"{override_hint(column, per)}, and otherwise [% {per}] in its place",
-            )
 
     def _fault(self, row: int, field: str, cause: str) -> InputError:
         index = self._table.rows.index(row)

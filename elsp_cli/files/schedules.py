@@ -11,6 +11,7 @@ from typing import IO, Any
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from elsp_cli.files import decoding
+from elsp_cli.files.code_pages import guess_code_page
 from elsp_cli.model.errors import InputError, InvalidSchedule
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.replay import Replay, replay
@@ -51,9 +52,8 @@ def verify(instance: Instance, schedule: Schedule | str | os.PathLike[str]) -> R
 def read_schedule(source: Path | IO[bytes]) -> StatedSchedule:
     try:
         data = decoding.read_bytes(source, MAX_BYTES)
-        document = _validated(
-            _parsed(decoding.decode(data, decoding.marked_encoding(data) or "utf-8"))
-        )
+        encoding = decoding.marked_encoding(data) or guess_code_page(data) or "utf-8"
+        document = _validated(_parsed(decoding.decode(data, encoding)))
     except InputError as error:
         name = source if isinstance(source, Path) else "standard input"
         raise InputError(f"{name}: {error}") from error

@@ -89,8 +89,9 @@ def _choose_columns(
     else:
         found.pop("unit_cost", None)
     if missing := [field for field in REQUIRED if field in required and not found.get(field)]:
+        names = ", ".join(missing).replace("holding_cost", "holding_cost (or unit_cost)")
         raise InputError(
-            f"missing column {', '.join(missing)}: row {row} has {listed}; "
+            f"missing column {names}: row {row} has {listed}; "
             f"if one of these is it, say so with --column {missing[0]}=HEADER"
         )
     return {field: _best(candidates) for field, candidates in found.items()}

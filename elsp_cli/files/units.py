@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from elsp_cli.files.fields import PER_TIME
 from elsp_cli.model.errors import InputError
@@ -21,7 +22,7 @@ def _spellings(**meanings: str) -> dict[str, str]:
 TIMES = _spellings(
     second="sec s",
     minute="min",
-    hour="hr h",
+    hour="hr h hh",
     day="d workday",
     week="wk w",
     month="mo mth",
@@ -32,7 +33,7 @@ ADJECTIVES = {
     **{f"{time}ly": time for time in ("hour", "week", "month", "quarter", "year")},
     **{"daily": "day", "annual": "year", "annually": "year"},
 }
-PIECES = _spellings(unit="item piece pc part each ea qty quantity")
+PIECES = _spellings(unit="item piece pc part bottle can each ea qty quantity")
 _MEASURES = PIECES | _spellings(
     kg="kilo kilogram",
     gram="g",
@@ -43,6 +44,8 @@ _MEASURES = PIECES | _spellings(
     gallon="gal",
     metre="m meter",
     foot="ft feet",
+    m2="",
+    m3="",
     case="",
     box="boxe",
     carton="",
@@ -57,8 +60,18 @@ CURRENCIES = {
     **dict.fromkeys(("kr", "sek", "nok", "dkk"), "kr"),
     **{"gbp": "£", "inr": "₹", "pln": "zł", "kč": "kč", "czk": "kč"},
 }
-_SCALE = re.compile(r"\d+|k|keur|kusd|(hundred|thousand|million|dozen|cent)s?|mio|pence|¢|‰")
-_UNCONVERTIBLE = re.compile(r"(shift|fortnight|season|cycle|run|batch|lot)(e?s)?")
+_SCALE = re.compile(
+    r"(?!20[1-9]\d$)\d+|k|keur|kusd|mio|mn|pence|¢|‰|(hundred|thousand|million|lakh|dozen|cent)s?"
+)
+_UNCONVERTIBLE = re.compile(r"(shift|fortnight|season|cycle|run|batch|lot)(e?s)?|[bcpu]pm")
+_MULTIPLE = re.compile(r"semi|half|bi|bi(weekly|monthly|annual)|semiannual|fortnightly")
+_SHORTHANDS = (
+    (r"#", " no "),
+    (r"\bc/o\b", "changeover"),
+    (r"\bp\.\s?a\b|/\s*a\b", " per year "),
+    (r"\b[bpu]ph\b", " per hour "),
+    (r"((?<![\d.,])1\s*)?/|\ban? (?=hour|day|week|month|year)", " per "),
+)
 
 
 @dataclass(frozen=True)
@@ -71,17 +84,21 @@ class Unit:
 
 def words_of(text: str) -> tuple[str, ...]:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text)).casefold()
-    text = re.sub(r"\bp\.\s?a\b|/\s*a\b", " per year ", text.replace("#", " no "))
-    text = re.sub(r"/|\ban? (?=hour|day|week|month|year)", " per ", text)
-    return tuple(re.findall(r"[^\W\d_]+|\d+|[%‰$¢-¥฿₠-₿]", text))
+    for pattern, words in _SHORTHANDS:
+        text = re.sub(pattern, words, text)
+    return tuple(re.findall(r"\bm[23]\b|[^\W\d_]+|\d+|[%‰$¢-¥฿₠-₿]", text))
 
 
 def parse_unit(field: str, words: Sequence[str]) -> Unit:
     """Raises InputError with the rest of a sentence that begins with the column's header."""
     words = [part for word in words for part in _expanded(word)]
-    for word in words:
-        if _SCALE.fullmatch(word):
+    for word, following in pairwise([*words, ""]):
+        millions = word in ("m", "mm") and (following in PIECES or following in CURRENCIES)
+        if millions or _SCALE.fullmatch(word) or _MULTIPLE.fullmatch(word):
             raise InputError(f"has {word!r} in its unit, which may scale the numbers")
+    currency = next((CURRENCIES[word] for word in words if word in CURRENCIES), None)
+    if currency and not field.endswith("cost"):
+        raise InputError(f"is an amount of money, which {field} is not")
     percent = "%" in words or "percent" in words
     if percent and field != "deterioration_rate":
         raise InputError(
@@ -91,7 +108,7 @@ def parse_unit(field: str, words: Sequence[str]) -> Unit:
     return Unit(
         time=_time(field, words),
         measure=_measure(field, words),
-        currency=next((CURRENCIES[word] for word in words if word in CURRENCIES), None),
+        currency=currency,
         percent=percent,
     )
 

@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Iterator
 
 from elsp_cli.files.sheet import MAX_ROWS, Cell, Sheet
+from elsp_cli.files.workbook_display import Display, column_number
 from elsp_cli.model.errors import InputError
 
 MAX_UNPACKED_BYTES = 60_000_000
@@ -25,12 +26,16 @@ def read_workbook(data: bytes) -> Iterator[Sheet]:
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
-        _check_size(zipfile.ZipFile(io.BytesIO(data)))
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        _check_size(archive)
+        display = Display(archive)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for about in workbook.sheets_metadata:
             if about.visible == SheetVisibleEnum.Visible and about.typ == SheetTypeEnum.WorkSheet:
-                rows = workbook.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-                yield Sheet([list(map(_cell, row)) for row in rows], name=about.name)
+                stored = workbook.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
+                rows = [list(map(_cell, row)) for row in stored]
+                display.restore(about.name, rows)
+                yield Sheet(rows, name=about.name)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, CalamineError) as error:
         raise InputError(f"the workbook is damaged: {error}") from error
 
@@ -52,13 +57,9 @@ def _check_size(archive: zipfile.ZipFile) -> None:
     for member in archive.infolist():
         if places := _FILLED_CELL.findall(archive.read(member)):
             height = max(int(row) for _, row in places)
-            width = max(map(_column_number, {letters for letters, _ in places}))
+            width = max(column_number(each.decode()) for each in {letters for letters, _ in places})
             if height > MAX_ROWS or height * width > MAX_CELLS:
                 raise InputError(
                     f"a sheet reaches row {height:,} and column {width:,}; "
                     f"the limits are {MAX_ROWS:,} rows and {MAX_CELLS:,} cells"
                 )
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

@@ -4,7 +4,17 @@ import math
 
 from pydantic import Field
 
-from elsp_cli import Context, Instance, Lot, MachineSchedule, NoSchedule, Options, Schedule, Solver, Unsupported
+from elsp_cli import (
+    Context,
+    Instance,
+    Lot,
+    MachineSchedule,
+    NoSchedule,
+    Options,
+    Schedule,
+    Solver,
+    Unsupported,
+)
 
 
 class RotationOptions(Options):

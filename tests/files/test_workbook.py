@@ -1,0 +1,104 @@
+import datetime
+import io
+import zipfile
+
+import openpyxl
+import pytest
+
+from elsp_cli import InputError
+from tests.files.samples import HEADER, PLAIN, assert_same_numbers
+
+ROWS = HEADER.split(","), ["bolt", 48, 200, 0.5, 800, 0.06], ["nut", 20, 100, 0.25, 500, 0.04]
+
+
+@pytest.fixture
+def book():
+    workbook = openpyxl.Workbook()
+    for row in ROWS:
+        workbook.active.append(row)
+    return workbook
+
+
+def saved(workbook):
+    workbook.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def test_the_table_is_found_behind_a_sheet_of_notes_and_off_the_corner(read, book):
+    book.active.move_range("A1:F3", rows=3, cols=2)
+    book.create_sheet("Notes", 0).append(["Demand is from March"])
+    assert_same_numbers(read(saved(book)), read(PLAIN))
+
+
+def test_a_second_table_is_announced_and_can_be_chosen(read, book, caplog):
+    second = book.copy_worksheet(book.active)
+    second.title, second["B2"] = "Peak", 60
+    assert read(saved(book)).demand_rate[0] == 48
+    assert "not 'Peak'; choose another with --sheet" in caplog.text
+    assert read(saved(book), sheet="peak").demand_rate[0] == 60
+    with pytest.raises(InputError, match="no sheet 'Low'"):
+        read(saved(book), sheet="Low")
+
+
+@pytest.mark.parametrize(
+    ("stored", "number_format", "name"),
+    [
+        ("007", "@", "007"),
+        (7, "000", "007"),
+        (1234, r"000\-000", "001-234"),
+        (1001, "General", "1001"),
+        ("1E5", "General", "1E5"),
+        ("=cover", "General", "=cover"),
+    ],
+)
+def test_a_name_is_what_the_cell_shows(read, book, stored, number_format, name):
+    book.active["A2"] = stored
+    book.active["A2"].number_format = number_format
+    assert read(saved(book)).products[0] == name
+
+
+@pytest.mark.parametrize(("stored", "number_format"), [(0.02, "0%"), (2, "0.0"), (2, '0"%"')])
+def test_a_percentage_is_what_the_cell_shows(read, book, stored, number_format):
+    book.active["G1"], book.active["G2"] = "Spoilage (% per day)", stored
+    book.active["G2"].number_format = number_format
+    assert read(saved(book)).deterioration_rate[0] == pytest.approx(0.02)
+
+
+def test_a_holding_cost_shown_as_a_percentage_is_refused(read, book):
+    book.active["F2"].number_format = "0.0%"
+    with pytest.raises(InputError, match="'6%' is a percentage"):
+        read(saved(book))
+
+
+def test_a_setup_time_may_be_a_time_of_day(read, book):
+    book.active["D1"], book.active["D2"] = "Setup time (hours)", datetime.time(1, 30)
+    assert read(saved(book), hours_per_day=6).setup_time[0, 0] == 0.25
+
+
+@pytest.mark.parametrize(
+    ("place", "value", "message"),
+    [
+        ("B2", "=6*8", "formula with no saved value"),
+        ("A2", "=A3", "no name"),
+        ("B2", datetime.date(2024, 1, 2), "not a finite number"),
+        ("B2", True, "not a finite number"),
+        ("XFD100000", "stray", "limits are"),
+    ],
+)
+def test_bad_cell_is_refused(read, book, place, value, message):
+    book.active[place] = value
+    with pytest.raises(InputError, match=message):
+        read(saved(book))
+
+
+def test_a_truncated_workbook_is_refused(read, book):
+    with pytest.raises(InputError, match="damaged"):
+        read(saved(book)[:2000])
+
+
+def test_a_workbook_that_unpacks_past_the_limit_is_refused(read, book):
+    file = io.BytesIO(saved(book))
+    with zipfile.ZipFile(file, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("xl/padding.xml", b" " * 61_000_000)
+    with pytest.raises(InputError, match="limit of 60 MB"):
+        read(file.getvalue())
