@@ -27,11 +27,6 @@ def kernel(function: F) -> F:
     return _compile(function, _nrt=False)
 
 
-def vector_kernel(function: F) -> F:
-    """A kernel whose sums may be reordered, which lets the compiler use SIMD instructions."""
-    return _compile(function, _nrt=False, fastmath={"reassoc", "contract"})
-
-
 def allocating_kernel(function: F) -> F:
     """For code that makes arrays."""
     return _compile(function, _nrt=True)
@@ -43,6 +38,7 @@ def _compile(function: F, **options: Any) -> F:
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_cache_root() / _digest(module))
     try:
+        # No fast math: results, and so the paths of searches, must not depend on the processor.
         options = {"fastmath": False, "no_cfunc_wrapper": True, **options}
         return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function))
     finally:

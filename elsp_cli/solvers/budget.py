@@ -9,6 +9,8 @@ from elsp_cli.solvers.options import BudgetOptions
 
 # The rest of a time limit is for building the timeline and replaying it.
 _SEARCH_SHARE = 0.96
+# Searches count work in about nanoseconds. Compiled code cannot be interrupted, so it runs in steps.
+_STEP = 4e6
 
 
 class Budget:
@@ -29,6 +31,11 @@ class Budget:
             return cls(default_work * (options.effort or 1.0), math.inf, context)
         seconds = _SEARCH_SHARE * options.time_limit - (time.perf_counter() - context.began)
         return cls(default_work * (options.effort or math.inf), seconds, context)
+
+    @property
+    def size(self) -> float:
+        """The whole allowance as work."""
+        return min(self.work, self.seconds * 1e9)
 
     @property
     def cut_short(self) -> bool:
@@ -58,15 +65,18 @@ class Budget:
         work = min(share * (self.work - self._spent), most_work)
         return Budget(work, share * (self.seconds - self._elapsed()), self._context, self)
 
-    def cooling(self, hot: float, cold: float, step: float) -> Iterator[tuple[float, float]]:
-        """Falling temperatures until the budget is over, each with the work to do at it.
+    def piece(self, work: float, most_share: float = 1.0) -> "Budget":
+        """About `work`; all of `most_share` of what is left, if the rest would be too little."""
+        whole = self.part(most_share)
+        if whole.size > 1.5 * work:
+            whole.work = work
+        return whole
 
-        Compiled code cannot be interrupted, so it runs in pieces of at most `step`.
-        """
-        if self.seconds < math.inf and self.work == math.inf:
-            step = min(step, max(self.seconds * 1e9 / 30, step / 100))
+    def cooling(self, hot: float, cold: float) -> Iterator[tuple[float, float]]:
+        """Falling temperatures until the budget is over, each with the work to do at it."""
+        step = min(_STEP, max(self.size / 16, 1e4))
         while (used := self.used) < 1:
-            yield hot * (cold / hot) ** used, float(min(step, self.work / 20))
+            yield hot * (cold / hot) ** used, float(step)
 
     def _elapsed(self) -> float:
         return time.perf_counter() - self._began if self.seconds < math.inf else 0.0

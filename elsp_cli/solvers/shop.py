@@ -103,6 +103,12 @@ class Shop:
         )
 
 
+def rounded(table: Records) -> Records:
+    """The table to 30 bits. A search on it takes the same path whatever the user's units were."""
+    fractions, exponents = np.frexp(table.view(np.float64))
+    return np.ldexp(np.rint(fractions * 2.0**30), exponents - 30).view(table.dtype)
+
+
 @kernel
 def _fill_runs(
     products: Records, made: Ints, starts: Floats, cycle: float, next_start: Floats, runs: Floats

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elsp_cli.model.arrays import Floats, Ints
-from elsp_cli.model.compiled import allocating_kernel, kernel, vector_kernel
+from elsp_cli.model.compiled import allocating_kernel, kernel
 
 
 class Envelope(NamedTuple):
@@ -40,18 +40,16 @@ def add_outer(matrix: Envelope, places: tuple, weights: tuple, scale: float) -> 
                 matrix.values[matrix.base[places[i]] + places[j]] += scale * weights[i] * weights[j]
 
 
-@vector_kernel
+@kernel
 def factorise(matrix: Envelope) -> None:
     """In place; the diagonal holds reciprocals. A pivot lost to rounding freezes its variable."""
     first, base, values = matrix
     for row in range(len(first)):
         for column in range(first[row], row + 1):
             start = max(first[row], first[column])
-            # Unsigned indices spare numba's check for negative ones, which would block SIMD.
-            left, right = np.uint64(base[row] + start), np.uint64(base[column] + start)
-            total = 0.0
-            for step in range(np.uint64(column - start)):
-                total += values[left + np.uint64(step)] * values[right + np.uint64(step)]
+            total = _dot(
+                values[base[row] + start : base[row] + column], values[base[column] + start :]
+            )
             entry = values[base[row] + column]
             if column < row:
                 entry = (entry - total) * values[base[column] + column]
@@ -60,17 +58,28 @@ def factorise(matrix: Envelope) -> None:
             values[base[row] + column] = entry
 
 
-@vector_kernel
+@kernel
 def solve_factorised(matrix: Envelope, vector: Floats) -> None:
     first, base, values = matrix
     for row in range(len(first)):
-        entries, known = values[base[row] + first[row] :], vector[first[row] : row]
-        total = 0.0
-        for step in range(len(known)):
-            total += entries[step] * known[step]
+        total = _dot(vector[first[row] : row], values[base[row] + first[row] :])
         vector[row] = (vector[row] - total) * values[base[row] + row]
     for row in range(len(first) - 1, -1, -1):
         entries, unknown = values[base[row] + first[row] :], vector[first[row] : row]
         vector[row] = solved = vector[row] * values[base[row] + row]
         for step in range(len(unknown)):
             unknown[step] -= entries[step] * solved
+
+
+@kernel
+def _dot(left: Floats, right: Floats) -> float:
+    """Over the length of `left`, in four sums that the processor can overlap."""
+    a = b = c = d = 0.0
+    for block in range(len(left) // 4):
+        a += left[4 * block] * right[4 * block]
+        b += left[4 * block + 1] * right[4 * block + 1]
+        c += left[4 * block + 2] * right[4 * block + 2]
+        d += left[4 * block + 3] * right[4 * block + 3]
+    for index in range(len(left) & -4, len(left)):
+        a += left[index] * right[index]
+    return (a + b) + (c + d)

@@ -1,0 +1,79 @@
+"""The best basic period, and its cost, for given multipliers and offsets."""
+
+import math
+
+from elsp_cli.model.arrays import Records
+from elsp_cli.model.compiled import kernel
+from elsp_cli.model.lots import area_slopes, stock_area
+from elsp_cli.solvers.basic_period.periods import MAX_PERIODS, count_periods, periodic_cost, stack
+
+
+@kernel
+def best_period(
+    products: Records, slots: Records, tops: Records, limit: float, max_lots: int, fine: float
+) -> tuple[float, float, float]:
+    """The cost, the period and the number of lots; `slots` is left stacked at that period.
+
+    The cost is infinite where no period fits, and as soon as it is known to pass `limit`.
+    The number of lots is zero if nothing was stacked. With a `fine`, periods may overrun: that
+    estimates a schedule whose lots vary, at fine × (overrun/period)² as a share of the cost.
+    """
+    setups = holding = setup_time = load = frequency = decay = 0.0
+    for slot in slots:
+        product, share = products[slot.product], 1 / slot.multiplier
+        setups += product.setup_cost * share
+        setup_time += product.setup_time * share
+        holding += product.holding * slot.multiplier
+        load += product.load
+        frequency += share
+        decay += product.decay
+    if load >= 1:
+        return math.inf, 0.0, 0.0
+    # No period is shorter than the one in which the mean load just fits.
+    shortest = setup_time / (1 - load)
+    period = max(math.sqrt(2 * setups / holding), shortest)
+    cost = setups / period + holding * period / 2
+    if decay > 0:
+        period = _refine_for_decay(products, slots, period, shortest)
+        cost = periodic_cost(products, slots, period)
+    if not cost <= limit:
+        return math.inf, 0.0, 0.0
+    periods = count_periods(slots)
+    lots = periods * frequency
+    if periods > MAX_PERIODS or lots > max_lots + 0.5:
+        return math.inf, 0.0, 0.0
+    # The height is convex in the period, so Newton's method reaches the nearest period that fits
+    # from one side, and the cost rises at every step.
+    direction = 0.0
+    for _ in range(40):
+        height, slope = stack(products, slots, period, tops)
+        if height <= period * (1 + 1e-12):
+            return cost, period, lots
+        if fine > 0:
+            return cost * (1 + fine * (height / period - 1) ** 2), period, lots
+        if direction * (1 - slope) < 0 or (slope >= 1 and decay == 0):
+            break
+        direction = 1 - slope
+        period += (height - period) / direction
+        cost = setups / period + holding * period / 2
+        if decay > 0:
+            cost = periodic_cost(products, slots, period)
+        if not (period > 0 and cost <= limit):
+            break
+    return math.inf, 0.0, lots
+
+
+@kernel
+def _refine_for_decay(products: Records, slots: Records, period: float, shortest: float) -> float:
+    """The cheapest period balances setup cost against Σ H(L·A′ − A)/k, nearly a square law."""
+    for _ in range(6):
+        setups = rise = 0.0
+        for slot in slots:
+            product, span = products[slot.product], slot.multiplier * period
+            growth = span * area_slopes(product, span)[0] - stock_area(product, span)
+            setups += product.setup_cost / slot.multiplier
+            rise += product.holding * growth / slot.multiplier
+        previous, period = period, max(period * min(math.sqrt(setups / rise), 2.0), shortest)
+        if abs(period - previous) < 1e-4 * period:
+            break
+    return period

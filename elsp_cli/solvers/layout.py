@@ -1,0 +1,27 @@
+"""A search's answer for the whole shop, before the choice among wheels that tie."""
+
+from dataclasses import dataclass
+
+from elsp_cli.model.arrays import Ints
+from elsp_cli.solvers.shop import Wheel
+from elsp_cli.solvers.shortlist import Shortlist
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Each product's machine, and the wheels found for each machine (none if it is idle)."""
+
+    assignment: Ints
+    shortlists: list[Shortlist]
+
+    @property
+    def cost(self) -> float:
+        return sum(found.cost for found in self.shortlists if found)
+
+    def wheels(self, ceiling: float) -> list[Wheel | None]:
+        """One wheel a machine: short ones, as far as that keeps their total within `ceiling`."""
+        room, chosen = ceiling - self.cost, []
+        for found in self.shortlists:
+            chosen.append(wheel := found.choice(found.cost + room))
+            room -= wheel.cost - found.cost if wheel else 0.0
+        return chosen

@@ -1,0 +1,44 @@
+"""Choosing among wheels for one machine: the cheapest, unless a shorter one is nearly as cheap."""
+
+import math
+from collections.abc import Iterator
+
+from elsp_cli.model.compiled import kernel
+from elsp_cli.solvers.shop import Wheel
+
+TIE = 1e-4
+
+
+@kernel
+def lot_penalty(products: int, lots: float) -> float:
+    """A factor on a cost that steers a search toward fewer lots, and never amounts to a TIE."""
+    return 1 + TIE * (1 - math.sqrt(products / lots))
+
+
+class Shortlist:
+    """The cheapest wheel offered for each number of lots."""
+
+    def __init__(self) -> None:
+        self._by_lots: dict[int, Wheel] = {}
+
+    def __iter__(self) -> Iterator[Wheel]:
+        return iter(self._by_lots.values())
+
+    def __len__(self) -> int:
+        return len(self._by_lots)
+
+    def offer(self, wheel: Wheel | None) -> None:
+        if wheel is not None:
+            known = self._by_lots.setdefault(len(wheel.sequence), wheel)
+            if wheel.cost < known.cost * (1 - 1e-9):
+                self._by_lots[len(wheel.sequence)] = wheel
+
+    @property
+    def cost(self) -> float:
+        return min((wheel.cost for wheel in self), default=math.inf)
+
+    def choice(self, ceiling: float = math.inf) -> Wheel | None:
+        """The fewest lots within TIE of the cheapest; a tie may not pass `ceiling`."""
+        dearest = max(self.cost, min(self.cost * (1 + TIE), ceiling))
+        tied = [lots for lots, wheel in self._by_lots.items() if wheel.cost <= dearest]
+        return self._by_lots[min(tied)] if tied else None
