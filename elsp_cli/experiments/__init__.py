@@ -1,1 +1,1 @@
-"""Sweeps: config, plan, generate, run, store."""
+"""Sweeps: a config becomes a plan of runs, whose results go to a journal and then to tables."""

@@ -1,0 +1,30 @@
+"""`elsp generate`: a config's random instances, as files."""
+
+from pathlib import Path
+
+import click
+
+
+@click.command(short_help="Write a config's generated instances as CSV files.")
+@click.argument("config", type=click.Path(path_type=Path))
+@click.option(
+    "--out",
+    required=True,
+    metavar="DIR",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The folder for the files.",
+)
+@click.option("--force", is_flag=True, help="Overwrite files of the same name with other data.")
+def generate(config: Path, out: Path, force: bool) -> None:
+    """Write the instances that `elsp run CONFIG` solves, each named as in runs.csv.
+
+    \b
+    Examples:
+      elsp generate configs/case_b2.yaml --out instances
+      elsp solve instances/B2_n10_m1_u0.5-0.6_r1.csv
+    """
+    from elsp_cli.experiments.instance_export import export_instances
+    from elsp_cli.experiments.plan import load_plan
+
+    count = export_instances(load_plan(config), out, overwrite=force)
+    click.echo(f"Wrote {count:,} instance{'' if count == 1 else 's'} to {out}")

@@ -1,0 +1,153 @@
+"""`elsp run`: sweeps, from configs to tables."""
+
+import contextlib
+import logging
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from elsp_cli.cli.sweep_stop import SweepStop
+from elsp_cli.model.errors import InputError
+
+if TYPE_CHECKING:
+    from elsp_cli.experiments.plan import Plan
+    from elsp_cli.experiments.sweep import Settings
+
+FAILED, BUSY = 1, 75
+log = logging.getLogger(__name__)
+
+
+@click.command(short_help="Run the sweeps that configs describe, resuming where they stopped.")
+@click.argument(
+    "configs", metavar="CONFIG...", nargs=-1, required=True, type=click.Path(path_type=Path)
+)
+@click.option(
+    "--out",
+    metavar="DIR",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The results folder; with several configs, their parent. Default: results/<name>.",
+)
+@click.option("-j", "--jobs", type=int, metavar="N", help="Solves at a time. Default: one a core.")
+@click.option("--dry-run", is_flag=True, help="Say what is done and to do, and why; solve nothing.")
+@click.option("--fresh", is_flag=True, help="Recompute the config's stored results.")
+@click.option("--scheduler", metavar="ADDRESS", help="Solve on this Dask scheduler's workers.")
+@click.option(
+    "--max-time", metavar="TIME", help="Stop cleanly after a time such as 90s, 45m or 2h."
+)
+@click.option("-q", "--quiet", is_flag=True, help="Print only failures.")
+def run(
+    configs: tuple[Path, ...],
+    out: Path | None,
+    jobs: int | None,
+    dry_run: bool,
+    fresh: bool,
+    scheduler: str | None,
+    max_time: str | None,
+    quiet: bool,
+) -> None:
+    """Solve every instance of each CONFIG with each of its methods, and write runs.csv,
+    summary.csv and manifest.json.
+
+    Results are stored as they arrive, so the same command carries on after any interruption, and
+    after an edit computes only what is new.
+
+    \b
+    Exit codes:
+      0 done      1 some runs failed   2 bad input   3 stopped by --max-time
+      75 another run holds the folder  128 + the signal when interrupted
+
+    \b
+    Examples:
+      elsp run configs/case_b2.yaml
+      elsp run configs/case_*.yaml --dry-run
+      elsp run big.yaml --out /data/big --quiet --max-time 2h
+      elsp run big.yaml --scheduler tcp://head-node:8786
+    """
+    with SweepStop() as stop:
+        from elsp_cli.cli.sweep_log import set_up_log
+        from elsp_cli.experiments.config_values import parse_duration
+        from elsp_cli.experiments.sweep import Settings
+
+        if max_time is not None:
+            try:
+                stop.max_seconds = parse_duration(max_time)
+            except ValueError as error:
+                raise InputError(f"--max-time: {error}") from None
+        set_up_log(quiet)
+        settings = Settings(jobs, fresh, scheduler, stop)
+        code = 0
+        for folder, plan in _load_plans(configs, out).items():
+            if dry_run:
+                _preview(plan, folder, fresh)
+            elif stop.signal is None:
+                code = max(code, _sweep(plan, folder, settings, stop, quiet))
+    raise click.exceptions.Exit(stop.exit_code if stop.signal else code)
+
+
+def _load_plans(configs: tuple[Path, ...], out: Path | None) -> dict[Path, "Plan"]:
+    """Every config and folder is checked before any work starts."""
+    from elsp_cli.experiments.folder import check_folder
+    from elsp_cli.experiments.plan import load_plan
+
+    plans: dict[Path, Plan] = {}
+    for plan in map(load_plan, configs):
+        folder = plan.default_folder
+        if out is not None:
+            folder = out if len(configs) == 1 else out / plan.name
+        if folder in plans:
+            raise InputError(
+                f"{plans[folder].path} and {plan.path} would both write to {folder}; "
+                "give each its own `name`"
+            )
+        check_folder(folder)
+        plans[folder] = plan
+    return plans
+
+
+def _preview(plan: "Plan", folder: Path, fresh: bool) -> None:
+    from elsp_cli.experiments.backlog import reasons_to_run
+
+    reasons = reasons_to_run(plan, folder, fresh)
+    to_do = reasons.total()
+    click.echo(
+        f"{plan.name}: {len(plan)} runs, {len(plan) - to_do} done, {to_do} to do in {folder}"
+    )
+    for reason, count in reasons.most_common():
+        click.echo(f"  {count:>{len(str(to_do))}} {reason}")
+
+
+def _sweep(plan: "Plan", folder: Path, settings: "Settings", stop: SweepStop, quiet: bool) -> int:
+    """Runs one config and returns its exit code."""
+    from elsp_cli.cli.sweep_log import SweepLog
+    from elsp_cli.cli.sweep_text import closing_tables, counts_text, duration_text
+    from elsp_cli.experiments.errors import FolderBusy, SweepError
+    from elsp_cli.experiments.outcome import FAILURES
+    from elsp_cli.experiments.sweep import run_plan
+
+    began = time.monotonic()
+    try:
+        with contextlib.closing(SweepLog(plan.name, quiet)) as observer:
+            results = run_plan(plan, folder, settings, observer)
+    except SweepError as error:
+        log.error("Error: %s", error)
+        return BUSY if isinstance(error, FolderBusy) else FAILED
+    statuses = results.manifest["statuses"]
+    failed = sum(statuses[status] for status in FAILURES)
+    if not results.complete:
+        done = f"{sum(statuses.values())} of {len(plan)} runs are stored"
+        log.info(
+            "%s: stopped by %s; %s, and the same command carries on", plan.name, stop.cause, done
+        )
+        return stop.exit_code
+    took = duration_text(time.monotonic() - began)
+    log.info("%s: finished in %s: %s", plan.name, took, counts_text(statuses))
+    if not quiet:
+        tables = closing_tables(folder, results.manifest["instance_digests"])
+        click.echo(f"\n{tables}\n\nResults are in {folder}")
+    if failed:
+        log.error(
+            "%s: %d of %d runs failed; see %s", plan.name, failed, len(plan), folder / "runs.csv"
+        )
+    return FAILED if failed else 0

@@ -1,0 +1,66 @@
+"""`elsp status`: how far a sweep has come, and what failed."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from elsp_cli.experiments.progress import Progress
+
+
+@click.command(short_help="Show a sweep's progress and failures.")
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+def status(folder: Path) -> None:
+    """Show the progress and failures of the latest run in the results folder DIR.
+
+    It changes nothing, and works while the sweep is running.
+
+    \b
+    Examples:
+      elsp status results/case_b2
+      watch elsp status results/case_b2
+    """
+    from elsp_cli.cli.sweep_text import FAILURES_SHOWN, counts_text, failure_text, printable
+    from elsp_cli.experiments.progress import read_progress
+
+    progress = read_progress(folder)
+    if progress is None:
+        click.echo(f"{folder}: running, and about to begin")
+        return
+    done = progress.statuses.total()
+    lines = [
+        f"{progress.name}: {_state(progress)}",
+        f"  {done} of {progress.total} runs done ({100 * done // progress.total}%)"
+        + (f": {counts_text(progress.statuses)}" if done else ""),
+        f"  started {progress.started:%Y-%m-%d %H:%M:%S}{_pace(progress)}",
+    ]
+    if progress.failures:
+        lines.append("Failures, which the next `elsp run` tries again:")
+        lines += [f"  {failure_text(each)}" for each in progress.failures[:FAILURES_SHOWN]]
+        if (more := len(progress.failures) - FAILURES_SHOWN) > 0:
+            lines.append(f"  and {more} more")
+    click.echo("\n".join(map(printable, lines)))
+
+
+def _state(progress: "Progress") -> str:
+    if progress.running:
+        return f"running as {progress.process}"
+    if progress.statuses.total() >= progress.total:
+        return "finished with failures" if progress.failures else "finished"
+    if progress.running is None:
+        return f"unfinished; it may still be running as {progress.process}"
+    return "stopped; the same `elsp run` carries on"
+
+
+def _pace(progress: "Progress") -> str:
+    from elsp_cli.cli.sweep_text import duration_text
+
+    if not progress.new:
+        return ""
+    text = f", last result {progress.last_result:%Y-%m-%d %H:%M:%S}"
+    left = progress.total - progress.statuses.total()
+    if progress.running and left > 0:
+        each = (progress.last_result - progress.started).total_seconds() / progress.new
+        text += f", about {duration_text(each * left)} left at this pace"
+    return text

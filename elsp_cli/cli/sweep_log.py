@@ -1,0 +1,67 @@
+"""What a running sweep says on stderr: a bar on a terminal, else a few timestamped lines."""
+
+import contextlib
+import logging
+import sys
+import time
+from typing import Any
+
+from tqdm import tqdm
+
+from elsp_cli.cli.sweep_text import FAILURES_SHOWN, failure_text, printable
+from elsp_cli.experiments.journal import Record
+from elsp_cli.experiments.sweep import Observer
+
+_SECONDS_BETWEEN_LINES = 60
+log = logging.getLogger(__name__)
+
+
+def set_up_log(quiet: bool) -> None:
+    """When quiet, only faults of the sweep are left, not notices about how files were read."""
+    ours = logging.getLogger("elsp_cli")
+    ours.handlers = [_Lines()]
+    ours.setLevel(logging.ERROR if quiet else logging.INFO)
+    logging.getLogger("elsp_cli.experiments").setLevel(logging.WARNING if quiet else logging.NOTSET)
+
+
+class _Lines(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        stamp = "" if sys.stderr.isatty() else time.strftime("%Y-%m-%d %H:%M:%S ")
+        with contextlib.suppress(OSError):  # a closed terminal or a full log must not end a sweep
+            for line in record.getMessage().splitlines():
+                tqdm.write(stamp + printable(line), file=sys.stderr)
+
+
+class SweepLog(Observer):
+    def __init__(self, name: str, quiet: bool) -> None:
+        self._name, self._quiet = name, quiet
+        self._bar: Any = None
+        self._done = self._total = self._failures = self._tenths = 0
+        self._logged_at = time.monotonic()
+
+    def began(self, done: int, to_do: int, workers: int) -> None:
+        self._done, self._total = done, done + to_do
+        where = f" on {workers} worker{'' if workers == 1 else 's'}" if to_do else ""
+        log.info(f"{self._name}: {self._total} runs, {done} done, {to_do} to do{where}")
+        if to_do and sys.stderr.isatty() and not self._quiet:
+            self._bar = tqdm(
+                total=self._total, initial=done, unit="run", leave=False, miniters=0, smoothing=0
+            )
+
+    def stored(self, records: list[Record]) -> None:
+        for record in records:
+            if record.outcome.failed:
+                self._failures += 1
+                if self._failures <= FAILURES_SHOWN:
+                    log.error("%s: %s", self._name, failure_text(record))
+        self._done += len(records)
+        tenths = 10 * self._done // self._total
+        if self._bar is not None:
+            self._bar.update(len(records))
+        elif tenths > self._tenths and time.monotonic() - self._logged_at > _SECONDS_BETWEEN_LINES:
+            self._tenths, self._logged_at = tenths, time.monotonic()
+            log.info("%s: %d of %d runs done", self._name, self._done, self._total)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()

@@ -1,0 +1,79 @@
+"""The words and tables in which `elsp run` and `elsp status` speak of a sweep."""
+
+import csv
+from collections import defaultdict
+from collections.abc import Mapping
+from pathlib import Path
+
+from elsp_cli.cli.layout import aligned
+from elsp_cli.experiments.folder import SUMMARY
+from elsp_cli.experiments.journal import Record
+from elsp_cli.experiments.outcome import STATUSES
+from elsp_cli.files.csv_text import from_text
+
+FAILURES_SHOWN = 20
+_MOST_GROUPS = 12
+_MOST_METHODS_ACROSS = 6
+Rows = list[dict[str, str]]
+
+
+def printable(text: str) -> str:
+    return "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text)
+
+
+def counts_text(statuses: Mapping[str, int]) -> str:
+    return ", ".join(f"{statuses[status]} {status}" for status in STATUSES if statuses.get(status))
+
+
+def failure_text(record: Record) -> str:
+    run = f"{record.method} on {record.instance}, replication {record.replication}"
+    return f"{record.outcome.status}: {run}: {record.outcome.message}"
+
+
+def duration_text(seconds: float) -> str:
+    for unit, length in ("h", 3600), ("min", 60):
+        if seconds >= 2 * length:
+            return f"{seconds / length:.1f} {unit}"
+    return f"{seconds:.1f} s" if seconds >= 1 else f"{1000 * seconds:.1f} ms"
+
+
+def closing_tables(folder: Path, files: Mapping[str, str]) -> str:
+    """A digest of summary.csv. `files` has the names of the cells that are files."""
+    with (folder / SUMMARY).open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    by_method: dict[str, Rows] = defaultdict(list)
+    groups: dict[str, dict[str, Rows]] = defaultdict(lambda: defaultdict(list))
+    for row in rows:
+        method, case = from_text(row["method"]), from_text(row["case"])
+        band = f"utilisation {row['utilization_low']} to {row['utilization_high']}"
+        by_method[method].append(row)
+        groups[printable(case) if case in files else band][method].append(row)
+    tables = [_method_table(by_method)] if rows else []
+    if 1 < len(groups) <= _MOST_GROUPS and len(by_method) <= _MOST_METHODS_ACROSS:
+        body = [[name, *(_gap(own[m], "bound") for m in by_method)] for name, own in groups.items()]
+        header = ["mean gap to bound", *by_method]
+        tables.append(aligned([header, *body], "<" + ">" * len(by_method)))
+    return "\n\n".join(tables)
+
+
+def _method_table(by_method: Mapping[str, Rows]) -> str:
+    table = [["method", "gap to bound", "to independent", "time a run", "runs"]]
+    for method, rows in by_method.items():
+        counts = {status: sum(int(row[status]) for row in rows) for status in STATUSES}
+        seconds = _mean(rows, "mean_seconds")
+        time = "-" if seconds is None else duration_text(seconds)
+        table.append(
+            [method, _gap(rows, "bound"), _gap(rows, "independent"), time, counts_text(counts)]
+        )
+    return aligned(table, "<>>><")
+
+
+def _gap(rows: Rows, base: str) -> str:
+    gap = _mean(rows, f"mean_gap_{base}_pct")
+    return "-" if gap is None else f"{gap:.2f}%"
+
+
+def _mean(rows: Rows, column: str) -> float | None:
+    known = [(int(row["ok"]), float(row[column])) for row in rows if row[column]]
+    runs = sum(count for count, _ in known)
+    return sum(count * mean for count, mean in known) / runs if runs else None

@@ -1,0 +1,51 @@
+"""A cell is one row of a sweep's design: a recipe for generated instances, or one file."""
+
+from dataclasses import dataclass
+from itertools import product
+
+from elsp_cli.experiments.config import Config
+from elsp_cli.experiments.generator import Recipe
+from elsp_cli.experiments.identity import stream_seed
+from elsp_cli.model.instance import Instance
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """`digest` stands for the data, and `stream` for the solvers' random numbers."""
+
+    name: str
+    case: str
+    products: int
+    machines: int
+    band: tuple[float, float]
+    source: Recipe | Instance
+    digest: str
+    stream: str
+
+    def identify(self, replication: int) -> tuple[str, str, int]:
+        """An instance's name, the digest of its data, and the seed that its methods share."""
+        seed = stream_seed(self.stream, "solver", replication, bits=31)
+        if isinstance(self.source, Instance):
+            return self.name, self.digest, seed
+        return f"{self.name}_r{replication}", f"{self.digest}.{replication}", seed
+
+
+def generated_cell_count(config: Config) -> int:
+    sizes = len(config.products) * len(config.machines) * len(config.utilization)
+    return sizes * len(config.resolved_cases()) if config.generates else 0
+
+
+def generated_cells(config: Config) -> list[Cell]:
+    cells = []
+    for name, case in config.resolved_cases().items() if config.generates else ():
+        settings = dict(case)
+        for products, machines, band in product(
+            config.products, config.machines, config.utilization
+        ):
+            recipe = Recipe(config.seed, products, machines, band, settings)
+            recipe.check()
+            label = f"{name}_n{products}_m{machines}_u{band[0]}-{band[1]}"
+            cells.append(
+                Cell(label, name, products, machines, band, recipe, recipe.digest, recipe.stream)
+            )
+    return cells

@@ -1,0 +1,117 @@
+"""A results folder: the names in it, its lock, and how its files are replaced."""
+
+import contextlib
+import errno
+import json
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, Any
+
+from filelock import FileLock, Timeout
+
+from elsp_cli.experiments.errors import FolderBusy, SweepError
+from elsp_cli.model.errors import InputError
+
+FORMAT = 1
+JOURNAL, PROGRESS, LOCK = "journal.jsonl", "progress.json", ".lock"
+RUNS, SUMMARY, EMI, MANIFEST = "runs.csv", "summary.csv", "emi.csv", "manifest.json"
+# `is_held` takes the lock for an instant, which must not turn a run away.
+_PATIENCE_SECONDS = 0.25
+
+
+@contextlib.contextmanager
+def holding(folder: Path) -> Iterator[None]:
+    """Creates and locks the folder. The system frees the lock when its process dies."""
+    lock = FileLock(folder / LOCK)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire(timeout=_PATIENCE_SECONDS)
+    except Timeout:
+        raise FolderBusy(f"another run holds {folder}; see `elsp status {folder}`") from None
+    except OSError as error:
+        kind = SweepError if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError
+        raise kind(f"cannot write to {folder}: {error.strerror}") from error
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def is_held(folder: Path) -> bool | None:
+    """None where we may not write, and so cannot tell."""
+    try:
+        if (folder / LOCK).exists():
+            with FileLock(folder / LOCK, timeout=0.1):
+                pass
+    except Timeout:
+        return True
+    except OSError:
+        return None
+    return False
+
+
+def check_folder(folder: Path) -> None:
+    """Refuses a folder of a later format, or one where we would overwrite someone's file."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, not a folder for results")
+    manifest = read_json(folder / MANIFEST)
+    if (folder / JOURNAL).exists() or (manifest and "elsp" in str(manifest.get("versions"))):
+        return
+    for name in RUNS, SUMMARY, EMI, MANIFEST, PROGRESS:
+        if (folder / name).exists():
+            raise InputError(
+                f"{folder / name} was not written by elsp and would be overwritten; "
+                "move it, or choose another folder"
+            )
+
+
+def read_json(path: Path) -> dict[str, Any] | None:
+    """One of our JSON files; None if it is missing or damaged."""
+    try:
+        content = json.loads(path.read_bytes())
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        return None
+    if not isinstance(content, dict) or "format" not in content:
+        return None
+    check_format(path, content["format"])
+    return content
+
+
+def check_format(path: Path, version: object) -> None:
+    if version != FORMAT:
+        raise InputError(
+            f"{path} has format {version}, but this elsp reads format {FORMAT}; "
+            "upgrade elsp, or choose another folder"
+        )
+
+
+def write_json(path: Path, content: dict[str, Any]) -> None:
+    with replacing(path) as file:
+        file.write(json.dumps({"format": FORMAT, **content}, indent=2) + "\n")
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[IO[str]]:
+    """A file that takes the place of `path` once it is whole. Only the lock's holder calls this."""
+    draft = path.with_name(f".{path.name}.part")
+    with writing(path):
+        try:
+            with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise SweepError(
+            f"cannot write {path}: {error.strerror}. The results stored so far are safe; "
+            "once the disk has room and can be written, the same command carries on"
+        ) from error

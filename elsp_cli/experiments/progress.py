@@ -1,0 +1,88 @@
+"""How far the latest run in a folder has come, for `elsp status`.
+
+A run notes what was done before it began and where the journal then ended. The records after that
+point are its own, so the count is exact even after a crash.
+"""
+
+import os
+import platform
+from collections import Counter
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from elsp_cli.experiments.folder import JOURNAL, PROGRESS, is_held, read_json, write_json
+from elsp_cli.experiments.journal import JournalReader, Record
+from elsp_cli.model.errors import InputError
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`running` is None where that cannot be told. `new` counts the latest run's own results."""
+
+    name: str
+    total: int
+    statuses: Counter[str]
+    new: int
+    failures: list[Record]
+    running: bool | None
+    process: str
+    started: datetime
+    last_result: datetime
+
+
+def now() -> datetime:
+    return datetime.now().astimezone().replace(microsecond=0)
+
+
+def note_start(folder: Path, name: str, total: int, done: Counter[str], offset: int) -> None:
+    process = f"process {os.getpid()} on {platform.node()}"
+    write_json(
+        folder / PROGRESS,
+        {
+            "name": name,
+            "total": total,
+            "done_before": done,
+            "journal_offset": offset,
+            "process": process,
+            "started": now().isoformat(),
+        },
+    )
+
+
+def read_progress(folder: Path) -> Progress | None:
+    """None while a run holds the folder but has not yet noted its start."""
+    running, noted = is_held(folder), read_json(folder / PROGRESS)
+    if noted is None or not (folder / JOURNAL).exists():
+        if running:
+            return None
+        raise InputError(not_results(folder, PROGRESS))
+    statuses: Counter[str] = Counter()
+    failures = []
+    for record in JournalReader(folder, noted["journal_offset"]):
+        statuses[record.outcome.status] += 1
+        if record.outcome.failed:
+            failures.append(record)
+    return Progress(
+        name=noted["name"],
+        total=noted["total"],
+        statuses=statuses + Counter(noted["done_before"]),
+        new=statuses.total(),
+        failures=failures,
+        running=running,
+        process=noted["process"],
+        started=datetime.fromisoformat(noted["started"]),
+        last_result=datetime.fromtimestamp((folder / JOURNAL).stat().st_mtime).astimezone(),
+    )
+
+
+def not_results(folder: Path, wanted: str) -> str:
+    """Why a folder lacks one of our files."""
+    if not folder.is_dir():
+        return f"{folder} is not a folder"
+    if (folder / JOURNAL).exists():
+        return f"{folder} has no sound {wanted} yet; `elsp run` writes it, and repeats no solve"
+    inner = sorted(folder.glob(f"*/{JOURNAL}"))
+    return f"{folder} holds no results of `elsp run`" + (
+        f"; try {inner[0].parent}" if inner else ""
+    )

@@ -1,0 +1,79 @@
+"""A results folder's tables, read back. Nothing here solves."""
+
+import os
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from elsp_cli.experiments.folder import EMI, MANIFEST, RUNS, SUMMARY, read_json
+from elsp_cli.experiments.progress import not_results
+from elsp_cli.files.csv_text import from_text
+from elsp_cli.model.errors import InputError
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_TEXT = "case", "instance", "method", "status", "message"
+_RUN_NAME = ["instance", "replication", "method"]
+
+
+@dataclass(frozen=True)
+class Results:
+    """The tables of one sweep. Each is read when first used."""
+
+    folder: Path
+    manifest: dict[str, Any]
+
+    @property
+    def complete(self) -> bool:
+        """Whether every run of the config has a row, be it a failure."""
+        return bool(self.manifest["complete"])
+
+    @cached_property
+    def runs(self) -> "DataFrame":
+        """runs.csv, and `emi_pct`, which is NaN unless products deteriorate."""
+        runs = _read_table(self.folder / RUNS, [*_RUN_NAME, "status", "cost"])
+        if (self.folder / EMI).exists() and len(emi := _read_table(self.folder / EMI, _RUN_NAME)):
+            return runs.merge(emi, how="left", on=_RUN_NAME)
+        return runs.assign(emi_pct=float("nan"))
+
+    @cached_property
+    def summary(self) -> "DataFrame":
+        """summary.csv: one row for each cell and method."""
+        return _read_table(self.folder / SUMMARY, ["case", "method"])
+
+    def __repr__(self) -> str:
+        return f"<Results in {self.folder}>"
+
+
+def read_results(folder: str | os.PathLike[str]) -> Results:
+    """Open a folder that `elsp run` or `run_config` wrote. Raises InputError."""
+    path = Path(folder)
+    manifest = read_json(path / MANIFEST)
+    if manifest is None:
+        raise InputError(not_results(path, MANIFEST))
+    return Results(path.absolute(), manifest)
+
+
+def _read_table(path: Path, needed: list[str]) -> "DataFrame":
+    import pandas as pd
+
+    advice = "`elsp run` writes it again, and repeats no solve"
+    try:
+        # Converters see the raw text, so a name such as NA or 007 comes back as typed.
+        table = pd.read_csv(
+            path, converters=dict.fromkeys(_TEXT, from_text), float_precision="round_trip"
+        )
+        for column in needed:
+            if column not in table:
+                raise ValueError(f"it has no column {column!r}")
+        for column in table.columns:
+            table[column] = (
+                table[column].astype(str) if column in _TEXT else pd.to_numeric(table[column])
+            )
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}; {advice}") from error
+    except ValueError as error:
+        raise InputError(f"{path} is damaged: {str(error).strip()}; {advice}") from error
+    return table

@@ -1,0 +1,91 @@
+"""runs.csv, summary.csv and emi.csv, from the stored outcomes of the current plan."""
+
+import csv
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
+from pathlib import Path
+
+from elsp_cli.experiments.cells import Cell
+from elsp_cli.experiments.folder import EMI, RUNS, SUMMARY, replacing
+from elsp_cli.experiments.outcome import Outcome
+from elsp_cli.experiments.plan import Plan, Run
+from elsp_cli.experiments.summary import STATISTICS, summarise
+from elsp_cli.files.csv_text import as_text
+from elsp_cli.model.result import percent_above
+
+_CELL = "case", "products", "machines", "utilization_low", "utilization_high"
+_RUN = (
+    *_CELL,
+    "replication",
+    "instance",
+    "utilization",
+    "method",
+    "status",
+    "cost",
+    "model_cost",
+    "independent_cost",
+    "lower_bound",
+    "gap_independent_pct",
+    "gap_bound_pct",
+    "seconds",
+    "seed",
+    "message",
+)
+Finished = Sequence[tuple[Run, Outcome]]
+Row = tuple[object, ...]
+
+
+def write_tables(plan: Plan, stored: Mapping[str, Outcome], folder: Path) -> Counter[str]:
+    """Returns the count of each status. A run with no outcome yet has no row."""
+    finished = [(run, stored[run.key]) for run in plan if run.key in stored]
+    _write(folder / RUNS, _RUN, (_run_row(*each) for each in finished))
+    _write(folder / SUMMARY, (*_CELL, "method", *STATISTICS), _summary_rows(plan, finished))
+    emi = [
+        (as_text(run.instance), run.replication, as_text(run.method.label), outcome.emi_pct)
+        for run, outcome in finished
+        if outcome.emi_pct is not None
+    ]
+    if emi or (folder / EMI).exists():
+        _write(folder / EMI, ("instance", "replication", "method", "emi_pct"), emi)
+    return Counter(outcome.status for _, outcome in finished)
+
+
+def _write(path: Path, header: Sequence[str], rows: Iterable[Row]) -> None:
+    with replacing(path) as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(header)
+        writer.writerows(rows)
+
+
+def _cell_columns(cell: Cell) -> Row:
+    return as_text(cell.case), cell.products, cell.machines, *cell.band
+
+
+def _run_row(run: Run, outcome: Outcome) -> Row:
+    return (
+        *_cell_columns(run.cell),
+        run.replication,
+        as_text(run.instance),
+        outcome.utilization,
+        as_text(run.method.label),
+        outcome.status,
+        outcome.cost,
+        outcome.model_cost,
+        outcome.independent_cost,
+        outcome.lower_bound,
+        percent_above(outcome.cost, outcome.independent_cost),
+        percent_above(outcome.cost, outcome.lower_bound),
+        f"{outcome.seconds:.6f}",
+        run.seed,
+        as_text(outcome.message),
+    )
+
+
+def _summary_rows(plan: Plan, finished: Finished) -> Iterator[Row]:
+    for cell, group in groupby(finished, key=lambda each: each[0].cell):
+        outcomes: dict[str, list[Outcome]] = {method.label: [] for method in plan.methods}
+        for run, outcome in group:
+            outcomes[run.method.label].append(outcome)
+        for label, own in outcomes.items():
+            yield *_cell_columns(cell), as_text(label), *summarise(own)

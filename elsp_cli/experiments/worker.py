@@ -1,0 +1,158 @@
+"""The program of a worker process. Requests and replies are pickles on its standard streams.
+
+A request is a method's name, to get ready for it, or a list of jobs. Each job is answered as
+soon as it is solved, so a crash or a hang is blamed on the right one.
+"""
+
+import contextlib
+import ctypes
+import logging
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from importlib import import_module
+from typing import IO, Any
+
+from elsp_cli.experiments.jobs import Job
+from elsp_cli.experiments.outcome import Outcome
+from elsp_cli.experiments.provenance import solver_versions
+from elsp_cli.experiments.worker_process import IDLE_SECONDS
+from elsp_cli.model.errors import InputError
+from elsp_cli.solvers.registry import get_solver
+from elsp_cli.solvers.solve import prepare, solve
+
+# A batch that proves this slow is handed back, for its other jobs to be shared out.
+_BATCH_SECONDS = 2.0
+_MESSAGE_LENGTH = 1000
+_PR_SET_PDEATHSIG = 1
+Reply = Callable[[str, object], None]
+
+
+def _serve(parent: int) -> None:
+    _die_with(parent)
+    requests, replies = _take_standard_streams()
+
+    def reply(kind: str, content: object) -> None:
+        replies.write(pickle.dumps((kind, content)))
+        replies.flush()
+
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+    logger = logging.getLogger("elsp_cli")
+    logger.addHandler(_Forward(reply))
+    logger.setLevel(logging.INFO)
+    import_module("elsp_cli.model.bounds")  # numba loads while another worker may be compiling
+    reply("ready", solver_versions())
+    with contextlib.suppress(queue.Empty, BrokenPipeError):
+        while request := inbox.get(timeout=IDLE_SECONDS):
+            if isinstance(request, str):
+                _prepare(request, reply)
+            else:
+                _solve_all(request, reply)
+
+
+def _die_with(parent: int) -> None:
+    """Linux kills us even inside compiled code that holds the GIL; elsewhere `_listen` does."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL), 0, 0, 0)
+        if os.getppid() != parent:
+            os._exit(0)
+
+
+def _take_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
+    """Whatever a solver prints goes to stderr, not into the replies."""
+    streams = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return streams
+
+
+def _listen(requests: IO[bytes], inbox: "queue.SimpleQueue[Any]") -> None:
+    try:
+        while True:
+            inbox.put(pickle.load(requests))
+    finally:  # the parent has gone
+        os._exit(0)
+
+
+class _Forward(logging.Handler):
+    def __init__(self, reply: Reply) -> None:
+        super().__init__()
+        self._reply = reply
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._reply("log", record.getMessage())
+
+
+def _prepare(method: str, reply: Reply) -> None:
+    try:
+        revision = get_solver(method).revision
+    except InputError as error:
+        reply("refused", str(error))
+        return
+    with contextlib.suppress(Exception):  # it will fail again in the solve, and become that row
+        prepare(method)
+    reply("ready", {f"{method} revision": str(revision)})
+
+
+def _solve_all(jobs: list[Job], reply: Reply) -> None:
+    began, drawn, instance = time.monotonic(), None, None
+    for job in jobs:
+        try:
+            if instance is None or drawn != (id(job.source), job.replication):
+                instance, drawn = job.instance(), (id(job.source), job.replication)
+            result = solve(
+                instance,
+                job.method.name,
+                options=job.method.options,
+                seed=job.seed,
+                tighten_bound=False,
+            )
+            figures = (
+                result.cost,
+                result.model_cost,
+                result.independent_cost,
+                result.capacity_bound,
+                result.emi_pct,
+            )
+            outcome = Outcome(
+                result.status.value,
+                _one_line(result.message),
+                round(result.seconds, 6),
+                instance.utilization,
+                *(None if figure is None else float(figure) for figure in figures),
+            )
+        except Exception as error:
+            outcome = Outcome("error", _one_line(f"{type(error).__name__}: {error}"))
+        reply("outcome", tuple(outcome))
+        if time.monotonic() - began > _BATCH_SECONDS:
+            break
+    reply("end", None)
+
+
+def _one_line(message: str) -> str:
+    if not message.isprintable():
+        message = "".join(
+            s if s.isprintable() else ascii(s)[1:-1] for s in " ".join(message.split())
+        )
+    return message[:_MESSAGE_LENGTH]
+
+
+if __name__ == "__main__":
+    # os._exit, because a solver's leftover threads would keep an ordinary exit waiting.
+    try:
+        _serve(int(sys.argv[1]))
+    except SystemExit as request:
+        os._exit(request.code if isinstance(request.code, int) else 1)
+    except BrokenPipeError:
+        pass
+    except BaseException:
+        traceback.print_exc()
+        os._exit(1)
+    os._exit(0)
