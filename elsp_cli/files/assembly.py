@@ -10,7 +10,7 @@ import numpy as np
 from elsp_cli.files.fields import BY_MACHINE
 from elsp_cli.files.records import Record
 from elsp_cli.model.errors import InputError
-from elsp_cli.model.instance import MAX_MACHINES, Instance
+from elsp_cli.model.instance import Instance
 
 
 def assemble(records: Sequence[Record], machines: int | None, default_machines: int) -> Instance:
@@ -36,8 +36,6 @@ def assemble(records: Sequence[Record], machines: int | None, default_machines: 
         )
 
     names = sorted({record.machine for record in records if record.machine}, key=_natural_order)
-    if len(names) > MAX_MACHINES:
-        raise InputError(f"the file names {len(names):,} machines; the limit is {MAX_MACHINES}")
     if machines not in (None, len(names)):
         raise InputError(
             f"--machines {machines} contradicts the machine column, which names {len(names)}"

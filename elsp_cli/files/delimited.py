@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import io
+import re
 from collections.abc import Iterator
 from itertools import islice
 
@@ -11,23 +12,33 @@ from elsp_cli.files.sheet import MAX_ROWS, Cell, Sheet
 from elsp_cli.model.errors import InputError
 
 _SEPARATORS = ",;\t|"
+_LINE_END = re.compile(r"[\r\n]")
 
 
 def read_delimited(text: str, headers: Headers) -> Sheet:
     """The separator is the one that reveals the most known headers: titles mislead a sniffer."""
-    text = text.replace("\0", "")  # padding in fixed-width exports
+    text = _without_padding(text)
+    if max(text.count("\n"), text.count("\r")) >= MAX_ROWS:
+        raise InputError(f"the file has more than the limit of {MAX_ROWS:,} rows")
     separator = max(_SEPARATORS, key=lambda candidate: _fit(text, candidate, headers))
     rows: list[list[Cell]] = []
     try:
-        for row in islice(_rows(text, separator, strict=True), MAX_ROWS + 1):
-            rows.append([cell.strip() for cell in row])
+        for row in _rows(text, separator, strict=True):
+            rows.append(list(map(str.strip, row)))
     except csv.Error as error:
         raise InputError(
-            f'row {len(rows) + 1}: a quotation mark (") is not closed or is out of place ({error})'
+            f'row {len(rows) + 1}: a quotation mark (") is not closed or is out of place, '
+            f"or this is not a table ({error})"
         ) from error
-    if len(rows) > MAX_ROWS:
-        raise InputError(f"the file has more than the limit of {MAX_ROWS:,} rows")
     return Sheet(rows, separator=separator)
+
+
+def _without_padding(text: str) -> str:
+    """Fixed-width exports pad with NULs, and Excel may end a file with a million empty rows."""
+    text = text.replace("\0", "")
+    filled = len(text.rstrip(f"{_SEPARATORS} \r\n"))
+    line_end = _LINE_END.search(text, filled)
+    return text[: line_end.start()] if line_end else text
 
 
 def _rows(text: str, separator: str, strict: bool) -> Iterator[list[str]]:

@@ -19,7 +19,7 @@ from elsp_cli.files.sheet import Sheet
 from elsp_cli.files.table import Table, find_table, header_row
 from elsp_cli.files.workbook import is_workbook, read_workbook
 from elsp_cli.model.errors import InputError
-from elsp_cli.model.instance import MAX_PRODUCTS, Instance
+from elsp_cli.model.instance import MAX_MACHINES, MAX_PRODUCTS, Instance
 
 MAX_BYTES = 20_000_000
 log = logging.getLogger(__name__)
@@ -113,9 +113,11 @@ def _choose_sheet(path: Path, sheets: list[Sheet], headers: Headers, wanted: str
 
 def _check_length(table: Table) -> None:
     """Refuses what is plainly too large before any number is parsed."""
-    count = len(set(table.cells["product"]))
-    if count > 2 * MAX_PRODUCTS:
-        raise InputError(f"the file has {count:,} products; the limit is {MAX_PRODUCTS:,}")
+    # Up to half of the products may yet be left out for having no demand.
+    for field, limit, slack in (("product", MAX_PRODUCTS, 2), ("machine", MAX_MACHINES, 1)):
+        count = len(set(table.cells.get(field, ())) - {""})
+        if count > slack * limit:
+            raise InputError(f"the file has {count:,} {field}s; the limit is {limit:,}")
 
 
 def _account(table: Table, conversions: Mapping[str, Conversion]) -> Iterator[str]:

@@ -38,7 +38,7 @@ def find_table(sheet: Sheet, headers: Headers, use_unit_cost: bool) -> Table:
     header = sheet.rows[top]
     columns = _choose_columns(header, headers, use_unit_cost, top + 1)
     numbered = enumerate(sheet.rows[top + 1 :], top + 2)
-    body = [(number, row) for number, row in numbered if any(cell != "" for cell in row)]
+    body = [(number, row) for number, row in numbered if row.count("") < len(row)]
     if body and _is_units_row(body[0][1], columns):
         columns = _with_units(columns, body.pop(0)[1])
     if sheet.separator == ",":

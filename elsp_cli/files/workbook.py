@@ -12,6 +12,7 @@ from elsp_cli.model.errors import InputError
 
 MAX_UNPACKED_BYTES = 60_000_000
 MAX_CELLS = 5_000_000
+_ZIP_FAULTS = zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError
 _FILLED_CELL = re.compile(rb"""\sr=["']([A-Z]{1,9})(\d{1,12})["'][^<>]*(?<!/)>""")
 
 
@@ -36,7 +37,9 @@ def read_workbook(data: bytes) -> Iterator[Sheet]:
                 rows = [list(map(_cell, row)) for row in stored]
                 display.restore(about.name, rows)
                 yield Sheet(rows, name=about.name)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, CalamineError) as error:
+    except InputError:
+        raise
+    except (*_ZIP_FAULTS, CalamineError) as error:
         raise InputError(f"the workbook is damaged: {error}") from error
 
 

@@ -17,7 +17,7 @@ FILE = path_of("n15_m3_u65_nonidentical")
 
 
 @pytest.mark.parametrize(
-    ("method", "stop"), [("ga-one-stage", signal.SIGTERM), ("ga-one-stage", signal.SIGINT)]
+    ("method", "stop"), [("ga-one-stage", signal.SIGTERM), ("best", signal.SIGINT)]
 )
 def test_progress_is_shown_and_a_signal_returns_the_best_so_far(method, stop):
     screen, terminal = pty.openpty()

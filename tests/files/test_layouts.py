@@ -16,6 +16,7 @@ LAYOUTS = {
     "titles": f"Plan; week 3, draft\n\nExported,2024-01-01\n{PLAIN}",
     "separator hint": f"sep=,\n{PLAIN}",
     "blank rows": f"{HEADER}\n\n{BOLT}\n,,,,,\n   \n{NUT}\n\n",
+    "empty rows to the end of the sheet": PLAIN + ",,,,,\r\n" * 1_000_000,
     "other columns": f"Notes,{HEADER},Planner\nnew,{BOLT},A\n,{NUT},B\n",
     "reversed columns": "\n".join(",".join(row.split(",")[::-1]) for row in PLAIN.split()),
     "capitals": f"{HEADER.upper()}\n{BOLT}\n{NUT}",

@@ -91,9 +91,12 @@ def test_bad_cell_is_refused(read, book, place, value, message):
         read(saved(book))
 
 
-def test_a_truncated_workbook_is_refused(read, book):
+@pytest.mark.parametrize("lost", [slice(2000, None), slice(100, 108)])
+def test_a_damaged_workbook_is_refused(read, book, lost):
+    content = bytearray(saved(book))
+    del content[lost]
     with pytest.raises(InputError, match="damaged"):
-        read(saved(book)[:2000])
+        read(bytes(content))
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(read, book):
