@@ -8,6 +8,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from elsp_cli.experiments.errors import SweepError
+    from elsp_cli.experiments.results import Results, read_results
+    from elsp_cli.experiments.sweep import run_config
     from elsp_cli.files.instances import read_instance
     from elsp_cli.files.schedules import verify
     from elsp_cli.model.errors import InputError, InvalidSchedule
@@ -30,16 +33,23 @@ __all__ = [
     "Options",
     "Replay",
     "Result",
+    "Results",
     "Schedule",
     "Solver",
     "Status",
+    "SweepError",
     "Unsupported",
     "read_instance",
+    "read_results",
+    "run_config",
     "solve",
     "verify",
 ]
 
 _HOMES = {
+    "experiments.errors": ("SweepError",),
+    "experiments.results": ("Results", "read_results"),
+    "experiments.sweep": ("run_config",),
     "files.instances": ("read_instance",),
     "files.schedules": ("verify",),
     "model.errors": ("InputError", "InvalidSchedule"),

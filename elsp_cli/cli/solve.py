@@ -105,7 +105,9 @@ def solve(
     if form == "csv":
         click.echo(as_run_list(result.schedule).encode(), nl=False)
     elif form == "text":
-        baseline = None if interruption.requested() else _common_cycle_cost(instance, result)
+        # Assigning products to machines takes time, which an interrupted user does not have.
+        hurried = interruption.requested() and len(instance.machines) > 1
+        baseline = None if hurried else _common_cycle_cost(instance, result)
         click.echo(summary(instance, result, baseline, read.in_days))
     if plot:
         plot_schedule(instance, result, plot, title=file.name, in_days=read.in_days)

@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 
@@ -25,6 +26,21 @@ def test_read_solve_and_verify():
     assert elsp_cli.verify(instance, result.schedule).cost == pytest.approx(133.4807, abs=5e-5)
     with pytest.raises(elsp_cli.InvalidSchedule, match="missing"):
         elsp_cli.verify(instance, elsp_cli.Schedule([]))
+
+
+def test_a_config_runs_a_planners_file(tmp_path):
+    (tmp_path / "plant.yaml").write_text(
+        f"""
+        instances:
+          - path: {json.dumps(str(path_of("bomberger_as_typed")))}
+            hours_per_day: 8
+            days_per_year: 240
+            holding_rate: 0.1
+        methods: [cc]
+        """
+    )
+    results = elsp_cli.run_config(tmp_path / "plant.yaml", out=tmp_path / "out", jobs=1)
+    assert results.runs["cost"].tolist() == pytest.approx([41.1657], abs=5e-5)
 
 
 def test_the_library_prints_nothing():
