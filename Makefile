@@ -2,8 +2,15 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 ELSP := $(BIN)/elsp
+STUDIES := deteriorating strategies parallel_ebp parallel_tvls nonidentical
 
-.PHONY: run test lint
+# A failed run (exit 1) is counted in the tables, so they are still written before make fails.
+define reproduce
+$(ELSP) run $(STUDIES:%=$(1)/%.yaml); status=$$?; \
+[ $$status -le 1 ] && $(ELSP) report $(STUDIES:%=results/$(2)%) && exit $$status
+endef
+
+.PHONY: run test lint reproduce-tables reproduce-quick benchmark
 
 run: $(VENV)/.run
 	$(ELSP) run configs/case_b2.yaml
@@ -16,6 +23,17 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Writes results/report/. Finished runs are kept, so an interrupted reproduction carries on.
+reproduce-tables: $(VENV)/.run
+	$(call reproduce,configs/report,yao_)
+
+# Writes results/report_quick/.
+reproduce-quick: $(VENV)/.run
+	$(call reproduce,configs/report/quick,quick_yao_)
+
+benchmark: $(VENV)/.dev
+	$(BIN)/python -m benchmarks
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,0 +1,13 @@
+# A small version of ../deteriorating.yaml, to check that everything runs.
+name: quick_yao_deteriorating
+seed: 2010
+replications: 2
+instances:
+  - {path: ../../../data/bomberger_deteriorating.csv, name: stand_in_1}
+  - ../../../data/deteriorating/stand_in_*.csv
+methods:
+  - {method: ebp, policy: general-integer, objective: report, label: ebp-report}
+  - {method: ebp, policy: general-integer}
+  - cc
+  - {method: ebp-search, effort: 0.02}
+  - {method: best, effort: 0.02}

@@ -1,0 +1,127 @@
+"""What the charts of sweeps share: colour-blind safe styles, scales, legends and saving."""
+
+import contextlib
+import io
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, NullLocator, SymmetricalLogLocator
+
+from elsp_cli.reports.estimates import with_interval
+from elsp_cli.reports.schedule_fonts import fonts_for
+from elsp_cli.reports.schedule_labels import figure, printable, shortened, width
+
+# Okabe and Ito's palette without its yellow. Markers and dashes tell methods apart as well.
+_COLOURS = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#000000", "#56B4E9"
+_MARKERS = "os^Dv*PX"
+_DASHES = "-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1))
+_STYLE = {
+    "font.size": 9,
+    "text.parse_math": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "elsp",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.titlesize": 9.5,
+    "grid.color": "#e6e6e6",
+    "lines.linewidth": 1.3,
+    "lines.markersize": 5,
+}
+_UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+@contextlib.contextmanager
+def drawing(names: Iterable[str] = ()) -> Iterator[None]:
+    """Draw and save within this: it ignores the user's matplotlibrc, and keeps names as text."""
+    families, _ = fonts_for(printable("".join(names)))
+    style = _STYLE | {"font.family": [*families, "sans-serif"]}
+    with matplotlib.style.context(["default", style]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def saved(chart: Figure, kind: str) -> bytes:
+    picture = io.BytesIO()
+    chart.savefig(picture, format=kind, dpi=130, metadata=_UNDATED.get(kind))
+    chart.set_layout_engine("none")  # the layout is slow, and serves every later format
+    return picture.getvalue()
+
+
+@dataclass(frozen=True)
+class Legend:
+    """The methods of a chart, each with a look of its own."""
+
+    methods: Sequence[str]
+
+    def look(self, method: str, **changes: Any) -> dict[str, Any]:
+        place = self.methods.index(method)
+        return {
+            "color": _COLOURS[place % len(_COLOURS)],
+            "marker": _MARKERS[place % len(_MARKERS)],
+            "linestyle": _DASHES[place % len(_DASHES)],
+            **changes,
+        }
+
+    def chart(self, wide: float, high: float, means: pd.DataFrame | None = None) -> Figure:
+        """An empty figure with this legend at its foot; `high` is in inches, without it."""
+        handles = [Line2D([], [], **self.look(method)) for method in self.methods]
+        # The space keeps a name that starts with an underscore from being hidden.
+        labels = [f" {shortened(method, 40)}" for method in self.methods]
+        if means is not None and means["ok"].between(1, means["runs"] - 1).any():
+            handles.append(Line2D([], [], color="grey", marker="o", mfc="white", linestyle=""))
+            labels.append(" hollow: without failed runs")
+        across = max(1, int(wide / (0.75 + 0.07 * max(map(width, labels)))))
+        down = -(-len(labels) // across)
+        chart = Figure(figsize=(wide, high + 0.2 + 0.2 * down), layout="constrained")
+        columns = -(-len(labels) // down)
+        chart.legend(
+            handles,
+            labels,
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
+            handlelength=3,
+        )
+        return chart
+
+    def plot_means(
+        self, axes: Axes, means: pd.DataFrame, column: str, ticks: Sequence[str], joined: bool
+    ) -> None:
+        """Each method's means and intervals, against the `tick` column of `means`."""
+        spread = min(0.05 if joined else 0.1, 0.6 / len(self.methods))
+        for place, method in enumerate(self.methods):
+            rows = means[means["method"] == method]
+            shift = spread * (place - (len(self.methods) - 1) / 2)
+            x = np.array([ticks.index(tick) + shift for tick in rows["tick"]])
+            mean, low, high = rows[with_interval(column)].to_numpy(float).T
+            look = self.look(method) if joined else self.look(method, linestyle="")
+            axes.vlines(x, low.clip(min=0), high, color=look["color"], linewidth=0.9)
+            axes.plot(x, mean, **look)
+            partial = (rows["ok"] < rows["runs"]).to_numpy()
+            if partial.any():
+                axes.plot(x[partial], mean[partial], **self.look(method, linestyle="", mfc="white"))
+        axes.set_xticks(range(len(ticks)), [shortened(tick, 36) for tick in ticks])
+        axes.set_xlim(-0.5, len(ticks) - 0.5)
+        axes.grid(axis="x", visible=False)
+
+
+def scale_gaps(axes: Axes, means: pd.DataFrame, column: str) -> str:
+    """Fit the vertical axis to these means. Returns what its label should add."""
+    top = 1.1 * np.nan_to_num(means[with_interval(column)].max().max()) or 1.0
+    logarithmic = top > 25
+    if logarithmic:
+        axes.set_yscale("symlog", linthresh=1, linscale=0.5)
+        axes.yaxis.set_major_locator(SymmetricalLogLocator(subs=[1, 3], linthresh=1, base=10))
+        axes.yaxis.set_minor_locator(NullLocator())
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: figure(round(value, 9), 3)))
+    axes.set_ylim(-0.1 if logarithmic else -0.03 * top, top)
+    return " (log scale above 1)" if logarithmic else ""

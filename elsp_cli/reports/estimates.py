@@ -1,0 +1,86 @@
+"""Means with 95% intervals, counts by status, and paired comparisons of runs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from elsp_cli.model.result import Status
+
+STATUSES = [status.value for status in Status]
+CELL = ["case", "products", "machines", "utilization_low", "utilization_high"]
+DRAW = [*CELL, "instance", "replication"]
+# Costs closer than this, in percent, differ by rounding alone.
+TIE_PCT = 1e-6
+
+
+def with_interval(column: str) -> list[str]:
+    return [column, f"{column}_low", f"{column}_high"]
+
+
+def mean_interval(rows: pd.DataFrame, keys: Sequence[str], column: str) -> pd.DataFrame:
+    """Each group's mean of the values present, and Student's 95% interval, indexed by `keys`.
+
+    The rows of one replication may share their random draws, so a replication counts as one
+    observation however many rows it has. With one replication there is no interval.
+    """
+    parts = rows.groupby([*keys, "replication"], sort=False, dropna=False)[column]
+    totals = parts.agg(["sum", "count"]).reset_index()
+    groups = totals.groupby(list(keys), sort=False, dropna=False)
+    mean = groups["sum"].transform("sum") / groups["count"].transform("sum")
+    totals["squares"] = (totals["sum"] - mean * totals["count"]) ** 2
+    totals["draws"] = totals["count"] > 0
+    sums = totals.groupby(list(keys), sort=False, dropna=False)[
+        ["sum", "count", "squares", "draws"]
+    ].sum()
+    draws = sums["draws"].where(sums["draws"] > 1)
+    error = np.sqrt(sums["squares"] * draws / (draws - 1)) / sums["count"]
+    mean, margin = sums["sum"] / sums["count"], stdtrit(draws - 1, 0.975) * error
+    ends = mean, mean - margin, mean + margin
+    return pd.DataFrame(dict(zip(with_interval(column), ends, strict=True)))
+
+
+def summarise(runs: pd.DataFrame, keys: Sequence[str], columns: Sequence[str]) -> pd.DataFrame:
+    """For each group: its runs by status, and each column's mean, interval, least and most.
+
+    Only solved runs enter these figures, so the counts must be shown wherever they are.
+    """
+    rows = runs[[*keys, "replication"]].assign(
+        runs=1,
+        **{status: runs["status"] == status for status in STATUSES},
+        **{column: runs[column].where(runs["status"] == "ok") for column in columns},
+    )
+    groups = rows.groupby(list(keys), sort=False, dropna=False)
+    table = groups[["runs", *STATUSES]].sum().reset_index()
+    for column in columns:
+        # Both groupings are in order of first appearance, so their rows correspond.
+        table[with_interval(column)] = mean_interval(rows, keys, column).to_numpy()
+        table[[f"min_{column}", f"max_{column}"]] = groups[column].agg(["min", "max"]).to_numpy()
+    return table
+
+
+def side_by_side(runs: pd.DataFrame, column: str = "cost") -> pd.DataFrame:
+    """A row for each instance and replication, a column for each method; NaN where unsolved."""
+    draws = runs.groupby(DRAW, sort=False, dropna=False).ngroup().to_numpy()
+    places, methods = pd.factorize(runs["method"])
+    index = pd.MultiIndex.from_frame(runs[DRAW].drop_duplicates())
+    values = np.full((len(index), len(methods)), np.nan)
+    values[draws, places] = runs[column].where(runs["status"] == "ok")
+    return pd.DataFrame(values, index=index, columns=methods)
+
+
+def saving_pct(cost: pd.Series, rival: pd.Series) -> pd.Series:
+    """How much cheaper `cost` is, in percent of the rival's; exactly zero for a tie."""
+    saving = 100 * (1 - cost / rival.where(rival > 0))
+    return saving.mask((saving.abs() <= TIE_PCT) | (cost == rival), 0.0)
+
+
+def overall(values: pd.Series) -> tuple[float, float, float]:
+    """The mean and its interval, of a series with `replication` in its index."""
+    if values.isna().all():
+        return np.nan, np.nan, np.nan
+    replications = values.index.get_level_values("replication")
+    rows = pd.DataFrame({"all": 0, "replication": replications, "value": values.to_numpy(float)})
+    mean, low, high = mean_interval(rows, ["all"], "value").iloc[0]
+    return mean, low, high

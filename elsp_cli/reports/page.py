@@ -1,0 +1,68 @@
+"""A sweep's HTML page: one file, with no script and nothing to fetch."""
+
+import base64
+from collections.abc import Mapping
+
+import yaml
+
+from elsp_cli.experiments.results import Results
+from elsp_cli.reports.schedule_labels import counted
+from elsp_cli.reports.table import Table
+from elsp_cli.reports.templates import render
+
+_MOST_ROWS = 500
+
+
+def page(results: Results, tables: Mapping[str, Table], svgs: Mapping[str, bytes]) -> str:
+    runs, manifest = results.runs, results.manifest
+    sizes = (
+        counted(runs["method"].nunique(), "method"),
+        counted(runs["instance"].nunique(), "instance"),
+    )
+    return render(
+        "page.html.j2",
+        name=manifest["name"],
+        headline=f"{counted(len(runs), 'run')} of {sizes[0]} on {sizes[1]}.",
+        warnings=cautions(results),
+        tables=tables,
+        most_rows=_MOST_ROWS,
+        charts={name: base64.b64encode(svg).decode() for name, svg in svgs.items()},
+        provenance=_provenance(results),
+        config=yaml.safe_dump(
+            manifest["config"], sort_keys=False, allow_unicode=True, default_flow_style=None
+        ),
+    )
+
+
+def cautions(results: Results) -> list[str]:
+    """What a reader must know before trusting a mean."""
+    runs, found = results.runs, []
+    if not results.complete:
+        found.append(
+            f"The sweep is unfinished: {len(runs):,} of {results.manifest['planned_runs']:,} runs "
+            "are stored. Methods are paired only on instances that all of them have tried."
+        )
+    failed = runs["status"][runs["status"] != "ok"].value_counts()
+    if len(failed):
+        kinds = ", ".join(f"{count:,} {status}" for status, count in failed.items())
+        found.append(
+            f"{failed.sum():,} of {len(runs):,} runs gave no schedule ({kinds}). "
+            "They are counted in the tables, and are in no mean."
+        )
+    return found
+
+
+def _provenance(results: Results) -> list[tuple[str, str]]:
+    def listed(key: str) -> str:
+        return ", ".join(f"{name} {value}" for name, value in results.manifest[key].items())
+
+    manifest = results.manifest
+    facts = {
+        "Config file": manifest["config_file"],
+        "Results written": manifest["written"],
+        "Commit": manifest["commit"] or "not recorded",
+        "Versions": listed("versions"),
+        "Method revisions": listed("revisions"),
+        "Machine": listed("machine"),
+    }
+    return list(facts.items())

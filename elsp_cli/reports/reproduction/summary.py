@@ -1,0 +1,104 @@
+"""The reproduction in brief, for reading: summary.md, and the same tables for LaTeX."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+
+import pandas as pd
+
+from elsp_cli.experiments.results import Results
+from elsp_cli.reports.page import cautions
+from elsp_cli.reports.reproduction.tables import BOUND_GAP, GAP
+from elsp_cli.reports.schedule_labels import printable
+from elsp_cli.reports.table import Row, Table, band, estimate, rows_of, seconds, shortfall
+from elsp_cli.reports.templates import render
+
+_ABOVE, _TO_BOUND = "% above the independent solution", "% above the capacity bound"
+_EBP, _TVLS = "Basic periods on 5 machines", "Time-varying lots on 3 machines"
+# Name: the CSV file, its column, and the title.
+_VIEWS = {
+    "deteriorating_emi": ("table_deteriorating", "emi_pct", "Deteriorating products: EMI, %"),
+    "deteriorating_bound": (
+        "table_deteriorating",
+        BOUND_GAP,
+        f"Deteriorating products: true cost, {_TO_BOUND}",
+    ),
+    "strategies_bound": ("figure2", BOUND_GAP, f"One machine, all cases: {_TO_BOUND}"),
+    "parallel_ebp": ("table_parallel_ebp", GAP, f"{_EBP}: {_ABOVE}"),
+    "parallel_ebp_bound": ("table_parallel_ebp", BOUND_GAP, f"{_EBP}: {_TO_BOUND}"),
+    "parallel_ebp_seconds": ("table_parallel_ebp", "seconds", f"{_EBP}: seconds"),
+    "parallel_tvls": ("table_parallel_tvls", GAP, f"{_TVLS}: {_ABOVE}"),
+    "parallel_tvls_bound": ("table_parallel_tvls", BOUND_GAP, f"{_TVLS}: {_TO_BOUND}"),
+    "parallel_tvls_seconds": ("table_parallel_tvls_times", "seconds", f"{_TVLS}: seconds"),
+    "nonidentical_bound": ("table_nonidentical", BOUND_GAP, f"Non-identical machines: {_TO_BOUND}"),
+}
+_MARKUP = re.compile(r"[\\`*_<>|$&~\[\]]")
+
+
+def summary_tables(frames: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
+    shown = {"findings": _findings(frames["findings"])} if "findings" in frames else {}
+    for name, (file, column, title) in _VIEWS.items():
+        if file in frames:
+            shown[name] = _by_method(frames[file], column, title, f"From {file}.csv.")
+    return shown
+
+
+def summary(
+    studies: Mapping[str, Results], tables: Mapping[str, Table], pictures: Sequence[str]
+) -> str:
+    return render(
+        "summary.md.j2",
+        studies=studies,
+        warnings=[
+            f"{study}: {caution}"
+            for study, results in studies.items()
+            for caution in cautions(results)
+        ],
+        tables=tables.values(),
+        pictures=pictures,
+        plain=_plain,
+    )
+
+
+def _plain(text: str) -> str:
+    return _MARKUP.sub(r"\\\g<0>", printable(text))
+
+
+def _by_method(frame: pd.DataFrame, column: str, title: str, note: str) -> Table:
+    labels: dict[str, Callable[[Row], str]] = (
+        {
+            "Stand-in": lambda row: row["stand_in"],
+            "Utilisation": lambda row: f"{row['utilization']:.4f}",
+        }
+        if "stand_in" in frame
+        else {"Products": lambda row: str(row["products"]), "Utilisation": band}
+    )
+    # The runs at equal time are in the findings.
+    rows = rows_of(frame[~frame["method"].str.contains(r"-stage-\d+ms$")])
+    methods = list(dict.fromkeys(row["method"] for row in rows))
+    cells: dict[tuple[str, ...], dict[str, str]] = {}
+    for row in rows:
+        ours = seconds(row[column]) if column == "seconds" else estimate(row, column)
+        printed = row.get(f"printed_{column}")
+        text = ours + shortfall(row) + ("" if pd.isna(printed) else f" ({printed:g})")
+        cells.setdefault(tuple(label(row) for label in labels.values()), {})[row["method"]] = text
+    if f"printed_{column}" in frame:
+        note += " The report's figures are in round brackets."
+    lines = [[*cell, *(own.get(m, "not run") for m in methods)] for cell, own in cells.items()]
+    return Table(title, note, [*labels, *methods], lines, len(labels))
+
+
+def _findings(findings: pd.DataFrame) -> Table:
+    rows = []
+    for finding, claims in findings.groupby("finding"):
+        first = claims.iloc[0]
+        rows.append([str(finding), first["finding_text"], "", "", first["finding_holds"].upper()])
+        for row in rows_of(claims):
+            lost = f" [{row['failed_pairs']} pairs failed]" if row["failed_pairs"] else ""
+            claim = f"{'Variant: ' * (row['setting'] == 'variant')}{row['claim']}"
+            test = f"{row['statistic']}: {row['holds_if']}"
+            rows.append(["", claim, test, estimate(row, "estimate") + lost, row["holds"]])
+    note = (
+        "From findings.csv. A claim holds if its whole interval passes the test. A variant changes "
+        "the report's setting, and does not count towards the finding."
+    )
+    return Table("Findings", note, ["", "Claim", "Test", "Estimate", "Holds"], rows, 3)

@@ -1,0 +1,57 @@
+"""A table as a reader sees it, and the way its numbers are spelled."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from elsp_cli.reports.estimates import with_interval
+from elsp_cli.reports.schedule_labels import figure
+
+Row = Mapping[str, Any]
+MISSING = "–"
+SHORTFALL_NOTE = "[k of n] marks a mean over only the k runs that were solved."
+
+
+@dataclass(frozen=True)
+class Table:
+    """Plain text, for a renderer to escape. The first `text_columns` are words, not numbers."""
+
+    title: str
+    note: str
+    header: list[str]
+    rows: list[list[str]]
+    text_columns: int = 1
+
+
+def rows_of(frame: pd.DataFrame) -> list[Row]:
+    return [dict(zip(frame.columns, row, strict=True)) for row in frame.itertuples(index=False)]
+
+
+def number(value: float, like: float | None = None) -> str:
+    """Two decimals, or fewer for large numbers; `like` lends its size."""
+    if not math.isfinite(value):
+        return MISSING
+    size = abs(value if like is None else like)
+    return f"{value:z,.{2 if size < 10 else 1 if size < 100 else 0}f}"
+
+
+def estimate(row: Row, column: str) -> str:
+    mean, _, high = (row[name] for name in with_interval(column))
+    return f"{number(mean)} ± {number(high - mean, mean)}" if high == high else number(mean)
+
+
+def shortfall(row: Row) -> str:
+    """To follow a mean that leaves failed runs out."""
+    return "" if row["ok"] == row["runs"] else f" [{row['ok']:,} of {row['runs']:,}]"
+
+
+def seconds(value: float) -> str:
+    return figure(value, 3) if math.isfinite(value) else MISSING
+
+
+def band(row: Row) -> str:
+    low, high = row["utilization_low"], row["utilization_high"]
+    return f"{low:g}" if low == high else f"{low:g}–{high:g}"

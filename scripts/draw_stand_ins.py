@@ -1,0 +1,44 @@
+"""Draws data/deteriorating/, stand-ins for data sets 2 to 6, which Yao (2010) does not print.
+
+    python scripts/draw_stand_ins.py data/deteriorating
+
+It does not use the sweeps' generator, so that the files stay as they are if that changes.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+UTILIZATIONS = {2: 0.6652, 3: 0.7104, 4: 0.5845, 5: 0.4125, 6: 0.5960}
+SEED, PRODUCTS, DAYS_PER_YEAR = 2010, 10, 240
+
+
+def case_a(rng: np.random.Generator, utilization: float) -> pd.DataFrame:
+    demand, rate = rng.uniform(100, 4900, PRODUCTS), rng.uniform(11500, 16500, PRODUCTS)
+    return pd.DataFrame(
+        {
+            "product": [f"P{number + 1}" for number in range(PRODUCTS)],
+            "demand_rate": demand * utilization / (demand / rate).sum(),
+            "production_rate": rate,
+            "setup_time": rng.uniform(0.06, 0.5, PRODUCTS),
+            "setup_cost": rng.uniform(0, 400, PRODUCTS),
+            "holding_cost": rng.uniform(0, 0.7, PRODUCTS) / DAYS_PER_YEAR,
+        }
+    )
+
+
+def draw(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for number, utilization in UTILIZATIONS.items():
+        rng = np.random.default_rng([SEED, number])
+        table = case_a(rng, utilization)
+        table["deterioration_rate"] = rng.uniform(0.0005, 0.005, PRODUCTS)
+        table["deterioration_cost"] = 10 * DAYS_PER_YEAR * table["holding_cost"]
+        path = folder / f"stand_in_{number}.csv"
+        table.to_csv(path, index=False, float_format="%.8g", lineterminator="\n")
+
+
+if __name__ == "__main__":
+    draw(Path(sys.argv[1]))
