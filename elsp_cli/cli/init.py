@@ -18,11 +18,12 @@ def init(folder: Path) -> None:
     import shlex
 
     from elsp_cli.files.bundle import lay_out
+    from elsp_cli.reports.schedule_labels import counted
 
     written, kept = lay_out(folder)
     for path in kept:
         click.echo(f"kept {path}, which differs from the bundled file", err=True)
-    click.echo(f"Wrote {len(written)} new file{'' if len(written) == 1 else 's'} in {folder}. Try:")
+    click.echo(f"Wrote {counted(len(written), 'new file')} in {folder.absolute()}\nNext, try:")
     if folder != Path():
         click.echo(f"  cd {shlex.quote(str(folder))}")
     click.echo("  elsp solve data/bomberger.csv\n  elsp run configs/case_b2.yaml")

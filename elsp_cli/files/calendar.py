@@ -1,5 +1,6 @@
 """How long a unit of time is, in the plant's working days."""
 
+from collections.abc import Set
 from dataclasses import dataclass
 
 from elsp_cli.model.errors import InputError
@@ -28,6 +29,14 @@ class Calendar:
         if time in _IN_A_YEAR and self.days_per_year is None:
             return "--days-per-year"
         return None
+
+    def unused_flags(self, times: Set[str | None]) -> list[str]:
+        """The flags that were given, although none of these units needs them."""
+        uses = (
+            ("--hours-per-day", self.hours_per_day, _IN_AN_HOUR),
+            ("--days-per-year", self.days_per_year, _IN_A_YEAR),
+        )
+        return [flag for flag, value, units in uses if value and times.isdisjoint(units)]
 
     def days_in(self, time: str | None) -> float:
         if time in _IN_AN_HOUR and self.hours_per_day:

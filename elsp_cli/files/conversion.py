@@ -1,7 +1,7 @@
 """From each column's own unit to days, and the account of it that the user is shown."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from elsp_cli.files.calendar import Calendar
 from elsp_cli.files.fields import NAMES, PER_TIME
@@ -24,9 +24,9 @@ def plan_conversions(
 ) -> dict[str, Conversion]:
     """One for each column of numbers. `unit_cost` is converted to a holding cost."""
     units = {field: _unit(column) for field, column in columns.items() if field not in NAMES}
+    if "unit_cost" in units:  # the holding rate is yearly
+        units["unit_cost"] = replace(units["unit_cost"], time="year")
     times = {field: unit.time for field, unit in units.items()}
-    if "unit_cost" in times:
-        times["unit_cost"] = "year"
     _check_flags(columns, times, calendar, holding_rate)
     _check_unstated(columns, units)
     require_one_kind({columns[field].header: unit.measure for field, unit in units.items()})
@@ -41,8 +41,10 @@ def plan_conversions(
             explanation = f"held at {100 * holding_rate:g}% a year"
         if time and time != "day":
             explanation += f", at {calendar.describe(time)}"
-        elif not time and any(times.values()) and field in (*PER_TIME, "setup_time"):
-            explanation = f"no unit given: TAKEN AS {words.format('day').upper()}"
+        elif not time and field in (*PER_TIME, "setup_time"):
+            explanation = words.format("time unit") + ", the same in every column"
+            if any(times.values()):
+                explanation = f"no unit given: TAKEN AS {words.format('day').upper()}"
         conversions[field] = Conversion(units[field], factor, explanation)
     return conversions
 

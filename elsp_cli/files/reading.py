@@ -76,8 +76,10 @@ def read_instance_file(path: Path, reading: Reading, default_machines: int = 1) 
         log.info("%s was read as:\n%s", path, "\n".join(_account(table, conversions)))
     for notice in _notices(table, reader, records, reading):
         log.warning("%s: %s", path, notice)
-    in_days = "unit_cost" in conversions or any(each.unit.time for each in conversions.values())
-    return InstanceFile(instance, in_days)
+    times = {conversion.unit.time for conversion in conversions.values()}
+    for flag in calendar.unused_flags(times):
+        log.warning("%s: %s is not used, as no header has a unit that needs it", path, flag)
+    return InstanceFile(instance, in_days=any(times))
 
 
 def _read_sheet(path: Path, headers: Headers, reading: Reading) -> Sheet:

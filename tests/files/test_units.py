@@ -104,6 +104,11 @@ def test_chosen_column_wins_and_keeps_its_unit(read):
     assert read(typed, columns={"demand_rate": "bedarf"}, **CALENDAR).demand_rate.item() == 10
 
 
+def test_a_calendar_that_converts_nothing_is_pointed_out(read, caplog):
+    assert read(PLAIN, hours_per_day=8).setup_time[0, 0] == 0.5
+    assert "--hours-per-day is not used" in caplog.text
+
+
 def test_the_reader_says_how_it_read_each_column(read, caplog):
     read(f"{HEADER.replace('setup_time', 'Setup (h)')},Notes\n{BOLT},x", **CALENDAR)
     assert "'Setup (h)': in hours, at 8 hours a day" in caplog.text
