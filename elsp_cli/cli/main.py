@@ -4,16 +4,22 @@ import errno
 import io
 import logging
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import click
 
 from elsp_cli import __version__
+from elsp_cli.cli.generate import generate
+from elsp_cli.cli.init import init
+from elsp_cli.cli.methods import methods
+from elsp_cli.cli.report import report
+from elsp_cli.cli.run import run
+from elsp_cli.cli.solve import solve
+from elsp_cli.cli.status import status
+from elsp_cli.cli.verify import verify
 from elsp_cli.model.errors import InputError
 
-COMMANDS = "solve", "verify", "run", "status", "report", "generate", "methods", "init"
+COMMANDS = solve, verify, run, status, report, generate, methods, init
 
 
 class BadInput(click.ClickException):
@@ -22,7 +28,7 @@ class BadInput(click.ClickException):
 
 class Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
+        return list(self.commands)  # in the order of use, where click would sort them
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -42,7 +48,9 @@ class _ToStderr(logging.Handler):
         click.echo(self.format(record), err=True)
 
 
-@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=Commands, commands=COMMANDS, context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(__version__, prog_name="elsp")
 def main() -> None:
     """Economic lot scheduling: solve one instance, or run a sweep of experiments.
@@ -59,8 +67,3 @@ def main() -> None:
     logger.setLevel(logging.INFO)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
-
-
-for _name in COMMANDS:
-    if find_spec(f"elsp_cli.cli.{_name}"):
-        main.add_command(getattr(import_module(f"elsp_cli.cli.{_name}"), _name))
