@@ -2,7 +2,7 @@
 
 import csv
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 
 from elsp_cli.cli.layout import aligned
@@ -37,7 +37,7 @@ def duration_text(seconds: float) -> str:
     return f"{seconds:.1f} s" if seconds >= 1 else f"{1000 * seconds:.1f} ms"
 
 
-def closing_tables(folder: Path, files: Mapping[str, str]) -> str:
+def closing_tables(folder: Path, files: Container[str]) -> str:
     """A digest of summary.csv. `files` has the names of the cells that are files."""
     with (folder / SUMMARY).open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))

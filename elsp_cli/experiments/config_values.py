@@ -41,13 +41,14 @@ def require_distinct(things: Iterable[Hashable], hint: str = "") -> None:
 
 def one_or_more(kind: Any, short_form: Any = None) -> Any:
     """A list that is not empty; a lone item needs no brackets."""
-    written: Any = Annotated[list[short_form or kind], Field(min_length=1)]  # type: ignore[valid-type]
+    item = short_form or kind
+    written = Annotated[list[item], Field(min_length=1)] | item  # type: ignore[valid-type]
     return Annotated[
         list[kind],
         Field(min_length=1),
         BeforeValidator(
             lambda given: given if isinstance(given, list) else [given],
-            json_schema_input_type=written | (short_form or kind),
+            json_schema_input_type=written,
         ),
     ]
 

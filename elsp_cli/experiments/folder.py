@@ -86,9 +86,8 @@ def check_format(path: Path, version: object) -> None:
         )
 
 
-def write_json(path: Path, content: dict[str, Any]) -> None:
-    with replacing(path) as file:
-        file.write(json.dumps({"format": FORMAT, **content}, indent=2) + "\n")
+def json_text(content: dict[str, Any]) -> str:
+    return json.dumps({"format": FORMAT, **content}, indent=2) + "\n"
 
 
 @contextlib.contextmanager

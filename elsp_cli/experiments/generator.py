@@ -18,6 +18,7 @@ from elsp_cli.model.instance import Instance
 REVISION = 1
 MAX_LOAD = 0.9
 _ATTEMPTS = 20_000
+_ALIKE = np.ones(3), np.array(True)
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,7 @@ class Recipe:
         by_pair = self._uniform("machines", replication) if self._unequal else None
         for _ in range(attempts):
             share, draws = uniform(), uniform((7, self.products))
-            spread, allowed = (
-                self._differences(by_pair((5, self.products, self.machines)))
-                if by_pair
-                else (_ALIKE, True)
-            )
+            spread, allowed = self._differences(by_pair) if by_pair else _ALIKE
             demand = _within(self.case["demand_rate"], draws[0])
             rate = _within(self.case["production_rate"], draws[1])[:, None] * spread[0]
             load = demand / (rate * allowed).max(axis=1)
@@ -100,8 +97,9 @@ class Recipe:
         seed = stream_seed(self.stream, purpose, replication, bits=128)
         return np.random.Generator(np.random.PCG64(seed)).random
 
-    def _differences(self, draws: Floats) -> tuple[Floats, Flags]:
+    def _differences(self, uniform: Any) -> tuple[Floats, Flags]:
         """Factors on each pair's rate, setup time and setup cost, and which pairs are allowed."""
+        draws = uniform((5, self.products, self.machines))
         spread = 1 + self.case["speed_spread"] * (2 * draws[:3] - 1)
         # Products are dealt out to one machine each; the chance of the rest makes up the share.
         chance = (self.case["allowed_share"] * self.machines - 1) / (self.machines - 1)
@@ -116,9 +114,6 @@ class Recipe:
         if self.case["deterioration_cost"] is not None:
             return _within(self.case["deterioration_cost"], draws)
         return self.case["spoilage_factor"] * DAYS_PER_YEAR * holding
-
-
-_ALIKE = np.ones(3)
 
 
 def _within(ends: tuple[float, float], uniform: Any) -> Any:

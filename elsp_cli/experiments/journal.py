@@ -19,6 +19,7 @@ from elsp_cli.model.errors import InputError
 _FIELDS = "checksum", "key", "instance", "replication", "method", *Outcome._fields
 _HEADER = json.dumps({"journal": "elsp", "format": FORMAT, "fields": _FIELDS}) + "\n"
 _SYNC_SECONDS = 1.0
+_compact_json = json.JSONEncoder(separators=(",", ":")).encode
 
 
 class Record(NamedTuple):
@@ -31,7 +32,7 @@ class Record(NamedTuple):
     outcome: Outcome
 
     def line(self) -> str:
-        rest = json.dumps([*self[:-1], *self.outcome], separators=(",", ":"))[1:] + "\n"
+        rest = _compact_json([*self[:-1], *self.outcome])[1:] + "\n"
         return f'["{zlib.crc32(rest.encode()):08x}",{rest}'
 
 

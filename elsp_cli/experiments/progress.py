@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from elsp_cli.experiments.folder import JOURNAL, PROGRESS, is_held, read_json, write_json
+from elsp_cli.experiments.folder import JOURNAL, PROGRESS, is_held, json_text, read_json, replacing
 from elsp_cli.experiments.journal import JournalReader, Record
 from elsp_cli.model.errors import InputError
 
@@ -36,18 +36,16 @@ def now() -> datetime:
 
 
 def note_start(folder: Path, name: str, total: int, done: Counter[str], offset: int) -> None:
-    process = f"process {os.getpid()} on {platform.node()}"
-    write_json(
-        folder / PROGRESS,
-        {
-            "name": name,
-            "total": total,
-            "done_before": done,
-            "journal_offset": offset,
-            "process": process,
-            "started": now().isoformat(),
-        },
-    )
+    noted = {
+        "name": name,
+        "total": total,
+        "done_before": done,
+        "journal_offset": offset,
+        "process": f"process {os.getpid()} on {platform.node()}",
+        "started": now().isoformat(),
+    }
+    with replacing(folder / PROGRESS) as file:
+        file.write(json_text(noted))
 
 
 def read_progress(folder: Path) -> Progress | None:

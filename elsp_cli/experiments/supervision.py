@@ -49,35 +49,36 @@ def _watch(worker: WorkerProcess, batch: Batch, outbox: _Outbox, cancelled: Canc
     waiting, limit = deque(batch.jobs), batch.timeout or math.inf
     overrun = f"the solve overran the timeout of {limit:g} s"
 
-    def fail(status: str, message: str) -> None:
+    def fail(status: str, message: str, seconds: float) -> None:
         job = waiting.popleft()
-        outbox.outcomes.append((job.number, failure(job, status, message, spent)))
+        outbox.outcomes.append((job.number, failure(job, status, message, seconds)))
 
     worker.send(batch.jobs)
-    began, spent = time.monotonic(), 0.0
+    began = time.monotonic()
     while True:
-        kind, content = worker.receive(min(TICK, limit - spent) if waiting else TICK)
+        # Read before listening: if we were suspended meanwhile, the answer gets a chance to arrive.
         spent = time.monotonic() - began
-        if kind == "outcome":
-            outcome = Outcome(*content)
+        kind, content = worker.receive(TICK)
+        if kind == "died":
+            if not cancelled():
+                time.sleep(_GRACE_SECONDS)
+                if not cancelled():
+                    fail("error", f"the worker process {content}", spent)
+            return
+        if kind in ("outcome", "last outcome"):
+            began, outcome = time.monotonic(), Outcome(*content)
             if outcome.seconds > limit:
-                fail("timeout", overrun)
+                fail("timeout", overrun, outcome.seconds)
             else:
                 outbox.outcomes.append((waiting.popleft().number, outcome))
-            began, spent = time.monotonic(), 0.0
-        elif kind == "end":
-            return
-        elif kind == "died":
-            time.sleep(_GRACE_SECONDS)
-            if waiting and not cancelled():
-                fail("error", f"the worker process {content}")
-            return
-        elif waiting and spent >= limit:
+            if kind == "last outcome":
+                return
+        elif spent > limit:
             worker.kill()
-            fail("timeout", overrun)
+            fail("timeout", overrun, spent)
             return
         if cancelled():
-            raise Abandoned
+            worker.kill()  # what it has already sent is still read, up to its death
         outbox.post_if_due()
 
 

@@ -14,9 +14,8 @@ from elsp_cli.experiments.backends import Backend, LocalBackend
 from elsp_cli.experiments.backlog import split_plan
 from elsp_cli.experiments.config_values import parse_duration
 from elsp_cli.experiments.dispatch import Dispatcher
-from elsp_cli.experiments.folder import MANIFEST, check_folder, holding, write_json
+from elsp_cli.experiments.folder import check_folder, holding
 from elsp_cli.experiments.journal import JournalReader, JournalWriter, Record, rewrite
-from elsp_cli.experiments.manifest import describe
 from elsp_cli.experiments.outcome import Outcome
 from elsp_cli.experiments.plan import Plan, Run, load_plan
 from elsp_cli.experiments.progress import note_start
@@ -102,7 +101,7 @@ def run_plan(plan: Plan, folder: Path, settings: Settings, observer: Observer) -
                 dispatcher = Dispatcher(to_do, backend, sweep, plan.config.timeout)
                 dispatcher.run(store, settings.should_stop)
         del to_do, dispatcher  # the tables need the memory
-        write_json(folder / MANIFEST, describe(plan, write_tables(plan, stored, folder)))
+        write_tables(plan, stored, folder)
         return read_results(folder)
 
 

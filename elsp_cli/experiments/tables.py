@@ -1,13 +1,15 @@
 """runs.csv, summary.csv and emi.csv, from the stored outcomes of the current plan."""
 
+import contextlib
 import csv
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import groupby
+from itertools import chain, groupby
 from pathlib import Path
 
 from elsp_cli.experiments.cells import Cell
-from elsp_cli.experiments.folder import EMI, RUNS, SUMMARY, replacing
+from elsp_cli.experiments.folder import EMI, MANIFEST, RUNS, SUMMARY, json_text, replacing
+from elsp_cli.experiments.manifest import describe
 from elsp_cli.experiments.outcome import Outcome
 from elsp_cli.experiments.plan import Plan, Run
 from elsp_cli.experiments.summary import STATISTICS, summarise
@@ -36,26 +38,30 @@ Finished = Sequence[tuple[Run, Outcome]]
 Row = tuple[object, ...]
 
 
-def write_tables(plan: Plan, stored: Mapping[str, Outcome], folder: Path) -> Counter[str]:
-    """Returns the count of each status. A run with no outcome yet has no row."""
+def write_tables(plan: Plan, stored: Mapping[str, Outcome], folder: Path) -> None:
+    """Writes the manifest too. A run with no outcome yet has no row."""
     finished = [(run, stored[run.key]) for run in plan if run.key in stored]
-    _write(folder / RUNS, _RUN, (_run_row(*each) for each in finished))
-    _write(folder / SUMMARY, (*_CELL, "method", *STATISTICS), _summary_rows(plan, finished))
+    tables: dict[str, tuple[Row, Iterable[Row]]] = {
+        RUNS: (_RUN, (_run_row(*each) for each in finished)),
+        SUMMARY: ((*_CELL, "method", *STATISTICS), _summary_rows(plan, finished)),
+    }
     emi = [
         (as_text(run.instance), run.replication, as_text(run.method.label), outcome.emi_pct)
         for run, outcome in finished
         if outcome.emi_pct is not None
     ]
     if emi or (folder / EMI).exists():
-        _write(folder / EMI, ("instance", "replication", "method", "emi_pct"), emi)
-    return Counter(outcome.status for _, outcome in finished)
-
-
-def _write(path: Path, header: Sequence[str], rows: Iterable[Row]) -> None:
-    with replacing(path) as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(header)
-        writer.writerows(rows)
+        tables[EMI] = ("instance", "replication", "method", "emi_pct"), emi
+    manifest = describe(plan, Counter(outcome.status for _, outcome in finished))
+    # No file is replaced until all are written, so that a full disk leaves a matching set.
+    with contextlib.ExitStack() as drafts:
+        file = drafts.enter_context(replacing(folder / MANIFEST))
+        file.write(json_text(manifest))
+        file.flush()
+        for name, (header, rows) in tables.items():
+            file = drafts.enter_context(replacing(folder / name))
+            csv.writer(file, lineterminator="\n").writerows(chain([header], rows))
+            file.flush()
 
 
 def _cell_columns(cell: Cell) -> Row:

@@ -24,6 +24,7 @@ from elsp_cli.experiments.outcome import Outcome
 from elsp_cli.experiments.provenance import solver_versions
 from elsp_cli.experiments.worker_process import IDLE_SECONDS
 from elsp_cli.model.errors import InputError
+from elsp_cli.model.instance import Instance
 from elsp_cli.solvers.registry import get_solver
 from elsp_cli.solvers.solve import prepare, solve
 
@@ -50,11 +51,13 @@ def _serve(parent: int) -> None:
     import_module("elsp_cli.model.bounds")  # numba loads while another worker may be compiling
     reply("ready", solver_versions())
     with contextlib.suppress(queue.Empty, BrokenPipeError):
-        while request := inbox.get(timeout=IDLE_SECONDS):
+        patience = None  # a new worker may wait for long while another compiles
+        while request := inbox.get(timeout=patience):
             if isinstance(request, str):
                 _prepare(request, reply)
             else:
                 _solve_all(request, reply)
+                patience = IDLE_SECONDS
 
 
 def _die_with(parent: int) -> None:
@@ -102,38 +105,40 @@ def _prepare(method: str, reply: Reply) -> None:
 
 
 def _solve_all(jobs: list[Job], reply: Reply) -> None:
-    began, drawn, instance = time.monotonic(), None, None
+    began = time.monotonic()
+    drawn: dict[object, Instance] = {}
     for job in jobs:
         try:
-            if instance is None or drawn != (id(job.source), job.replication):
-                instance, drawn = job.instance(), (id(job.source), job.replication)
-            result = solve(
-                instance,
-                job.method.name,
-                options=job.method.options,
-                seed=job.seed,
-                tighten_bound=False,
-            )
-            figures = (
-                result.cost,
-                result.model_cost,
-                result.independent_cost,
-                result.capacity_bound,
-                result.emi_pct,
-            )
-            outcome = Outcome(
-                result.status.value,
-                _one_line(result.message),
-                round(result.seconds, 6),
-                instance.utilization,
-                *(None if figure is None else float(figure) for figure in figures),
-            )
+            if (origin := (id(job.source), job.replication)) not in drawn:
+                drawn = {origin: job.instance()}  # the methods of one instance come together
+            outcome = _solve(drawn[origin], job)
         except Exception as error:
             outcome = Outcome("error", _one_line(f"{type(error).__name__}: {error}"))
-        reply("outcome", tuple(outcome))
-        if time.monotonic() - began > _BATCH_SECONDS:
-            break
-    reply("end", None)
+        last = job is jobs[-1] or time.monotonic() - began > _BATCH_SECONDS
+        reply("last outcome" if last else "outcome", tuple(outcome))
+        if last:
+            return
+
+
+def _solve(instance: Instance, job: Job) -> Outcome:
+    method = job.method
+    result = solve(
+        instance, method.name, options=method.options, seed=job.seed, tighten_bound=False
+    )
+    figures = (
+        result.cost,
+        result.model_cost,
+        result.independent_cost,
+        result.capacity_bound,
+        result.emi_pct,
+    )
+    return Outcome(
+        result.status.value,
+        _one_line(result.message),
+        round(result.seconds, 6),
+        instance.utilization,
+        *(None if figure is None else float(figure) for figure in figures),
+    )
 
 
 def _one_line(message: str) -> str:

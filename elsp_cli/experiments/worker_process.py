@@ -13,6 +13,7 @@ from typing import Any
 
 # A worker leaves after this long without a request, which tidies a cluster after a sweep.
 IDLE_SECONDS = 20.0
+_CAUGHT_UP_SECONDS, _NAP_SECONDS = 0.0001, 0.01
 _ONE_THREAD = dict.fromkeys(
     (
         "OMP_NUM_THREADS",
@@ -78,9 +79,13 @@ class WorkerProcess:
         assert self._process.stdin and self._process.stdout
         with contextlib.suppress(Exception), self._process.stdout as replies:
             while True:
+                asked = time.monotonic()
                 reply = pickle.load(replies)
                 self._last_heard = time.monotonic()
                 self._replies.put(reply)
+                # Having caught up, let quick solves pile up in the pipe: waking for each is dear.
+                if reply[0] == "outcome" and self._last_heard - asked > _CAUGHT_UP_SECONDS:
+                    time.sleep(_NAP_SECONDS)
         self.kill()
         with contextlib.suppress(OSError):
             self._process.stdin.close()

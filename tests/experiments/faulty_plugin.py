@@ -1,0 +1,49 @@
+"""A plug-in that misbehaves on request, and otherwise returns a common cycle."""
+
+import ctypes
+import os
+import signal
+import sys
+import time
+from pathlib import Path
+
+import elsp_cli
+
+
+class Faults(elsp_cli.Options):
+    fault: str = "none"
+    on_products: int | None = None
+    pause: float = 0.0
+
+
+def misbehave(instance, options, context):
+    time.sleep(options.pause)
+    marks = os.environ.get("FAULTY_MARKS")
+    if options.on_products in (None, len(instance.products)) and "FAULTY_CURED" not in os.environ:
+        if marks and options.fault != "none":
+            Path(marks, f"{os.getpid()}.pid").touch()
+        FAULTS[options.fault]()
+    return elsp_cli.solve(instance, "cc").schedule
+
+
+def _raise():
+    raise RuntimeError("=broken\n\x1b[31mbadly")
+
+
+FAULTS = {
+    "none": lambda: None,
+    "raise": _raise,
+    "exit": lambda: sys.exit(7),
+    "kill": lambda: os.kill(os.getpid(), signal.SIGKILL),
+    "kill-parent": lambda: os.kill(os.getppid(), signal.SIGKILL) or time.sleep(60),
+    "print": lambda: os.write(1, b"chatter\n"),
+    "hang": lambda: ctypes.PyDLL(None).sleep(600),  # in compiled code, holding the GIL
+}
+
+FAULTY = elsp_cli.Solver(
+    name="faulty",
+    summary="Misbehaves on request.",
+    run=misbehave,
+    options=Faults,
+    revision=int(os.environ.get("FAULTY_REVISION", "1")),
+)

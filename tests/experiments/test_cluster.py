@@ -1,0 +1,119 @@
+"""Against a real scheduler and real workers, all on the loopback address."""
+
+import contextlib
+import json
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+
+import pytest
+from distributed import Client
+
+from tests.cli.commands import environment
+from tests.experiments.lab import PATIENCE, finish, gone, rows, untimed, wait_until
+from tests.instances import path_of
+
+DASK = sys.executable, "-m", "dask"
+LOCAL = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+SILENT = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+HANGS = (
+    "products: [3, 4]\nutilization: 0.7\nmethods: [{method: faulty, fault: hang, on_products: 4}]"
+)
+
+
+class Cluster:
+    def __init__(self, lab):
+        self._lab, self.workers = lab, []
+        self._home = lab.folder / "elsewhere"
+        self._home.mkdir()
+        card = self._home / "scheduler.json"
+        self.scheduler = lab.spawn(
+            [*DASK, "scheduler", *LOCAL, "--port", 0, "--scheduler-file", card],
+            {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1"},
+            **SILENT,
+        )
+        wait_until(lambda: card.exists() and card.read_text().rstrip().endswith("}"))
+        self.address = json.loads(card.read_text())["address"]
+
+    def add_workers(self, count, **variables):
+        command = [*DASK, "worker", self.address, *LOCAL, "--nthreads", 1, "--no-nanny"]
+        command += ["--local-directory", self._home]
+        for _ in range(count):
+            self.workers.append(self._lab.spawn(command, variables, cwd=self._home, **SILENT))
+        with Client(self.address, timeout=PATIENCE, set_as_default=False) as client:
+            client.wait_for_workers(len(self.workers), PATIENCE)
+
+
+@pytest.fixture
+def cluster(lab):
+    return Cluster(lab)
+
+
+def test_dask_gives_the_same_rows_although_a_worker_is_killed(lab, cluster):
+    shutil.copy(path_of("bomberger"), lab.folder)
+    lab.configure(
+        "instances: bomberger.csv\nproducts: 6\nreplications: 30\n"
+        "methods: [cc, ebp, {method: faulty, pause: 0.02}]"
+    )
+    assert lab.run("--out", "undisturbed").returncode == 0
+    cluster.add_workers(2)
+    sweep = lab.start("--scheduler", cluster.address)
+    wait_until(lambda: lab.stored() > 30)
+    (lab.folder / "bomberger.csv").unlink()  # workers read no file of ours
+    cluster.workers[0].kill()
+    assert finish(sweep).returncode == 0
+    assert untimed(lab.out) == untimed(lab.folder / "undisturbed")
+
+
+def test_a_solve_that_kills_dask_workers_becomes_one_row(lab, cluster):
+    lab.configure(HANGS.replace("hang", "kill-parent"))
+    cluster.add_workers(3)
+    assert lab.run("--scheduler", cluster.address).returncode == 1
+    assert [(row["status"], row["message"]) for row in rows(lab.out)] == [
+        ("ok", ""),
+        ("error", "Dask gave up on the solve: KilledWorker"),
+    ]
+
+
+def test_a_stopped_sweep_frees_the_cluster_and_a_lost_scheduler_ends_a_sweep(lab, cluster):
+    lab.configure(HANGS)
+    cluster.add_workers(1)
+    sweep = lab.start("--scheduler", cluster.address)
+    (solver,) = lab.hung_workers()
+    sweep.send_signal(signal.SIGTERM)
+    assert finish(sweep).returncode == 143
+    wait_until(lambda: gone(solver), 60)
+
+    (lab.marks / f"{solver.pid}.pid").unlink()
+    sweep = lab.start("--scheduler", cluster.address)
+    lab.hung_workers()
+    cluster.scheduler.kill()
+    done = finish(sweep)
+    assert done.returncode == 1
+    assert "no longer answers" in done.stderr
+
+
+def test_a_worker_with_other_software_is_refused(lab, cluster):
+    lab.configure("products: 3\nmethods: faulty")
+    cluster.add_workers(1, FAULTY_REVISION="2")
+    done = lab.run("--scheduler", cluster.address)
+    assert done.returncode == 2
+    assert "faulty revision 2 there but 1 here" in done.stderr
+
+    (info := lab.folder / "other" / "scipy-0.1.dist-info").mkdir(parents=True)
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: scipy\nVersion: 0.1\n")
+    cluster.add_workers(1, PYTHONPATH=environment(info.parent)["PYTHONPATH"])
+    done = lab.run("--scheduler", cluster.address)
+    assert (done.returncode, lab.stored()) == (2, 0)
+    assert "scipy 0.1 there" in done.stderr
+
+
+def test_an_unreachable_scheduler_is_refused(lab):
+    lab.configure("products: 3\nmethods: cc")
+    with contextlib.closing(socket.create_server(("127.0.0.1", 0))) as released:
+        address = f"tcp://127.0.0.1:{released.getsockname()[1]}"
+    done = lab.run("--scheduler", address)
+    assert done.returncode == 2
+    assert f"cannot reach a Dask scheduler at '{address}'" in done.stderr

@@ -1,0 +1,149 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+from elsp_cli.experiments.journal import JournalReader
+from elsp_cli.experiments.results import read_results
+from elsp_cli.experiments.sweep import run_config
+from tests.cli.commands import elsp
+from tests.experiments.lab import rows, untimed
+from tests.instances import path_of
+
+CONFIG = """
+instances: [a.csv]
+products: 5
+cases: [A, B2]
+utilization: 0.7
+replications: 2
+methods: [cc, tvls]
+"""
+FORMAT_1 = Path(__file__).with_name("format_1")
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("finished")
+    shutil.copy(path_of("mallya"), folder / "a.csv")
+    (folder / "sweep.yaml").write_text(CONFIG)
+    run_config(folder / "sweep.yaml", out=folder / "results" / "sweep", jobs=1)
+    return folder
+
+
+@pytest.fixture
+def lab(lab, finished):
+    shutil.copytree(finished, lab.folder, dirs_exist_ok=True)
+    return lab
+
+
+def run(*flags):
+    return elsp("run", "sweep.yaml", "--jobs", 1, *flags)
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "to_do", "why"),
+    [
+        ("[cc, tvls]", "[{method: tvls, idle: true, label: x}, cc]\ntimeout: 9", 0, ""),
+        ("[A, B2]", "{mine: {setup_cost: [200, 400]}, A: }\nspoilage_factor: 3", 0, ""),
+        ("replications: 2", "replications: 3", 6, "6 new"),
+        ("[A, B2]", "[C1, A, B2]", 4, "4 new"),
+        ("[cc, tvls]", "[ebp, cc, tvls]", 6, "6 new"),
+        ("tvls]", "{method: tvls, idle: false}]", 6, "6 the options changed"),
+        ("products", "seed: 1\nproducts", 12, "12 the seed changed"),
+        ("products", "ranges: {holding_cost: 1}\nproducts", 8, "8 the instance data changed"),
+    ],
+)
+def test_a_dry_run_says_what_an_edit_leaves_to_do(lab, old, new, to_do, why):
+    before = contents(lab.out)
+    lab.configure(CONFIG.replace(old, new))
+    said = run("--dry-run").stdout
+    assert f" done, {to_do} to do" in said
+    assert why in said
+    assert contents(lab.out) == before
+
+
+def test_a_file_is_known_by_its_data(lab):
+    text = (lab.folder / "a.csv").read_text()
+    (lab.folder / "a.csv").write_text(text.replace(",", ";") + "\n")
+    assert "12 done, 0 to do" in run("--dry-run").stdout
+    (lab.folder / "a.csv").write_text(text + "extra,1,1000,0.1,5,0.1\n")
+    assert "4 the instance data changed" in run("--dry-run").stdout
+
+
+def test_tables_follow_the_config_while_other_results_are_kept(lab):
+    original = rows(lab.out)
+    lab.configure(CONFIG.replace("[cc, tvls]", "[ebp, cc]"))
+    assert run().exit_code == 0
+    assert lab.stored() == 18
+    assert rows(lab.out)[1::2] == original[::2]
+    lab.configure(CONFIG)
+    assert run().exit_code == 0
+    assert (lab.stored(), rows(lab.out)) == (18, original)
+
+
+def test_fresh_recomputes_this_config_and_touches_nothing_else(lab):
+    (lab.out / "notes.txt").write_text("mine")
+    lab.configure(CONFIG.replace("[cc, tvls]", "[cc]"))
+    assert "6 --fresh" in run("--fresh", "--dry-run").stdout
+    assert "0 done, 6 to do" in run("--fresh").stderr
+    assert (lab.out / "notes.txt").read_text() == "mine"
+    lab.configure(CONFIG)
+    assert "12 done, 0 to do" in run("--dry-run").stdout
+
+
+@pytest.mark.parametrize(
+    ("harm", "notice", "redone"),
+    [
+        (lambda data: data[:-20], "last record was torn", 1),
+        (lambda data: data.replace(b'"ok"', b'"OK"', 1), "1 damaged record", 1),
+        (lambda data: b"\0" * 30 + data[30:], "1 damaged record", 0),
+        (lambda data: data[:10], "last record was torn", 12),
+    ],
+)
+def test_damage_to_the_journal_costs_only_what_it_hit(lab, harm, notice, redone):
+    expected, journal = untimed(lab.out), lab.out / "journal.jsonl"
+    journal.write_bytes(harm(journal.read_bytes()))
+    done = run()
+    assert notice in done.stderr
+    assert f"{redone} to do" in done.stderr
+    assert untimed(lab.out) == expected
+    assert run("--quiet").output == ""
+
+
+def test_someone_elses_table_is_not_overwritten(lab):
+    (lab.folder / "runs.csv").write_text("mine")
+    done = run("--out", ".", "--fresh")
+    assert (done.exit_code, (lab.folder / "runs.csv").read_text()) == (2, "mine")
+
+
+@pytest.mark.parametrize("name", ["journal.jsonl", "manifest.json"])
+def test_a_later_format_is_refused_and_left_alone(lab, name):
+    (lab.out / name).write_text((lab.out / name).read_text().replace('"format": 1', '"format": 2'))
+    before = contents(lab.out)
+    done = run("--fresh")
+    assert done.exit_code == 2
+    assert "has format 2" in done.stderr
+    assert contents(lab.out) == before
+
+
+def test_a_folder_of_format_1_still_opens(tmp_path):
+    folder = shutil.copytree(FORMAT_1, tmp_path / "old")
+    runs = read_results(folder).runs
+    assert list(runs.status) == ["ok", "unsupported"] * 2 + ["ok"] * 4
+    assert runs.emi_pct.count() == 2
+    assert "finished" in elsp("status", folder).stdout
+    assert sorted(each.outcome.cost or 0 for each in JournalReader(folder)) == sorted(
+        runs.cost.fillna(0)
+    )
+
+
+def test_results_of_format_1_are_still_recognised(tmp_path):
+    folder = shutil.copytree(FORMAT_1, tmp_path / "old")
+    said = elsp("run", folder / "sweep.yaml", "--out", folder, "--dry-run").stdout
+    # A method may have been revised since, but no instance or seed may have become a stranger.
+    assert said.startswith("sweep: 8 runs")
+    assert all("revision" in line or "options" in line for line in said.splitlines()[1:])
