@@ -10,7 +10,7 @@ from elsp_cli.solvers.options import BudgetOptions
 # The rest of a time limit is for building the timeline and replaying it.
 _SEARCH_SHARE = 0.96
 # Searches count work in about nanoseconds. Compiled code cannot be interrupted, so it runs in steps.
-_STEP = 4e6
+_STEP, _STEP_OVERHEAD = 4e6, 2e4
 
 
 class Budget:
@@ -74,9 +74,10 @@ class Budget:
 
     def cooling(self, hot: float, cold: float) -> Iterator[tuple[float, float]]:
         """Falling temperatures until the budget is over, each with the work to do at it."""
-        step = min(_STEP, max(self.size / 16, 1e4))
+        step = min(_STEP, max(self.size / 16, 8e4))
         while (used := self.used) < 1:
             yield hot * (cold / hot) ** used, float(step)
+            self.spend(_STEP_OVERHEAD)
 
     def _elapsed(self) -> float:
         return time.perf_counter() - self._began if self.seconds < math.inf else 0.0

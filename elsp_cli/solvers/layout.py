@@ -9,18 +9,18 @@ from elsp_cli.solvers.shortlist import Shortlist
 
 @dataclass(frozen=True)
 class Layout:
-    """Each product's machine, and the wheels found for each machine (none if it is idle)."""
+    """Each product's machine, and the wheels found for each machine (none if it is idle).
+
+    `ceiling` is the cost of a schedule that the answer has promised not to exceed.
+    """
 
     assignment: Ints
     shortlists: list[Shortlist]
+    ceiling: float
 
-    @property
-    def cost(self) -> float:
-        return sum(found.cost for found in self.shortlists if found)
-
-    def wheels(self, ceiling: float) -> list[Wheel | None]:
-        """One wheel a machine: short ones, as far as that keeps their total within `ceiling`."""
-        room, chosen = ceiling - self.cost, []
+    def wheels(self) -> list[Wheel | None]:
+        """One wheel a machine: short ones, as far as that keeps their total within the ceiling."""
+        room, chosen = self.ceiling - sum(found.cost for found in self.shortlists), []
         for found in self.shortlists:
             chosen.append(wheel := found.choice(found.cost + room))
             room -= wheel.cost - found.cost if wheel else 0.0

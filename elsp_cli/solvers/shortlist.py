@@ -24,9 +24,6 @@ class Shortlist:
     def __iter__(self) -> Iterator[Wheel]:
         return iter(self._by_lots.values())
 
-    def __len__(self) -> int:
-        return len(self._by_lots)
-
     def offer(self, wheel: Wheel | None) -> None:
         if wheel is not None:
             known = self._by_lots.setdefault(len(wheel.sequence), wheel)
@@ -35,9 +32,10 @@ class Shortlist:
 
     @property
     def cost(self) -> float:
-        return min((wheel.cost for wheel in self), default=math.inf)
+        """Zero for an idle machine, which has no wheels."""
+        return min((wheel.cost for wheel in self), default=0.0)
 
-    def choice(self, ceiling: float = math.inf) -> Wheel | None:
+    def choice(self, ceiling: float) -> Wheel | None:
         """The fewest lots within TIE of the cheapest; a tie may not pass `ceiling`."""
         dearest = max(self.cost, min(self.cost * (1 + TIE), ceiling))
         tied = [lots for lots, wheel in self._by_lots.items() if wheel.cost <= dearest]

@@ -61,7 +61,7 @@ def anneal(search: Search, temperature: float, work: float, rebuilds: float) -> 
             if current.lines[target].count > 0 and uniform(search.random) < 0.7:
                 place = below(search.random, current.lines[target].count)
                 partner = current.slots[target, place].product
-        done += 60 + 7 * current.lines[source].count
+        done += (90 + 7 * current.lines[source].count) * (1 if source == target else 2)
         if rebuild:
             _rebuild(search, source)
             done += current.lines[source].count * (40 + current.lines[source].count)

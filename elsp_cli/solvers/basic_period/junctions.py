@@ -13,6 +13,7 @@ from elsp_cli.model.arrays import Floats, Ints, Records
 from elsp_cli.model.compiled import kernel
 from elsp_cli.model.lots import run_time
 from elsp_cli.solvers.basic_period.periods import (
+    MAX_MULTIPLIER,
     MAX_PERIODS,
     SLOT,
     TOP,
@@ -26,7 +27,6 @@ from elsp_cli.solvers.options import MAX_LOTS, EbpOptions
 from elsp_cli.solvers.randomness import Stream, stream
 from elsp_cli.solvers.shop import Wheel
 
-MAX_MULTIPLIER = 64
 # A piece is named by the number of junctions above it.
 CANDIDATE = np.dtype([("cost", "f8"), ("period", "f8"), ("piece", "i8")])
 

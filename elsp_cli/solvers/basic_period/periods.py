@@ -18,7 +18,7 @@ from elsp_cli.solvers.shop import Wheel
 SLOT = np.dtype([("product", "i8"), ("multiplier", "i8"), ("offset", "i8"), ("position", "f8")])
 # The top of the stack in one period, and its derivative with respect to B.
 TOP = np.dtype([("height", "f8"), ("slope", "f8")])
-MAX_PERIODS = 2520
+MAX_MULTIPLIER, MAX_PERIODS = 64, 2520
 ANY_OFFSET = -1
 
 

@@ -19,7 +19,7 @@ def even_cycle(products: Records, frequencies: Ints) -> tuple[Floats, Floats]:
     return setups / cycle + holding * cycle / 2, cycle
 
 
-def promising_frequencies(products: Records, cycles: Floats, max_lots: int) -> list[Ints]:
+def promising_frequencies(products: Records, cycles: Floats, max_lots: int) -> Ints:
     """The best rounding of the products' own `cycles` for each length of wheel, best first."""
     count = len(products)
     common = math.sqrt((products["holding"] * cycles**2).sum() / products["holding"].sum())
@@ -35,4 +35,4 @@ def promising_frequencies(products: Records, cycles: Floats, max_lots: int) -> l
     promise = even_cycle(products, rows)[0] * (1 + 2e-4 * lots / count)
     ranked = np.argsort(promise, kind="stable")
     lengths = np.floor(np.log(lots[ranked]) / math.log(1.12))
-    return list(rows[ranked[np.sort(np.unique(lengths, return_index=True)[1])]])
+    return rows[ranked[np.sort(np.unique(lengths, return_index=True)[1])]]

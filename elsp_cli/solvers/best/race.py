@@ -26,6 +26,11 @@ _HALF = 20
 _LONGEST_STEP = 3e8
 
 
+def coarse(value: float, digits: int) -> float:
+    """For comparing costs, so that rounding errors, which depend on the units, decide nothing."""
+    return float(f"{value:.{digits - 1}e}")
+
+
 @dataclass
 class _Entrant:
     frequencies: Ints
@@ -39,17 +44,26 @@ class WheelRace:
     def __init__(self, products: Records, max_lots: int, random: Stream) -> None:
         self._products, self._max_lots, self._random = products, max_lots, random
         self.found = Shortlist()
-        self.found.offer(common := common_wheel(products))
+        self.found.offer(common := common_wheel(products) if len(products) else None)
+        self._hopeless = (common is None and len(products) > 0) or len(products) > max_lots
         self._model = rounded(products)
-        self.bound, price = pooled_bound(self._model, 1.0)
+        self.bound, self.price = pooled_bound(self._model, 1.0)
         self._cycles = np.empty(len(products))
         self._seeds: list[Ints] = []
         self._leader: list[_Entrant] = []
-        self._searchable = common is not None and len(products) > 1 and price < math.inf
+        self._searchable = common is not None and len(products) > 1 and self.price < math.inf
         if common is not None and self._searchable:
             longest = 2.0 ** math.ceil(math.log2(30 * common.cycle))
-            self._constant = remove_decay(self._model, price, longest, self._cycles)
+            self._constant = remove_decay(self._model, self.price, longest, self._cycles)
             self._searchable = self._model["load"].sum() < 1 and self._model["holding"].min() > 0
+
+    @property
+    def cost(self) -> float:
+        return math.inf if self._hopeless else self.found.cost
+
+    @property
+    def tried(self) -> bool:
+        return bool(self._leader) or self.gap == 0
 
     @property
     def gap(self) -> float:
@@ -62,6 +76,7 @@ class WheelRace:
 
     def run(self, budget: Budget) -> None:
         if self.gap == 0 or budget.over:
+            budget.spend(1e3)
             return
         count = len(self._products)
         places = int(np.clip(math.sqrt(budget.size / (_LEAST * count)), 1, 24))
@@ -72,7 +87,7 @@ class WheelRace:
             for place, entrant in enumerate(entrants):
                 if self.gap > 0 and not purse.over:
                     self._train(entrant, purse.part(1 / (len(entrants) - place)))
-            entrants.sort(key=lambda entrant: float(f"{entrant.cost:.7e}"))
+            entrants.sort(key=lambda entrant: coarse(entrant.cost, 8))
             del entrants[(len(entrants) + 1) // 2 :]
         self._leader = entrants
 
@@ -92,15 +107,13 @@ class WheelRace:
                 self._time(seeded[-1], sequence, None, budget)
         self._seeds.clear()
         seeded += self._leader
-        seeded.sort(key=lambda entrant: float(f"{entrant.cost:.7e}"))
+        seeded.sort(key=lambda entrant: coarse(entrant.cost, 8))
         seeded = [entrant for entrant in seeded if entrant.cost < math.inf][: 1 + places // 4]
-        budget.spend(2e5 + 5e3 * count)
-        fresh = [
-            _Entrant(frequencies)
-            for frequencies in promising_frequencies(self._model, self._cycles, self._max_lots)
-            if even_cycle(self._model, frequencies)[0] + self._constant < self.found.cost
-        ]
-        return seeded + (fresh * 2)[: places - min(len(seeded), places // 2)]
+        budget.spend(5e5 + 5e3 * count)
+        rows = promising_frequencies(self._model, self._cycles, self._max_lots)
+        rows = rows[even_cycle(self._model, rows)[0] + self._constant < self.found.cost]
+        fresh = np.tile(rows, (2, 1))[: places - min(len(seeded), places // 2)]
+        return seeded + [_Entrant(frequencies) for frequencies in fresh]
 
     def _train(self, entrant: _Entrant, budget: Budget) -> None:
         """The rough model suits many small lots, and exact timing a few large ones."""

@@ -1,0 +1,59 @@
+"""The strongest bound we can prove: the best way to share out whole products among machines."""
+
+import math
+
+import numpy as np
+
+from elsp_cli.model.arrays import Floats, Records
+from elsp_cli.model.blocking import machine_bound
+from elsp_cli.model.compiled import kernel
+from elsp_cli.model.instance import Instance
+from elsp_cli.model.lots import product_table
+
+# The work grows as 3ⁿ; these keep it near a tenth of a second.
+_MOST_PRODUCTS, _MOST_WITH_DECAY, _MOST_STEPS = 15, 11, 6e7
+
+
+def partition_bound(instance: Instance) -> float:
+    """Zero for an instance too large for it, and infinite where no schedule exists."""
+    table = product_table(instance)
+    machines, products = table.shape
+    if machines == 1:
+        return machine_bound(table[0])
+    if instance.identical_machines:
+        machines = min(machines, products)
+    most = _MOST_WITH_DECAY if instance.deteriorates else _MOST_PRODUCTS
+    if products > most or machines * max(3**products, 300 * 2**products) > _MOST_STEPS:
+        return 0.0
+    alone = np.empty(2**products)
+    shared = np.full(2**products, math.inf)
+    shared[0] = 0.0
+    for machine in range(machines):
+        if machine == 0 or not instance.identical_machines:
+            _bound_subsets(table[machine], np.empty_like(table[machine]), alone)
+        _add_machine(alone, shared, len(shared) - 1 if machine == machines - 1 else 1)
+    return float(shared[-1])
+
+
+@kernel
+def _bound_subsets(products: Records, scratch: Records, alone: Floats) -> None:
+    """The bound of each set of products, named by its bits, on this machine."""
+    alone[0] = 0.0
+    for subset in range(1, len(alone)):
+        count = 0
+        for index in range(len(products)):
+            if subset >> index & 1:
+                scratch[count] = products[index]
+                count += 1
+        alone[subset] = machine_bound(scratch[:count])
+
+
+@kernel
+def _add_machine(alone: Floats, shared: Floats, first_needed: int) -> None:
+    """Going down, each set reads only smaller sets, which do not have the new machine yet."""
+    for subset in range(len(shared) - 1, first_needed - 1, -1):
+        part, least = subset, shared[subset]
+        while part:
+            least = min(least, alone[part] + shared[subset ^ part])
+            part = (part - 1) & subset
+        shared[subset] = least
