@@ -44,7 +44,7 @@ def _length(product: Record, price: float) -> float:
 
 @kernel
 def _least_excess(products: Records, blocker: Record, price: float, shortest: float) -> float:
-    """The least, over the span L of the blocker's lots, of the excess φ(L) that each causes, over L.
+    """The least φ(L)/L, where φ(L) is the excess that a blocker's lot of span L causes.
 
     φ is convex and piecewise quadratic. Each step minimises the piece that it is on, and a step
     that stays put has found the true minimum.

@@ -9,7 +9,7 @@ from elsp_cli.solvers.options import BudgetOptions
 
 # The rest of a time limit is for building the timeline and replaying it.
 _SEARCH_SHARE = 0.96
-# Searches count work in about nanoseconds. Compiled code cannot be interrupted, so it runs in steps.
+# Searches count work in about nanoseconds. Kernels cannot be interrupted, so they run in steps.
 _STEP, _STEP_OVERHEAD = 4e6, 2e4
 
 

@@ -1,6 +1,5 @@
 """Run one method on one instance, and let the replay judge what it returns."""
 
-import contextlib
 import functools
 import math
 import time
@@ -15,8 +14,10 @@ from elsp_cli.model.result import Result, Status, percent_above
 from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.builtin import BUILTIN
 from elsp_cli.solvers.diagnosis import cap_notice, overload_reason, unsupported_reason
-from elsp_cli.solvers.interface import Context, NoSchedule, Solver, Unsupported
+from elsp_cli.solvers.interface import Context, NoSchedule, Unsupported
 from elsp_cli.solvers.registry import get_solver, parse_options
+
+_SEARCHES = "best", "ebp-search"
 
 
 def solve(
@@ -50,6 +51,9 @@ def solve(
         if result.status is not Status.INFEASIBLE:
             if reason := unsupported_reason(solver, instance):
                 raise Unsupported(reason)
+            if tighten_bound and method in _SEARCHES:
+                result = _with_partition_bound(result, instance)
+        if result.status is not Status.INFEASIBLE:
             result = _with_schedule(result, instance, solver.run(instance, chosen, context))
     except Unsupported as error:
         result = replace(result, status=Status.UNSUPPORTED, message=str(error))
@@ -66,11 +70,21 @@ def solve(
 def prepare(method: str) -> None:
     """Compile a method's kernels, or load them, so that no solve's time includes that."""
     solver = get_solver(method)
-    _with_bounds(Result(method=method, status=Status.ERROR, seed=0), _sample(1))
+    blank = Result(method=method, status=Status.ERROR, seed=0)
+    _with_bounds(blank, _sample(1))
+    if method in _SEARCHES:
+        for machines in 1, 2:
+            _with_partition_bound(blank, _sample(machines))
+    if method == "best":
+        prepare("tvls")  # for the quick timing that only large instances need
     if solver in BUILTIN:
-        for instance in (_sample(1), _sample(2))[: 1 + solver.parallel_machines]:
-            with contextlib.suppress(NoSchedule):
-                solver.run(instance, _brief(solver), Context())
+        # Between them, these runs reach every kernel that the method calls.
+        fields = solver.options.model_fields
+        for idle in (True, False)[: 1 + ("idle" in fields)]:
+            given = {"effort": 0.1, "idle": idle}
+            brief = parse_options(solver, {key: given[key] for key in given.keys() & fields})
+            for machines in range(1, 2 + solver.parallel_machines):
+                solver.run(_sample(machines), brief, Context())
 
 
 def _sample(machines: int) -> Instance:
@@ -82,12 +96,6 @@ def _sample(machines: int) -> Instance:
         setup_cost=[5.0, 90.0, 20.0, 300.0, 45.0],
         holding_cost=0.05,
         machines=machines,
-    )
-
-
-def _brief(solver: Solver) -> object:
-    return parse_options(
-        solver, {"effort": 0.01} if "effort" in solver.options.model_fields else {}
     )
 
 
@@ -103,6 +111,15 @@ def _with_bounds(result: Result, instance: Instance) -> Result:
         capacity_bound=known.capacity_bound,
         lower_bound=known.capacity_bound,
     )
+
+
+def _with_partition_bound(result: Result, instance: Instance) -> Result:
+    from elsp_cli.model.partition import partition_bound
+
+    bound = partition_bound(instance)
+    if bound == math.inf:
+        return replace(result, status=Status.INFEASIBLE, message=overload_reason(instance))
+    return replace(result, lower_bound=max(bound, result.lower_bound or 0.0))
 
 
 def _with_schedule(result: Result, instance: Instance, schedule: Schedule) -> Result:

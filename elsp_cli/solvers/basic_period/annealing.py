@@ -1,7 +1,7 @@
 """Simulated annealing over each product's machine, multiplier and offset."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from elsp_cli.solvers.shortlist import lot_penalty
 # One machine: how many slots it uses, its period, the price of time that explains that period,
 # and its cost with a nudge toward fewer lots.
 LINE = np.dtype([("count", "i8"), ("period", "f8"), ("price", "f8"), ("score", "f8")])
+# The trial's first row. A plain 0 would make numba compile each callee again for that literal.
+_FIRST = cast(int, np.int64(0))
 
 
 class Plan(NamedTuple):
@@ -141,15 +143,14 @@ def _exchange(search: Search, source: int, target: int, product: int, partner: i
 def _rearrange(search: Search, machine: int, product: int) -> None:
     """Change multipliers or offsets on one machine."""
     current, trial, random = search.current, search.trial, search.random
-    row = np.int64(0)
     slots = current.slots[machine, : current.lines[machine].count]
     kind = uniform(random)
-    _copy(current, machine, trial, row, product if kind < 0.6 else NO_PRODUCT)
+    _copy(current, machine, trial, _FIRST, product if kind < 0.6 else NO_PRODUCT)
     if kind < 0.6:
         multiplier = _suited_multiplier(search, search.table[machine, product], trial.lines[0], 0.7)
-        _insert(search, row, machine, product, multiplier)
+        _insert(search, _FIRST, machine, product, multiplier)
         if kind < 0.3:
-            _free_offsets(search, row, 1.0 if kind < 0.15 else 0.4)
+            _free_offsets(search, _FIRST, 1.0 if kind < 0.15 else 0.4)
     elif kind < 0.85:
         place = below(random, len(slots))
         first = trial.slots[0, place]
@@ -162,7 +163,7 @@ def _rearrange(search: Search, machine: int, product: int) -> None:
             for slot in trial.slots[0, place + 5 : len(slots)]:
                 slot.offset = ANY_OFFSET
     else:
-        _free_offsets(search, row, uniform(random))
+        _free_offsets(search, _FIRST, uniform(random))
 
 
 @kernel
@@ -175,7 +176,7 @@ def _rebuild(search: Search, machine: int) -> None:
     largest = search.ladder[below(random, len(search.ladder))]
     for slot in search.current.slots[machine, : line.count]:
         multiplier = _suited_multiplier(search, search.table[machine, slot.product], trial, 0.05)
-        _insert(search, np.int64(0), machine, slot.product, min(multiplier, largest))
+        _insert(search, _FIRST, machine, slot.product, min(multiplier, largest))
 
 
 @kernel

@@ -17,7 +17,7 @@ MAX_PENDING = 80
 
 
 class Inverse(NamedTuple):
-    """The trial's inverse is `matrix` − Σ scales[j]·vectors[j]·vectors[j]ᵀ over pending[0] terms."""
+    """The trial's inverse is `matrix` − Σ scales[j]·vectors[j]·vectors[j]ᵀ, j < pending[0]."""
 
     matrix: Floats
     solution: Floats

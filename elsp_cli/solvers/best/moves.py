@@ -10,7 +10,7 @@ _MOST_RESPACED = 4
 
 @kernel
 def propose(timer: Timer, random: Stream) -> bool:
-    """Make the trial a neighbour of the current sequence; false if the move drawn does not apply."""
+    """Make the trial a neighbour of the current sequence; false if the move does not apply."""
     copy_current(timer)
     order, links, states = timer.trial
     lots = states[0].lots

@@ -20,8 +20,10 @@ from elsp_cli.solvers.time_varying.dobson import dobson_sequence
 from elsp_cli.solvers.time_varying.sequence import wheel_with_idle
 from elsp_cli.solvers.time_varying.timing import best_timing
 
-_LEAST = 4e5
-_HALF = 20
+# A race of k entrants needs k² times this much work for each product.
+_ENTRANT_WORK = 4e5
+# Spacing and refining share the work equally where products = this × the heaviest load.
+_EVEN_SPLIT = 120
 # Compiled code cannot be interrupted, so no single step may take longer than this.
 _LONGEST_STEP = 3e8
 
@@ -79,7 +81,7 @@ class WheelRace:
             budget.spend(1e3)
             return
         count = len(self._products)
-        places = int(np.clip(math.sqrt(budget.size / (_LEAST * count)), 1, 24))
+        places = int(np.clip(math.sqrt(budget.size / (_ENTRANT_WORK * count)), 1, 24))
         entrants = self._entrants(places, budget)
         stages = math.ceil(math.log2(max(1, len(entrants)))) + 1
         for stage in range(stages):
@@ -119,7 +121,7 @@ class WheelRace:
         """The rough model suits many small lots, and exact timing a few large ones."""
         count, lots = len(self._products), int(entrant.frequencies.sum())
         exact = start_up_work(lots) < min(budget.size / (2 + count / 5), _LONGEST_STEP)
-        share = 1 / (1 + (_HALF * 6 * self._model["load"].max() / count) ** 2) if exact else 1.0
+        share = 1 / (1 + (_EVEN_SPLIT * self._model["load"].max() / count) ** 2) if exact else 1.0
         if entrant.sequence is None or share > 0.15:
             budget.spend(3e5 + 300 * lots)
             spaced = spaced_sequence(

@@ -19,9 +19,10 @@ from elsp_cli.solvers.budget import Budget
 from elsp_cli.solvers.randomness import below, uniform
 from elsp_cli.solvers.shop import rounded
 
-_Q = 25
-_SKETCH = 0.6
-_SW = 2e4
+# The budget pays for about this many looks at the whole shop.
+_LOOKS = 25
+# How often basic periods refine a proposal, and their work per squared number of products.
+_SKETCH_CHANCE, _SKETCH_WORK = 0.6, 2e4
 # A challenger this close to the holder gets a second look, and so does the holder.
 _CLOSE = 1.002
 
@@ -29,7 +30,7 @@ _CLOSE = 1.002
 def regroup(races: Races, budget: Budget) -> None:
     table = rounded(races.shop.table)
     machines, products = table.shape
-    look = min(max(budget.size / (_Q * products), 3e5), 2e7)  # the work for one product
+    look = min(max(budget.size / (_LOOKS * products), 3e5), 2e7)  # the work for one product
     run_together(races.current, budget.part(0.5, look * products))
     turn = 0
     while not budget.over and any(race.gap for race in races.current):
@@ -94,7 +95,7 @@ def _proposal(
     plan = common_cycle_plan(table, assignment)
     if plan.lines["score"].sum() == math.inf or plan.lines["count"].max() > races.max_lots:
         plan = common_cycle_plan(table, assignment := start)
-    elif uniform(random) > _SKETCH:
+    elif uniform(random) > _SKETCH_CHANCE:
         return assignment, []
     rounds = Rounds(
         cycles=((48, 64, 120)[below(random, 3)],),
@@ -102,7 +103,7 @@ def _proposal(
         random=random,
         fine=0.1 * 15 ** uniform(random),
     )
-    *_, plan = rounds.improve(table, plan, budget.part(0.5, _SW * products**2))
+    *_, plan = rounds.improve(table, plan, budget.part(0.5, _SKETCH_WORK * products**2))
     assignment, seeds = assignment_of(plan), []
     for machine, count in enumerate(plan.lines["count"]):
         lines, slots = machine_plan(plan, machine)

@@ -13,7 +13,8 @@ from elsp_cli.solvers.options import EbpSearchOptions, SearchOptions
 from elsp_cli.solvers.randomness import stream
 from elsp_cli.solvers.shop import Shop
 
-_RG = 0.7
+# With several machines, the share of the work after the opening that goes to assignments.
+_REGROUPING_SHARE = 0.7
 
 
 def best(instance: Instance, options: SearchOptions, context: Context) -> Schedule:
@@ -28,7 +29,7 @@ def best(instance: Instance, options: SearchOptions, context: Context) -> Schedu
         max_lots = lot_limit(instance, options.max_lots)
         races = Races(shop, layout, max_lots, stream(context.seed, "best"))
         if len(instance.machines) > 1:
-            regroup(races, budget.part(_RG))
+            regroup(races, budget.part(_REGROUPING_SHARE))
         while not budget.over and any(race.gap for race in races.current):
             run_together(races.current, budget.piece(3e8 * products))
         ceiling = sum(wheel.cost for wheel in layout.wheels() if wheel)

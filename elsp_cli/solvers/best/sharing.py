@@ -19,7 +19,7 @@ from elsp_cli.solvers.randomness import Stream, allowance, below, uniform
 
 # What a product adds to its machine. The last three are H/τ, (lot length)³/τ and their product.
 _PARTS = _COUNT, _LOAD, _VALUE, _SLOPE, _STIFFNESS, _BULK, _SELF = range(7)
-_HOT, _COLD = 0.3, 0.001
+_HOT, _COLD = 0.3, 0.001  # temperatures, as shares of one product's cost
 _SHORTEST, _LONGEST = 0.01, 30.0  # cycles, in shop units
 # Below this spare share the estimate rises in a straight line, so the search can cross overloads.
 _LEAST_SPARE = 0.01

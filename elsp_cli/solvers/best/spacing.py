@@ -17,7 +17,9 @@ from elsp_cli.solvers.time_varying.sequence import successors
 
 # `span` is the time to the product's next lot, and `previous` the item of its lot before.
 ITEM = np.dtype([("length", "f8"), ("holding", "f8"), ("span", "f8"), ("previous", "i8")])
+# Temperatures, as multiples of the cost of a typical push.
 _HOT, _COLD = 1.0, 0.02
+# Idle time is cut into this many pieces for each mean lot length.
 _PIECES = 2
 
 
@@ -54,7 +56,8 @@ def spaced_sequence(
             budget.spend(_anneal(items, order, len(products), temperature, work, random))
     is_lot = made[order] < len(products)
     lot_before = (np.cumsum(is_lot) - 1) % lots
-    return made[order][is_lot], np.bincount(lot_before, items["length"][order] * ~is_lot)
+    idle_after = np.bincount(lot_before, items["length"][order] * ~is_lot).astype(np.float64)
+    return made[order][is_lot], idle_after
 
 
 @kernel
