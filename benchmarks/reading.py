@@ -1,13 +1,15 @@
 """How long a 10,000-row instance file takes to read, beside the csv module on the plain one.
 
-python benchmarks/reading.py
+python -m benchmarks.reading
 """
 
+import contextlib
 import csv
 import logging
 import random
 import tempfile
 import timeit
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -19,9 +21,14 @@ ROWS = 10_000
 PLAIN = "product", "demand_rate", "production_rate", "setup_time", "setup_cost", "holding_cost"
 TYPED = "SKU", "Annual demand", "Run rate (per hour)", "Setup (min)", "Setup cost", "Unit cost"
 CALENDAR = {"hours_per_day": 8, "days_per_year": 240, "holding_rate": 0.1}
+FILES = {
+    "plain.csv": ("Plain CSV", {}),
+    "typed.csv": ("CSV in Windows-1252 with units, decimal commas and euro signs", CALENDAR),
+    "typed.xlsx": ("xlsx with units", CALENDAR),
+}
 
 
-def write_files(folder: Path) -> dict[Path, dict]:
+def write_files(folder: Path) -> None:
     draw = random.Random(0).uniform
     rows = [[f"P{n}", *(draw(1, 20_000) for _ in PLAIN[1:])] for n in range(ROWS)]
     with (folder / "plain.csv").open("w", newline="") as file:
@@ -36,11 +43,6 @@ def write_files(folder: Path) -> dict[Path, dict]:
     for row in (TYPED, *rows):
         workbook.active.append(row)
     workbook.save(folder / "typed.xlsx")
-    return {
-        folder / "plain.csv": {},
-        folder / "typed.csv": CALENDAR,
-        folder / "typed.xlsx": CALENDAR,
-    }
 
 
 def bare_csv(path: Path) -> list:
@@ -48,16 +50,39 @@ def bare_csv(path: Path) -> list:
         return [[name, *map(float, numbers)] for name, *numbers in list(csv.reader(file))[1:]]
 
 
-def main() -> None:
+def report() -> str:
+    """A section of docs/benchmarks.md."""
+    lines = [
+        "## Reading instance files",
+        "",
+        f"`read_instance` on {ROWS:,} rows, the least of five timings, beside Python's `csv`",
+        "module and `float` on the plain file. The target is under a second.",
+        "",
+        "| File | Seconds | Times the `csv` module |",
+        "|---|--:|--:|",
+    ]
+    with tempfile.TemporaryDirectory() as name, without_notices():
+        folder = Path(name)
+        write_files(folder)
+        base = least_seconds(partial(bare_csv, folder / "plain.csv"))
+        for file, (about, flags) in FILES.items():
+            seconds = least_seconds(partial(read_instance, folder / file, **flags))
+            lines.append(f"| {about} | {seconds:.2f} | {seconds / base:.1f} |")
+    return "\n".join(lines) + "\n"
+
+
+def least_seconds(call: Callable[[], object]) -> float:
+    return min(timeit.repeat(call, number=1, repeat=5))
+
+
+@contextlib.contextmanager
+def without_notices() -> Iterator[None]:
     logging.disable()
-    with tempfile.TemporaryDirectory() as folder:
-        files = write_files(Path(folder))
-        base = min(timeit.repeat(partial(bare_csv, Path(folder, "plain.csv")), number=1))
-        print(f"{'csv module':12} {base:6.3f} s")
-        for path, flags in files.items():
-            seconds = min(timeit.repeat(partial(read_instance, path, **flags), number=1))
-            print(f"{path.name:12} {seconds:6.3f} s  {seconds / base:5.1f} times the csv module")
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 if __name__ == "__main__":
-    main()
+    print(report())

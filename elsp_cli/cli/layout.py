@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from elsp_cli.reports.schedule_labels import width
+from elsp_cli.reports.labels import width
 
 
 def aligned(rows: Sequence[Sequence[str]], sides: str) -> str:

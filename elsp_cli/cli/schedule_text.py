@@ -4,7 +4,7 @@ from elsp_cli.cli.layout import aligned
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.replay import ProductReplay, Replay
 from elsp_cli.model.result import Result
-from elsp_cli.reports.schedule_labels import counted, figure, printable
+from elsp_cli.reports.labels import counted, figure, printable
 
 
 def summary(

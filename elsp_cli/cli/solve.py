@@ -174,4 +174,4 @@ def _common_cycle_cost(instance: "Instance", result: "Result") -> float | None:
     method = "cc" if len(instance.machines) == 1 else "carreno"
     if result.method == method:
         return result.cost
-    return solving.solve(instance, method, seed=result.seed).cost
+    return solving.solve(instance, method, seed=result.seed, tighten_bound=False).cost

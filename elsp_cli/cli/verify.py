@@ -29,7 +29,7 @@ def verify(file: Path, schedule: str, **reading: Any) -> None:
     from elsp_cli.cli.schedule_text import cost_rows
     from elsp_cli.files.reading import Reading, read_instance_file
     from elsp_cli.files.schedules import check_claims, read_schedule
-    from elsp_cli.reports.schedule_labels import counted
+    from elsp_cli.reports.labels import counted
 
     stated = read_schedule(click.open_file("-", "rb") if schedule == "-" else Path(schedule))
     busy = sum(1 for timeline in stated.schedule.machines if timeline.lots)

@@ -9,12 +9,15 @@ import numpy as np
 
 from elsp_cli.files.fields import BY_MACHINE
 from elsp_cli.files.records import Record
+from elsp_cli.files.spellings import one_spelling
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
 
 
 def assemble(records: Sequence[Record], machines: int | None, default_machines: int) -> Instance:
     """Leaves out products with no demand."""
+    if records and records[0].machine is not None:
+        records = one_spelling(records)
     rows_of = _rows_by_product(records)
     made = {
         product: [record for record in rows if not record.barred]

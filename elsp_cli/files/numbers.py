@@ -84,7 +84,8 @@ class NumberReader:
     def _typed(self, text: str) -> tuple[float, str]:
         numeral = self._numerals.get(text)
         if numeral is None:
-            hint = " (a unit belongs in the header)" if re.match(r"[\d.,]+ ?[^\W\d]", text) else ""
+            with_unit = re.match(r"[\d.,]+ ?[^\W\d]", text)
+            hint = " (a column has one unit, which belongs in the header)" if with_unit else ""
             raise InputError(f"is not a finite number{hint}")
         mark = self._mark if _AMBIGUOUS.fullmatch(numeral.digits) else numeral.marks[0]
         if mark is None:

@@ -16,7 +16,7 @@ from elsp_cli.files.headers import Headers
 from elsp_cli.files.numbers import MARKS, NumberReader
 from elsp_cli.files.records import Record, RecordReader
 from elsp_cli.files.sheet import Sheet
-from elsp_cli.files.table import Table, find_table, header_row
+from elsp_cli.files.table import Table, find_table, header_row, without_repeated_unit
 from elsp_cli.files.workbook import is_workbook, read_workbook
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import MAX_MACHINES, MAX_PRODUCTS, Instance
@@ -65,6 +65,7 @@ def read_instance_file(path: Path, reading: Reading, default_machines: int = 1) 
         table = find_table(sheet, headers, use_unit_cost=reading.holding_rate is not None)
         _check_length(table)
         conversions = plan_conversions(table.columns, calendar, reading.holding_rate)
+        table = without_repeated_unit(table, conversions["setup_time"].unit.time)
         columns = [table.cells[field] for field in conversions]
         numbers = NumberReader(columns, sheet.separator, reading.decimal)
         reader = RecordReader(table, conversions, numbers)

@@ -2,8 +2,7 @@
 
 import json
 import os
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any
@@ -12,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from elsp_cli.files import decoding
 from elsp_cli.files.code_pages import guess_code_page
+from elsp_cli.files.spellings import as_seen
 from elsp_cli.model.errors import InputError, InvalidSchedule
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.replay import Replay, replay
@@ -95,25 +95,20 @@ def _validated(document: Any) -> _Document:
 
 
 def _respelled(schedule: Schedule, instance: Instance) -> Schedule:
-    """macOS may store ü as u and an accent; both spellings name the same product."""
-
-    def spellings(names: Sequence[str]) -> dict[str, str]:
-        forms = {
-            unicodedata.normalize(form, name): name for name in names for form in ("NFC", "NFD")
-        }
-        return forms | {name: name for name in names}
-
-    products, machines = spellings(instance.products), spellings(instance.machines)
+    product, machine = _speller(instance.products), _speller(instance.machines)
     return Schedule(
         [
             replace(
                 timeline,
-                machine=machines.get(timeline.machine, timeline.machine),
-                lots=[
-                    replace(lot, product=products.get(lot.product, lot.product))
-                    for lot in timeline.lots
-                ],
+                machine=machine(timeline.machine),
+                lots=[replace(lot, product=product(lot.product)) for lot in timeline.lots],
             )
             for timeline in schedule.machines
         ]
     )
+
+
+def _speller(names: Sequence[str]) -> Callable[[str], str]:
+    """Gives the one of these names that a name looks like, if there is one."""
+    exact, alike = set(names), {as_seen(name): name for name in names}
+    return lambda name: name if name in exact else alike.get(as_seen(name), name)

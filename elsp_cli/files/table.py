@@ -10,6 +10,8 @@ from elsp_cli.files.sheet import Cell, Sheet, cell_text
 from elsp_cli.files.units import CURRENCIES, TIMES, words_of
 from elsp_cli.model.errors import InputError
 
+_WITH_WORD = re.compile(r"([\d.,:]+)\s*([A-Za-z]+)\.?")
+
 
 @dataclass(frozen=True)
 class Table:
@@ -63,6 +65,17 @@ def find_table(sheet: Sheet, headers: Headers, use_unit_cost: bool) -> Table:
         ignored=[cell_text(cell) for n, cell in enumerate(header) if cell and n not in places],
         skipped=skipped,
     )
+
+
+def without_repeated_unit(table: Table, time: str | None) -> Table:
+    """Under "Setup (min)", "45 min" is 45. Any other unit stays, and its cell is refused."""
+
+    def bare(cell: Cell) -> Cell:
+        parts = _WITH_WORD.fullmatch(cell) if time and isinstance(cell, str) else None
+        return parts[1] if parts and TIMES.get(parts[2].lower()) == time else cell
+
+    setup_times = list(map(bare, table.cells["setup_time"]))
+    return replace(table, cells=table.cells | {"setup_time": setup_times})
 
 
 def _is_note(record: list[Cell]) -> bool:

@@ -9,10 +9,10 @@ from elsp_cli.experiments.folder import MANIFEST, RUNS
 from elsp_cli.experiments.results import Results, read_results
 from elsp_cli.model.errors import InputError
 from elsp_cli.reports.estimates import DRAW
+from elsp_cli.reports.labels import printable
 from elsp_cli.reports.output import write_files
 from elsp_cli.reports.page import cautions
 from elsp_cli.reports.reproduction.studies import FOLDERS, STUDIES, reproduction_files, study_of
-from elsp_cli.reports.schedule_labels import printable
 from elsp_cli.reports.sweep import PAGE, sweep_files
 
 _COLUMNS = (

@@ -1,13 +1,10 @@
 """What the charts of sweeps share: colour-blind safe styles, scales, legends and saving."""
 
-import contextlib
 import io
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import matplotlib.style
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -16,18 +13,13 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullLocator, SymmetricalLogLocator
 
 from elsp_cli.reports.estimates import with_interval
-from elsp_cli.reports.schedule_fonts import fonts_for
-from elsp_cli.reports.schedule_labels import figure, printable, shortened, width
+from elsp_cli.reports.labels import figure, shortened, width
 
 # Okabe and Ito's palette without its yellow. Markers and dashes tell methods apart as well.
 _COLOURS = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#000000", "#56B4E9"
 _MARKERS = "os^Dv*PX"
 _DASHES = "-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1))
-_STYLE = {
-    "font.size": 9,
-    "text.parse_math": False,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "elsp",
+STYLE = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -37,16 +29,6 @@ _STYLE = {
     "lines.markersize": 5,
 }
 _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
-
-
-@contextlib.contextmanager
-def drawing(names: Iterable[str] = ()) -> Iterator[None]:
-    """Draw and save within this: it ignores the user's matplotlibrc, and keeps names as text."""
-    families, _ = fonts_for(printable("".join(names)))
-    style = _STYLE | {"font.family": [*families, "sans-serif"]}
-    with matplotlib.style.context(["default", style]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
 
 
 def saved(chart: Figure, kind: str) -> bytes:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
-from elsp_cli.reports.schedule_labels import printable, width
+from elsp_cli.reports.labels import printable, width
 from elsp_cli.reports.table import Table
 
-_MOST_ROWS = 40
-# Characters across a landscape page of the proof; a wider table is continued in another.
-_MOST_WIDTH = 140
+# What fits on a landscape page of the proof, in rows and in characters. A longer table breaks
+# across pages, a wider one is continued in another, and a wider column of words is wrapped.
+_MOST_ROWS, _MOST_WIDTH, _MOST_WORDS = 32, 170, 56
 _ESCAPES = str.maketrans(
     {char: f"\\{char}" for char in "#$%&_{}"}
     # Braces stop a ligature, and a bracket or star from joining the \\ before it.
@@ -59,8 +59,12 @@ def escape(text: str) -> str:
     return printable(text).translate(_ESCAPES)
 
 
+def _widths(table: Table) -> list[int]:
+    return [max(map(width, column)) for column in zip(table.header, *table.rows, strict=True)]
+
+
 def _column_groups(table: Table) -> Iterator[list[int]]:
-    widths = [3 + max(map(width, column)) for column in zip(table.header, *table.rows, strict=True)]
+    widths = [3 + min(each, _MOST_WORDS) for each in _widths(table)]
     labels = list(range(table.text_columns))
     group: list[int] = []
     for column in range(table.text_columns, len(widths)):
@@ -75,9 +79,15 @@ def _tabular(table: Table, columns: list[int]) -> str:
     def line(cells: list[str]) -> str:
         return " & ".join(escape(cells[column]) for column in columns) + r" \\"
 
-    long = len(table.rows) > _MOST_ROWS
+    def side(column: int) -> str:
+        if column >= table.text_columns:
+            return "r"
+        return f"p{{{_MOST_WORDS / 2:g}em}}" if widths[column] > _MOST_WORDS else "l"
+
+    widths = _widths(table)
+    long = len(table.rows) * -(-max(widths) // _MOST_WORDS) > _MOST_ROWS
     environment = "longtable" if long else "tabular"
-    sides = "".join("l" if column < table.text_columns else "r" for column in columns)
+    sides = "".join(map(side, columns))
     lines = [
         f"\\begin{{{environment}}}{{{sides}}}",
         r"\toprule",

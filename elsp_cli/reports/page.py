@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import yaml
 
 from elsp_cli.experiments.results import Results
-from elsp_cli.reports.schedule_labels import counted
+from elsp_cli.reports.labels import counted
 from elsp_cli.reports.table import Table
 from elsp_cli.reports.templates import render
 

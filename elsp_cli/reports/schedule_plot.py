@@ -4,11 +4,9 @@ import io
 import logging
 import math
 import os
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-import matplotlib.style
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -16,8 +14,8 @@ from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.replay import Replay
 from elsp_cli.model.result import Result
-from elsp_cli.reports.schedule_fonts import fonts_for
-from elsp_cli.reports.schedule_labels import figure, printable, shortened, width
+from elsp_cli.reports.drawing import drawing
+from elsp_cli.reports.labels import figure, shortened, width
 from elsp_cli.reports.schedule_panel import IDLE_COLOUR, SETUP_COLOUR, Panel
 
 MAX_PRODUCTS = 1_000
@@ -52,16 +50,8 @@ def plot_schedule(
     )
     if result.gap_pct is not None:
         heading += f", proven gap {max(0.0, result.gap_pct):.2f}%"
-    families, missing = fonts_for(
-        printable("".join((title, *instance.products, *instance.machines)))
-    )
-    style = {"font.family": families, "font.size": 9, "text.parse_math": False}
     picture = io.BytesIO()
-    with (
-        matplotlib.style.context(["default", style | {"svg.fonttype": "none"}]),
-        warnings.catch_warnings(),
-    ):
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with drawing([title, *instance.products, *instance.machines]) as missing:
         page = _page(_panels(instance, result.replay), heading, "days" if in_days else "")
         dpi = min(130, math.sqrt(_MOST_PIXELS / math.prod(page.get_size_inches())))
         page.savefig(picture, format=path.suffix[1:].lower(), dpi=dpi)

@@ -1,8 +1,9 @@
 """The files that report on one sweep."""
 
 from elsp_cli.experiments.results import Results
-from elsp_cli.reports.charts import drawing, saved
+from elsp_cli.reports.charts import STYLE, saved
 from elsp_cli.reports.comparison import compare
+from elsp_cli.reports.drawing import drawing
 from elsp_cli.reports.latex import latex_files
 from elsp_cli.reports.output import Files, as_csv
 from elsp_cli.reports.page import page
@@ -17,7 +18,7 @@ def sweep_files(results: Results, latex: bool) -> Files:
     tables = sweep_tables(comparison)
     files = {f"{name}.csv": as_csv(table) for name, table in vars(comparison).items()}
     svgs = {}
-    with drawing([*comparison.methods["method"], *comparison.gaps["case"].unique()]):
+    with drawing([*comparison.methods["method"], *comparison.gaps["case"].unique()], STYLE):
         for name, chart in sweep_charts(comparison).items():
             for kind in ("png", "pdf") if latex else ("png",):
                 files[f"{name}.{kind}"] = saved(chart, kind)

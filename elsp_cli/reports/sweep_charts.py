@@ -8,7 +8,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from elsp_cli.reports.charts import Legend, scale_gaps
 from elsp_cli.reports.comparison import Comparison
 from elsp_cli.reports.estimates import CELL
-from elsp_cli.reports.schedule_labels import counted, figure, shortened
+from elsp_cli.reports.labels import counted, figure, shortened
 from elsp_cli.reports.table import Row, band, rows_of
 
 _MOST_PANELS, _MOST_TICKS, _MOST_METHODS = 30, 40, 40

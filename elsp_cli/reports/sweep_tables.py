@@ -1,14 +1,16 @@
 """The tables of a sweep's page and LaTeX files."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from elsp_cli.reports.comparison import Comparison
-from elsp_cli.reports.estimates import CELL
 from elsp_cli.reports.table import (
     SHORTFALL_NOTE,
     Row,
     Table,
     band,
+    by_method,
     estimate,
     number,
     rows_of,
@@ -16,7 +18,12 @@ from elsp_cli.reports.table import (
     shortfall,
 )
 
-_CELL_HEADER = ["Case or file", "Products", "Machines", "Utilisation"]
+_CELL_LABELS: dict[str, Callable[[Row], str]] = {
+    "Case or file": lambda row: row["case"],
+    "Products": lambda row: str(row["products"]),
+    "Machines": lambda row: str(row["machines"]),
+    "Utilisation": band,
+}
 
 
 def sweep_tables(comparison: Comparison) -> dict[str, Table]:
@@ -33,23 +40,21 @@ def sweep_tables(comparison: Comparison) -> dict[str, Table]:
 
 
 def _gaps(gaps: pd.DataFrame, column: str, base: str) -> Table:
-    """A row for each cell and a column for each method."""
-    methods, rows = list(gaps["method"].unique()), rows_of(gaps)
-    cells: dict[int, list[str]] = {}
-    numbers = gaps.groupby(CELL, sort=False, dropna=False).ngroup()
-    for cell, row in zip(numbers, rows, strict=True):
-        if cell not in cells:
-            cells[cell] = [row["case"], str(row["products"]), str(row["machines"]), band(row)]
-            cells[cell] += ["not run"] * len(methods)
-        place = len(_CELL_HEADER) + methods.index(row["method"])
-        cells[cell][place] = estimate(row, column) + shortfall(row)
-    return Table(
+    """What all cells share goes in the note, which leaves room for the methods."""
+    rows = rows_of(gaps)
+    varying = {
+        name: label for name, label in _CELL_LABELS.items() if len(set(map(label, rows))) > 1
+    } or _CELL_LABELS
+    notes = ["Mean ± half its 95% interval."]
+    notes += [f"{n}: {label(rows[0])}." for n, label in _CELL_LABELS.items() if n not in varying]
+    if (gaps["ok"] < gaps["runs"]).any():
+        notes.append(SHORTFALL_NOTE)
+    return by_method(
         f"Percent above {base}",
-        "Mean ± half its 95% interval."
-        + (f" {SHORTFALL_NOTE}" if (gaps["ok"] < gaps["runs"]).any() else ""),
-        [*_CELL_HEADER, *methods],
-        list(cells.values()),
-        len(_CELL_HEADER),
+        " ".join(notes),
+        rows,
+        varying,
+        lambda row: estimate(row, column) + shortfall(row),
     )
 
 

@@ -1,14 +1,15 @@
 """A table as a reader sees it, and the way its numbers are spelled."""
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from elsp_cli.reports.estimates import with_interval
-from elsp_cli.reports.schedule_labels import figure
+from elsp_cli.reports.labels import figure
 
 Row = Mapping[str, Any]
 MISSING = "–"
@@ -28,6 +29,22 @@ class Table:
 
 def rows_of(frame: pd.DataFrame) -> list[Row]:
     return [dict(zip(frame.columns, row, strict=True)) for row in frame.itertuples(index=False)]
+
+
+def by_method(
+    title: str,
+    note: str,
+    rows: Sequence[Row],
+    labels: Mapping[str, Callable[[Row], str]],
+    entry: Callable[[Row], str],
+) -> Table:
+    """A line for each combination of the labels, and a column for each method."""
+    methods = list(dict.fromkeys(row["method"] for row in rows))
+    lines: dict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
+    for row in rows:
+        lines[tuple(label(row) for label in labels.values())][row["method"]] = entry(row)
+    cells = [[*start, *(own.get(m, "not run") for m in methods)] for start, own in lines.items()]
+    return Table(title, note, [*labels, *methods], cells, len(labels))
 
 
 def number(value: float, like: float | None = None) -> str:
@@ -54,4 +71,4 @@ def seconds(value: float) -> str:
 
 def band(row: Row) -> str:
     low, high = row["utilization_low"], row["utilization_high"]
-    return f"{low:g}" if low == high else f"{low:g}–{high:g}"
+    return f"{low:.10g}" if low == high else f"{low:.10g}–{high:.10g}"

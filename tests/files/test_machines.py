@@ -33,11 +33,24 @@ def test_reader_agrees_with_a_plain_reading(name):
         ("M2,nut,20,100,1,1,0.04", "row 5: product 'nut' is repeated for machine 'M2'"),
         ("M2,rivet,5,0,1,1,1", "row 5: no machine may make 'rivet'"),
         (",rivet,5,10,1,1,1", "row 5: .*no machine may make 'rivet'"),
+        ("M10,NUT,20,100,1,1,0.04", "row 5: product 'NUT' is nearly 'nut' of row 4"),
+        ("M10,nut.,20,100,1,1,0.04", "row 5: product 'nut.' is nearly 'nut' of row 4"),
+        ("m 10,nut,20,100,1,1,0.04", "row 5: machine 'm 10' is nearly 'M10' of row 2"),
     ],
 )
 def test_contradictory_row_is_refused(read, row, message):
     with pytest.raises(InputError, match=message):
         read(PAIRS + row)
+
+
+def test_names_that_look_the_same_are_one_product_or_machine(read):
+    text = PAIRS.replace("M2", "line 2", 1).replace("M2", "line\N{NO-BREAK SPACE}2")
+    instance = read(text.replace("bolt", "Öse", 1).replace("bolt", "O\N{COMBINING DIAERESIS}se"))
+    assert (instance.products, instance.machines) == (("Öse", "nut"), ("M10", "line 2"))
+
+
+def test_products_with_like_names_and_different_demands_are_two(read):
+    assert read(PAIRS + "M10,NUT,7,100,1,1,0.04").products == ("bolt", "nut", "NUT")
 
 
 def test_machines_must_agree_with_the_machine_column(read):

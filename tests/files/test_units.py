@@ -130,3 +130,11 @@ def test_the_reader_says_how_it_read_each_column(read, caplog):
 def test_bad_flag_is_refused(read, flags, message):
     with pytest.raises(InputError, match=message):
         read(PLAIN, **flags)
+
+
+def test_a_setup_time_may_repeat_its_headers_unit_but_not_contradict_it(read):
+    text = PLAIN.replace("setup_time", "Setup (min)").replace(",0.25,", ",120 Minutes,")
+    instance = read(text.replace(",0.5,", ",240min,"), hours_per_day=8)
+    assert instance.setup_time.ravel() == pytest.approx([0.5, 0.25])
+    with pytest.raises(InputError, match=r"row 2 .*'4 h' .*one unit"):
+        read(text.replace(",0.5,", ",4 h,"), hours_per_day=8)

@@ -6,7 +6,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from elsp_cli.experiments.results import Results
-from elsp_cli.reports.charts import drawing, saved
+from elsp_cli.reports.charts import STYLE, saved
+from elsp_cli.reports.drawing import drawing
 from elsp_cli.reports.estimates import CELL
 from elsp_cli.reports.latex import latex_files
 from elsp_cli.reports.output import Files, as_csv
@@ -53,7 +54,7 @@ def reproduction_files(studies: Mapping[str, Results], latex: bool) -> Files:
         )
     files = {}
     if "strategies" in studies:
-        with drawing(studies["strategies"].runs["method"].unique()):
+        with drawing(studies["strategies"].runs["method"].unique(), STYLE):
             for name, frame, chart in _figures(studies["strategies"]):
                 frames[name] = frame
                 for kind in ("png", "pdf") if latex else ("png",):

@@ -6,10 +6,19 @@ from collections.abc import Callable, Mapping, Sequence
 import pandas as pd
 
 from elsp_cli.experiments.results import Results
+from elsp_cli.reports.labels import printable
 from elsp_cli.reports.page import cautions
 from elsp_cli.reports.reproduction.tables import BOUND_GAP, GAP
-from elsp_cli.reports.schedule_labels import printable
-from elsp_cli.reports.table import Row, Table, band, estimate, rows_of, seconds, shortfall
+from elsp_cli.reports.table import (
+    Row,
+    Table,
+    band,
+    by_method,
+    estimate,
+    rows_of,
+    seconds,
+    shortfall,
+)
 from elsp_cli.reports.templates import render
 
 _ABOVE, _TO_BOUND = "% above the independent solution", "% above the capacity bound"
@@ -38,7 +47,7 @@ def summary_tables(frames: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
     shown = {"findings": _findings(frames["findings"])} if "findings" in frames else {}
     for name, (file, column, title) in _VIEWS.items():
         if file in frames:
-            shown[name] = _by_method(frames[file], column, title, f"From {file}.csv.")
+            shown[name] = _view(frames[file], column, title, f"From {file}.csv.")
     return shown
 
 
@@ -63,7 +72,7 @@ def _plain(text: str) -> str:
     return _MARKUP.sub(r"\\\g<0>", printable(text))
 
 
-def _by_method(frame: pd.DataFrame, column: str, title: str, note: str) -> Table:
+def _view(frame: pd.DataFrame, column: str, title: str, note: str) -> Table:
     labels: dict[str, Callable[[Row], str]] = (
         {
             "Stand-in": lambda row: row["stand_in"],
@@ -72,19 +81,17 @@ def _by_method(frame: pd.DataFrame, column: str, title: str, note: str) -> Table
         if "stand_in" in frame
         else {"Products": lambda row: str(row["products"]), "Utilisation": band}
     )
-    # The runs at equal time are in the findings.
-    rows = rows_of(frame[~frame["method"].str.contains(r"-stage-\d+ms$")])
-    methods = list(dict.fromkeys(row["method"] for row in rows))
-    cells: dict[tuple[str, ...], dict[str, str]] = {}
-    for row in rows:
+
+    def entry(row: Row) -> str:
         ours = seconds(row[column]) if column == "seconds" else estimate(row, column)
         printed = row.get(f"printed_{column}")
-        text = ours + shortfall(row) + ("" if pd.isna(printed) else f" ({printed:g})")
-        cells.setdefault(tuple(label(row) for label in labels.values()), {})[row["method"]] = text
+        return ours + shortfall(row) + ("" if pd.isna(printed) else f" ({printed:g})")
+
     if f"printed_{column}" in frame:
         note += " The report's figures are in round brackets."
-    lines = [[*cell, *(own.get(m, "not run") for m in methods)] for cell, own in cells.items()]
-    return Table(title, note, [*labels, *methods], lines, len(labels))
+    # The runs at equal time are in the findings.
+    rows = rows_of(frame[~frame["method"].str.contains(r"-stage-\d+ms$")])
+    return by_method(title, note, rows, labels, entry)
 
 
 def _findings(findings: pd.DataFrame) -> Table:

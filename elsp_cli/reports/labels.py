@@ -1,4 +1,4 @@
-"""Numbers and names as a reader sees them, in text and in the schedule plot."""
+"""Numbers and names as a reader sees them, in text, tables and figures."""
 
 import math
 import re

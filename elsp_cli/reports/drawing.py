@@ -1,14 +1,34 @@
-"""Fonts that can draw users' names, from those that are installed."""
+"""Matplotlib's settings for any figure that shows users' names."""
 
 import contextlib
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
+import matplotlib.style
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
+from elsp_cli.reports.labels import printable
+
 _DEFAULT = "DejaVu Sans"
+_STYLE = {"font.size": 9, "text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "elsp"}
 
 
-def fonts_for(text: str) -> tuple[list[str], set[str]]:
+@contextlib.contextmanager
+def drawing(names: Iterable[str], style: Mapping[str, Any] | None = None) -> Iterator[set[str]]:
+    """Draw and save within this: it ignores the user's matplotlibrc, and keeps names as text.
+
+    Yields the characters that no installed font has.
+    """
+    families, missing = _fonts_for(printable("".join(names)))
+    settings = {**_STYLE, "font.family": [*families, "sans-serif"], **(style or {})}
+    with matplotlib.style.context(["default", settings]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield missing
+
+
+def _fonts_for(text: str) -> tuple[list[str], set[str]]:
     """Font families, in the order to try them, and the characters that none of them has."""
     missing = _lacking(font_manager.findfont(_DEFAULT), set(text))
     families = [_DEFAULT]

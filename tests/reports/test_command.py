@@ -1,0 +1,85 @@
+"""`elsp report` on folders that are unfinished, damaged or not results at all."""
+
+import json
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from tests.cli.commands import elsp, environment
+
+
+def keep_runs(folder, choose):
+    runs = choose(pd.read_csv(folder / "runs.csv", dtype=str, keep_default_na=False))
+    runs.to_csv(folder / "runs.csv", index=False)
+    manifest = json.loads((folder / "manifest.json").read_text(encoding="utf-8"))
+    manifest |= {"complete": False, "statuses": runs["status"].value_counts().to_dict()}
+    (folder / "manifest.json").write_text(json.dumps(manifest))
+
+
+def refusal(*arguments):
+    done = elsp("report", *arguments)
+    assert (done.exit_code, done.stdout) == (2, "")
+    return done.stderr
+
+
+def test_it_writes_tables_and_figures(report):
+    tables = "methods", "gaps", "pairs", "times", "failures"
+    wanted = {f"{name}.{kind}" for name in tables for kind in ("csv", "tex")}
+    wanted |= {f"{name}.{kind}" for name in ("gaps", "profile", "times") for kind in ("png", "pdf")}
+    assert {path.name for path in report.iterdir()} >= wanted | {"report.html", "profile.csv"}
+
+
+def test_it_loads_no_solver_and_gives_the_same_files_again(sweep, report, tmp_path):
+    code = (
+        "import sys; from elsp_cli.cli.main import main; main(standalone_mode=False);"
+        "assert 'numba' not in sys.modules"
+    )
+    command = [sys.executable, "-c", code, "report", sweep, "--out", tmp_path]
+    subprocess.run(command, env=environment(), check=True, capture_output=True)
+    again = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+    assert again == {name: (report / name).read_bytes() for name in again} != {}
+
+
+def test_an_unfinished_sweep_in_which_nothing_was_solved_says_both(copy):
+    keep_runs(copy, lambda runs: runs[runs["status"] != "ok"][:3])
+    done = elsp("report", copy, "--latex")
+    for text in done.stderr, (copy / "report" / "report.html").read_text(encoding="utf-8"):
+        assert "unfinished: 3 of 48 runs" in text and "3 of 3 runs gave no schedule" in text
+
+
+def test_a_sweep_with_no_runs_yet_is_refused(copy):
+    keep_runs(copy, lambda runs: runs[:0])
+    assert "no finished runs yet" in refusal(copy)
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda text: text[: text.rindex("\n", 0, -1) + 1], "does not hold the 48 runs"),
+        (lambda text: text.replace("gap_bound_pct", "gap"), "has no 'gap_bound_pct'"),
+        (lambda text: text.replace(",ok,", ",ok,x", 1), "is damaged"),
+    ],
+)
+def test_a_damaged_table_is_refused_by_name(copy, damage, cause):
+    path = copy / "runs.csv"
+    path.write_text(damage(path.read_text(encoding="utf-8")), encoding="utf-8")
+    message = refusal(copy)
+    assert str(path) in message and cause in message
+
+
+def test_a_wrong_folder_is_refused_before_anything_is_written(copy, tmp_path):
+    assert "nowhere" in refusal(copy, tmp_path / "nowhere")
+    assert not (copy / "report").exists()
+
+
+def test_two_sweeps_of_one_name_cannot_share_an_out_folder(copy, tmp_path):
+    twin = shutil.copytree(copy, tmp_path / "elsewhere" / copy.name)
+    assert "would mix" in refusal(copy, twin, "--out", tmp_path / "out")
+
+
+def test_a_folder_that_cannot_be_made_is_refused(copy):
+    keep_runs(copy, lambda runs: runs[-1:])
+    assert "choose another folder with --out" in refusal(copy, "--out", copy / "runs.csv" / "x")

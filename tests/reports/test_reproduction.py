@@ -1,0 +1,111 @@
+"""The quick reproduction in a folder made by `elsp init`, checked against its raw runs."""
+
+import shutil
+
+import pytest
+from matplotlib.image import imread
+
+from elsp_cli.experiments.plan import load_plan
+from elsp_cli.reports.reproduction.studies import STUDIES
+from tests.cli.commands import elsp
+from tests.instances import ROOT
+from tests.reports.tables import estimate, read_csv, students_interval
+
+GAP = "gap_independent_pct"
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    assert elsp("init", folder).exit_code == 0
+    configs = sorted((folder / "configs" / "report" / "quick").iterdir())
+    for arguments in ("run", *configs, "--jobs=1", "--out"), ("report",):
+        done = elsp(*arguments, folder / "results")
+        assert done.exit_code == 0, done.stderr
+    return folder / "results"
+
+
+def figures(results, study, column, **cell):
+    return [float(row[column]) for row in read_csv(results / f"quick_yao_{study}/runs.csv", **cell)]
+
+
+def only_row(results, table, **cell):
+    (row,) = read_csv(results / "report_quick" / f"{table}.csv", **cell)
+    return row
+
+
+@pytest.mark.parametrize(
+    ("study", "products", "band", "method", "printed"),
+    [
+        ("parallel_ebp", "25", "0.5", "carreno", 5.60),
+        ("parallel_ebp", "25", "0.6", "carreno-jpsa", 4.03),
+        ("parallel_ebp", "25", "0.8", "ga-one-stage", 7.66),
+        ("parallel_tvls", "10", "0.5", "carreno-dobson-no-idle", 217.23),
+        ("parallel_tvls", "30", "0.7", "ga-dobson-no-idle", 6.90),
+    ],
+)
+def test_our_figure_and_its_interval_stand_beside_the_printed_one(
+    results, study, products, band, method, printed
+):
+    cell = {"products": products, "utilization_low": band, "method": method}
+    row = only_row(results, f"table_{study}", **cell)
+    for gap in GAP, "gap_bound_pct":
+        expected = students_interval(figures(results, study, gap, **cell))
+        assert estimate(row, gap) == pytest.approx(expected, rel=1e-5)
+    assert float(row[f"printed_{GAP}"]) == printed
+    assert row["runs"] == row["ok"] == "2"
+
+
+def test_the_improvement_is_in_points_over_carreno_as_the_report_prints_it(results):
+    cell = {"utilization_low": "0.5"}
+    carreno, ga = (
+        figures(results, "parallel_ebp", GAP, method=method, **cell)
+        for method in ("carreno", "ga-one-stage")
+    )
+    row = only_row(results, "table_parallel_ebp", method="ga-one-stage", **cell)
+    assert float(row["improvement_pct"]) == pytest.approx((sum(carreno) - sum(ga)) / 2, rel=1e-5)
+    assert float(row["printed_improvement_pct"]) == 4.24
+
+
+def test_each_stand_in_has_the_utilisation_of_its_printed_data_set(results):
+    rows = read_csv(results / "report_quick/table_deteriorating.csv", method="ebp-report")
+    assert [row["data_set"] for row in rows] == list("123456")
+    for row in rows:
+        assert float(row["utilization"]) == pytest.approx(float(row["printed_utilization"]), 2e-4)
+
+
+def test_our_own_methods_are_in_every_table_and_figure(results):
+    paths = [*results.glob("report_quick/table_*.csv"), *results.glob("report_quick/*[23]*.csv")]
+    assert len(paths) == 7
+    for path in paths:
+        assert {row["method"] for row in read_csv(path)} >= {"best", "ebp-search"}, path.name
+
+
+def test_each_figure_is_drawn_and_has_its_numbers(results):
+    for name, rows in ("figure1", 9), ("figure2", 4 * 6), ("figure3_10_products", 9 * 4 * 6):
+        assert imread(results / f"report_quick/{name}.png").std() > 0.05
+        assert len(read_csv(results / f"report_quick/{name}.csv")) == rows
+
+
+def test_all_six_findings_are_tested(results):
+    rows = read_csv(results / "report_quick/findings.csv", setting="report")
+    assert {row["finding"] for row in rows} == set("123456")
+    assert all(int(row["pairs"]) >= 2 for row in rows)
+    assert any("at equal time" in row["claim"] for row in rows)
+
+
+def test_one_study_alone_leaves_the_whole_reproduction_as_it_is(results, tmp_path):
+    study = shutil.copytree(results / "quick_yao_deteriorating", tmp_path / "deteriorating")
+    assert elsp("report", study).exit_code == 0
+    assert (study / "report" / "table_deteriorating.csv").exists()
+    assert list(tmp_path.iterdir()) == [study]
+
+
+@pytest.mark.parametrize(
+    ("study", "instances"),
+    list(zip(STUDIES, [6 * 30, 9 * 4 * 3 * 20, 3 * 4 * 30, 4 * 4 * 20, 2 * 4 * 20], strict=True)),
+)
+def test_the_full_studies_have_the_reports_size_and_the_quick_ones_methods(study, instances):
+    full, quick = (load_plan(ROOT / f"configs/report/{at}{study}.yaml") for at in ("", "quick/"))
+    assert (full.name, len(full)) == (f"yao_{study}", instances * len(full.methods))
+    assert {each.label for each in full.methods} >= {each.label for each in quick.methods}
