@@ -1,6 +1,4 @@
-"""Times `elsp run` from outside, and prints a Markdown table.
-
-    python benchmarks/sweeps.py
+"""Times `elsp run` from outside: python -m benchmarks.sweeps
 
 It takes about three minutes, and needs the `test` extra for psutil. Use a quiet machine.
 """
@@ -8,7 +6,6 @@ It takes about three minutes, and needs the `test` extra for psutil. Use a quiet
 import contextlib
 import os
 import signal
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -19,78 +16,118 @@ from typing import NamedTuple
 
 import psutil
 
+from elsp_cli import read_results
+
 CASE_B2 = Path(__file__).resolve().parents[1] / "configs" / "case_b2.yaml"
-ELSP = sys.executable, "-m", "elsp_cli"
 CC = "products: 10\nreplications: {}\nmethods: [cc]\n"  # four bands, so four runs a replication
 SOLVER_BOUND = (
     "products: 30\nmachines: 3\nutilization: [[0.7, 0.8]]\nreplications: {}\n"
     "methods: [ga-one-stage]\n"
 )
 SOLVER_BOUND_SECONDS = 40
+METHOD = (
+    "Each figure is of the whole command, start-up included, with `--jobs 2` unless stated. "
+    "CPU time sums the parent and its workers. Memory is the peak resident size, sampled 20 times "
+    "a second. The compiler's cache starts empty."
+)
 Row = tuple[str, str, str]
 
 
 class Usage(NamedTuple):
-    """Seconds on the clock, and the peak megabytes of the parent and of the largest worker."""
+    """`parent` and `worker` are the peak megabytes of the parent and of the largest worker."""
 
     seconds: float
+    cpu_seconds: float
     parent: float
     worker: float
 
+    def __str__(self) -> str:
+        digits = 2 if self.seconds < 1 else 1
+        return f"{self.seconds:.{digits}f} s ({self.cpu_seconds:.{digits}f} s of CPU)"
 
-def measure(*arguments: object) -> Usage:
-    began, peaks = time.perf_counter(), {}
-    process = psutil.Popen([*ELSP, *map(str, arguments)], stdout=subprocess.DEVNULL)
-    family, ticks = [process], 0
+
+class Bench:
+    """A scratch folder for configs, results and compiled code."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def config(self, name: str, text: str) -> Path:
+        path = self.folder / f"{name}.yaml"
+        path.write_text(text, encoding="utf-8")
+        return path
+
+    def results(self, config: Path) -> Path:
+        return self.folder / "results" / config.stem
+
+    def start(self, *arguments: object) -> psutil.Popen:
+        return psutil.Popen(
+            [sys.executable, "-m", "elsp_cli", *map(str, arguments)],
+            env=os.environ | {"ELSP_CACHE_DIR": str(self.folder / "kernels")},
+            stdout=subprocess.DEVNULL,
+        )
+
+    def start_sweep(self, config: Path, *flags: str, jobs: int = 2) -> psutil.Popen:
+        return self.start("run", config, "-q", "-j", jobs, "--out", self.results(config), *flags)
+
+    def sweep(self, config: Path, *flags: str, jobs: int = 2) -> Usage:
+        return watch(self.start_sweep(config, *flags, jobs=jobs))
+
+
+def watch(process: psutil.Popen) -> Usage:
+    began, cpu_before = time.perf_counter(), children_cpu()
+    family, peaks, ticks = [process], {}, 0
     while process.poll() is None:
         with contextlib.suppress(psutil.Error):
-            if ticks % 25 == 0:  # finding children is slow enough to disturb the timing
+            if ticks % 50 == 49:  # finding children is slow enough to disturb the timing
                 family = [process, *process.children()]
             for member in family if ticks % 5 == 0 else ():
                 peaks[member.pid] = max(peaks.get(member.pid, 0), member.memory_info().rss / 1e6)
         ticks += 1
         time.sleep(0.01)
-    seconds = time.perf_counter() - began
+    seconds, cpu_seconds = time.perf_counter() - began, children_cpu() - cpu_before
     if process.returncode:
-        sys.exit(f"elsp {arguments} exited with {process.returncode}")
-    return Usage(seconds, peaks.pop(process.pid, 0), max(peaks.values(), default=0))
+        raise subprocess.CalledProcessError(process.returncode, process.args)
+    return Usage(seconds, cpu_seconds, peaks.pop(process.pid, 0), max(peaks.values(), default=0))
 
 
-def config(name: str, text: str) -> Path:
-    path = Path(f"{name}.yaml")
-    path.write_text(text, encoding="utf-8")
-    return path
+def children_cpu() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
 
 
-def sweep(path: Path, *flags: object, jobs: int = 2) -> Usage:
-    return measure("run", path, "--quiet", "--jobs", jobs, *flags)
+def start_up(bench: Bench) -> Iterator[Row]:
+    helps = sorted(watch(bench.start("--help")) for _ in range(5))
+    yield "`elsp --help`, median of 5", str(helps[2]), "under 0.3 s"
+    cold, warm = bench.sweep(CASE_B2), bench.sweep(CASE_B2, "--fresh")
+    yield "Case B2 (960 runs), once compiled", str(warm), "under 15 s"
+    memory = f"{warm.parent:.0f} MB; {warm.worker:.0f} MB"
+    yield "Case B2, memory of the parent; of a worker", memory, "under 500 MB each"
+    extra = Usage(cold.seconds - warm.seconds, cold.cpu_seconds - warm.cpu_seconds, 0, 0)
+    yield "First compilation: what case B2 takes extra the first time", str(extra), "under 60 s"
 
 
-def start_up() -> Iterator[Row]:
-    seconds = statistics.median(measure("--help").seconds for _ in range(5))
-    yield "`elsp --help`", f"{seconds:.2f} s", "0.3 s"
-    cold, warm = sweep(CASE_B2), sweep(CASE_B2, "--fresh")
-    yield "Case B2 (960 runs), compiled", f"{warm.seconds:.1f} s", "15 s"
-    yield "Case B2, largest process", f"{max(warm.parent, warm.worker):.0f} MB", "500 MB"
-    yield "First compilation of its methods", f"{cold.seconds - warm.seconds:.0f} s", "60 s"
+def scale(bench: Bench) -> Iterator[Row]:
+    small = bench.config("small", CC.format(2_500))
+    few, many = bench.sweep(small), bench.sweep(bench.config("large", CC.format(25_000)))
+    yield "10,000 `cc` runs of 10 products", str(few), ""
+    yield "100,000 such runs", str(many), "within 60 s"
+    growth = f"{many.seconds / few.seconds:.1f} times"
+    yield "Growth in time between the two", growth, "at most 10 times"
+    memory = f"{few.parent:.0f} MB; {many.parent:.0f} MB"
+    yield "The parent's memory at each size", memory, "under 500 MB"
+    yield "The finished 10,000 runs, run again", str(bench.sweep(small)), "under 3 s"
+    seconds = time_to_stop(bench, bench.config("large", CC.format(30_000)))
+    yield "From SIGTERM to exit, with 100,000 runs stored", f"{seconds:.1f} s", "within 2 s"
 
 
-def scale() -> Iterator[Row]:
-    small, large = config("small", CC.format(2_500)), config("large", CC.format(25_000))
-    few, many = sweep(small), sweep(large)
-    yield "10,000 `cc` runs", f"{few.seconds:.1f} s", ""
-    yield "100,000 `cc` runs", f"{many.seconds:.1f} s", "60 s"
-    yield "Growth in time between the two", f"{many.seconds / few.seconds:.1f} times", "10 times"
-    yield "Parent's memory at each size", f"{few.parent:.0f} and {many.parent:.0f} MB", "500 MB"
-    yield "A finished 10,000-run sweep, run again", f"{sweep(small).seconds:.1f} s", "3 s"
-    yield "From SIGTERM to exit, 100,000 runs stored", f"{time_to_stop():.1f} s", "2 s"
-
-
-def time_to_stop() -> float:
-    journal = Path("results/large/journal.jsonl")
+def time_to_stop(bench: Bench, config: Path) -> float:
+    journal = bench.results(config) / "journal.jsonl"
     size = journal.stat().st_size
-    process = subprocess.Popen([*ELSP, "run", config("large", CC.format(30_000)), "--quiet"])
-    while journal.stat().st_size == size and process.poll() is None:
+    process = bench.start_sweep(config)
+    while journal.stat().st_size == size:
+        if process.poll() is not None:
+            raise subprocess.CalledProcessError(process.returncode, process.args)
         time.sleep(0.05)
     began = time.perf_counter()
     process.send_signal(signal.SIGTERM)
@@ -98,25 +135,24 @@ def time_to_stop() -> float:
     return time.perf_counter() - began
 
 
-def speed_up() -> Iterator[Row]:
-    from elsp_cli.experiments.results import read_results
+def speed_up(bench: Bench) -> Iterator[Row]:
+    bench.sweep(trial := bench.config("trial", SOLVER_BOUND.format(10)))
+    count = round(SOLVER_BOUND_SECONDS / read_results(bench.results(trial)).runs["seconds"].mean())
+    config = bench.config("bound", SOLVER_BOUND.format(count))
+    one, two = bench.sweep(config, jobs=1), bench.sweep(config, "--fresh")
+    yield f"{count} `ga-one-stage` runs of 30 products, `--jobs 1`", str(one), ""
+    yield "The same, `--jobs 2`", str(two), ""
+    yield "Two workers against one", f"{one.seconds / two.seconds:.2f} times", "at least 1.8 times"
 
-    sweep(config("trial", SOLVER_BOUND.format(10)))
-    count = round(SOLVER_BOUND_SECONDS / read_results("results/trial").runs["seconds"].mean())
-    path = config("bound", SOLVER_BOUND.format(count))
-    one, two = sweep(path, jobs=1).seconds, sweep(path, "--fresh").seconds
-    what = f"Two workers against one, {count} `ga-one-stage` runs"
-    yield what, f"{one / two:.2f} times ({one:.1f} s, {two:.1f} s)", "at least 1.8 times"
 
-
-def main() -> None:
-    print("| Sweeps on two workers | Measured | Target |\n|---|---|---|")
-    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
-        os.environ["ELSP_CACHE_DIR"] = str(Path(scratch, "kernels"))
-        for part in start_up, scale, speed_up:
-            for row in part():
-                print(f"| {' | '.join(row)} |", flush=True)
+def report() -> str:
+    """A section of Markdown."""
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(Path(scratch))
+        rows = [row for part in (start_up, scale, speed_up) for row in part(bench)]
+    table = [("What", "Measured", "Target"), ("---",) * 3, *rows]
+    return f"## Sweeps\n\n{METHOD}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in table)
 
 
 if __name__ == "__main__":
-    main()
+    print(report(), end="")

@@ -7,10 +7,10 @@ import queue
 import time
 import warnings
 from collections.abc import Callable, Iterable
-from concurrent.futures import Future
+from concurrent.futures import CancelledError, Future
 from typing import Any
 
-from distributed import Client, get_worker
+from distributed import Client, KilledWorker, get_worker
 from joblib import Parallel, delayed
 from joblib._dask import DaskDistributedBackend
 
@@ -36,9 +36,9 @@ class ClusterBackend:
         self._checked_at = self._staffed_at = time.monotonic()
         with contextlib.ExitStack() as opened:
             # Dask logs tracebacks of faults that we report in a sentence.
-            chatter = logging.getLogger("distributed")
-            opened.callback(chatter.setLevel, chatter.level)
-            chatter.setLevel(logging.CRITICAL + 1)
+            for chatter in map(logging.getLogger, ("distributed", "distributed.client")):
+                opened.callback(chatter.setLevel, chatter.level)
+                chatter.setLevel(logging.CRITICAL + 1)
             self._client = _connect(address)
             opened.callback(self._disconnect)
             self._await_worker(should_stop)
@@ -55,8 +55,12 @@ class ClusterBackend:
             return_as="generator_unordered",
         )
         # As an argument, joblib would scatter a batch to one worker, and lose it with that worker.
-        for result in parallel(delayed(functools.partial(_solve, each))() for each in batches):
-            self.inbox.put(result)
+        tasks = (delayed(functools.partial(_solve, each))() for each in batches)
+        try:
+            for result in parallel(tasks):
+                self.inbox.put(result)
+        except CancelledError as error:
+            raise self._lost("no longer answers") from error
 
     def check(self) -> None:
         if time.monotonic() - self._checked_at < 1:
@@ -115,9 +119,12 @@ class _Dask(DaskDistributedBackend):
 
     def submit(self, func: Any, callback: Any = None) -> Future[Any]:
         def report_loss(done: Future[Any]) -> None:
-            if error := done.exception():
+            error = done.exception()
+            if isinstance(error, KilledWorker):
                 batch = func.items[0][0].args[0]
-                callback([Lost(batch, f"Dask gave up on the solve: {type(error).__name__}")])
+                callback([Lost(batch, "the solve kept killing its Dask worker")])
+            elif error:  # no solve's fault, and it would strike every batch in turn
+                callback([SweepError(f"a Dask worker failed: {error!r}")])
 
         future = super().submit(func, callback)
         future.add_done_callback(report_loss)

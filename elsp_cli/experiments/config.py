@@ -143,7 +143,10 @@ def _case_table(given: Any) -> Any:
         given = dict.fromkeys(names)
     if not isinstance(given, dict):
         return given
-    return {name: changes or REPORT_CASES.get(name, {}) for name, changes in given.items()}
+    return {
+        name: REPORT_CASES.get(name, {}) if changes is None else changes
+        for name, changes in given.items()
+    }
 
 
 _ReportCase: Any = Literal[tuple(REPORT_CASES)]

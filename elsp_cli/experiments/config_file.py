@@ -35,7 +35,7 @@ _EXPECTED = {
 def read_config(path: Path) -> Config:
     """The checked config, with its `name` filled in."""
     try:
-        data, lines = parse_yaml(_read_text(path), _TEXT_KEYS)
+        data, lines = parse_yaml(_read_text(path), _is_text)
         if not isinstance(data, dict):
             raise InputError("a config is a list of `key: value` lines, such as `methods: [cc]`")
         config = Config.model_validate(data)
@@ -54,6 +54,15 @@ def _read_text(path: Path) -> str:
     return decoding.decode(data, encoding or "utf-8")
 
 
+def _keys(place: Place) -> list[str]:
+    return [step for step in place if isinstance(step, str)]
+
+
+def _is_text(place: Place) -> bool:
+    keys = _keys(place)
+    return bool(keys) and (keys[-1] in _TEXT_KEYS or keys[-2:-1] == ["columns"])
+
+
 def _describe(error: ValidationError, lines: dict[Place, int]) -> str:
     # A misspelt key explains a missing one, so it comes first.
     fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
@@ -62,9 +71,7 @@ def _describe(error: ValidationError, lines: dict[Place, int]) -> str:
         if (*place, step) in lines:
             place = (*place, step)
     line = f"line {lines[place]}: " if place else ""
-    keys = [step for step in place if isinstance(step, str)]
-    if fault["type"] == "extra_forbidden":
-        keys = keys[:-1]
+    keys = _keys(place[:-1] if fault["type"] == "extra_forbidden" else place)
     return f"{line}{'.'.join(keys)}{': ' if keys else ''}{_cause(fault)}"
 
 

@@ -44,7 +44,8 @@ class Dispatcher:
             self._halted = True
             self._backend.halt()
             deadline = time.monotonic() + _WIND_DOWN_SECONDS
-            while not self._ended and time.monotonic() < deadline:
+            inbox = self._backend.inbox
+            while not self._ended and (time.monotonic() < deadline or not inbox.empty()):
                 with contextlib.suppress(Exception):  # the first fault is the one to report
                     self._receive(store)
 

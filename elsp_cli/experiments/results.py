@@ -62,9 +62,7 @@ def _read_table(path: Path, needed: list[str]) -> "DataFrame":
     advice = "`elsp run` writes it again, and repeats no solve"
     try:
         # Converters see the raw text, so a name such as NA or 007 comes back as typed.
-        table = pd.read_csv(
-            path, converters=dict.fromkeys(_TEXT, from_text), float_precision="round_trip"
-        )
+        table = pd.read_csv(path, converters=dict.fromkeys(_TEXT, from_text))
         for column in needed:
             if column not in table:
                 raise ValueError(f"it has no column {column!r}")

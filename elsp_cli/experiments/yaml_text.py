@@ -5,7 +5,7 @@ repeated key win, and expand aliases without limit.
 """
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable
 from typing import Any
 
 import yaml
@@ -22,8 +22,8 @@ _DECIMAL = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+)?")
 _NOT_FINITE = re.compile(r"[-+]?\.(inf|nan)")
 
 
-def parse_yaml(text: str, text_keys: Collection[str]) -> tuple[Any, dict[Place, int]]:
-    """The data, and the line of each place in it. Values of `text_keys` stay as typed."""
+def parse_yaml(text: str, is_text: Callable[[Place], bool]) -> tuple[Any, dict[Place, int]]:
+    """The data, and the line of each place in it. Where `is_text`, values stay as typed."""
     try:
         root = yaml.compose(text, _Composer)
     except yaml.MarkedYAMLError as error:
@@ -31,7 +31,7 @@ def parse_yaml(text: str, text_keys: Collection[str]) -> tuple[Any, dict[Place, 
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise InputError(f"line {line}: not valid YAML: a control character") from error
-    builder = _Builder(text_keys)
+    builder = _Builder(is_text)
     return None if root is None else builder.value(root, ()), builder.lines
 
 
@@ -73,9 +73,9 @@ class _Composer(yaml.BaseLoader):
 
 
 class _Builder:
-    def __init__(self, text_keys: Collection[str]) -> None:
+    def __init__(self, is_text: Callable[[Place], bool]) -> None:
         self.lines: dict[Place, int] = {}
-        self._text_keys = text_keys
+        self._is_text = is_text
         self._values = 0
 
     def value(self, node: yaml.Node, place: Place, depth: int = 0) -> Any:
@@ -86,8 +86,7 @@ class _Builder:
             return self._mapping(node, place, depth + 1)
         if isinstance(node, yaml.SequenceNode):
             return [self.value(item, (*place, at), depth + 1) for at, item in enumerate(node.value)]
-        key = next((step for step in reversed(place) if isinstance(step, str)), None)
-        if getattr(node, "style", None) or (node.value and key in self._text_keys):
+        if getattr(node, "style", None) or (node.value and self._is_text(place)):
             return node.value
         return _plain(node.value)
 

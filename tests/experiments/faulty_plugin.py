@@ -23,7 +23,22 @@ def misbehave(instance, options, context):
         if marks and options.fault != "none":
             Path(marks, f"{os.getpid()}.pid").touch()
         FAULTS[options.fault]()
-    return elsp_cli.solve(instance, "cc").schedule
+    return _rotation(instance)
+
+
+def _rotation(instance):
+    """Needs no compiled code, whose loading would count against a timeout."""
+    setups, loads = instance.setup_time[:, 0], instance.load[:, 0]
+    cycle = 2 * setups.sum() / (1 - loads.sum())
+    lots, now = [], 0.0
+    for product, setup, load, demand in zip(
+        instance.products, setups, loads, instance.demand_rate, strict=True
+    ):
+        lots.append(
+            elsp_cli.Lot(product, now, now + setup, now + setup + load * cycle, demand * cycle)
+        )
+        now = lots[-1].end
+    return elsp_cli.Schedule([elsp_cli.MachineSchedule(instance.machines[0], cycle, lots)])
 
 
 def _raise():

@@ -73,7 +73,7 @@ def test_a_solve_that_kills_dask_workers_becomes_one_row(lab, cluster):
     assert lab.run("--scheduler", cluster.address).returncode == 1
     assert [(row["status"], row["message"]) for row in rows(lab.out)] == [
         ("ok", ""),
-        ("error", "Dask gave up on the solve: KilledWorker"),
+        ("error", "the solve kept killing its Dask worker"),
     ]
 
 

@@ -55,7 +55,7 @@ LAUGHS = "a0: &a0 [x, x]\n" + "".join(
         (BASE + "utilization: [[1.0, 1.1]]", "1.1 overloads the machines"),
         (BASE + "utilization: [[0.5, 0.6], [0.5, 0.6]]", "[0.5, 0.6] is listed twice"),
         (BASE + "machines: 9", "cannot draw 5 product(s) on 9 machine(s)"),
-        (BASE + "cases: [b2]", "no case 'b2'; did you mean 'B2'"),
+        (BASE + "cases: [b2]", "no case 'b2'; choose from A, B1, B2"),
         (BASE + "speed_spread: 1", "speed_spread: must be less than 1"),
         (BASE + "hours_per_day: 8", "applies only to the files"),
         ("methods: cc\ninstances: a.csv\ncases: [A]", "`cases` does not apply to `instances`"),
@@ -114,6 +114,14 @@ def test_a_case_overrides_ranges_and_may_merge_another(plan_of):
     assert [(c.setup_time[0], c.setup_cost[0], c.holding_cost[0]) for c in cases.values()] == [
         (2, 3, 4),
         (2, 3, 5),
+    ]
+
+
+def test_only_a_bare_name_is_the_reports_case(plan_of):
+    plan = plan_of(BASE + "ranges: {setup_cost: 1}\ncases: {A: {}, B2: }")
+    assert [case.setup_cost for case in plan.config.resolved_cases().values()] == [
+        (1, 1),
+        (200, 400),
     ]
 
 

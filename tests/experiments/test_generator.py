@@ -82,7 +82,10 @@ def test_a_lost_unit_costs_a_multiple_of_a_years_holding(draws):
 
 def test_draws_change_only_with_the_generators_revision(draws):
     digests = [instance_digest(draws(text)[0]) for text in ("products: 10", VARIED)]
-    assert (generator.REVISION, digests) == (1, DIGESTS)
+    assert (generator.REVISION, digests) == (
+        1,
+        ["516d8ac8dd330f03a7eddbc6", "b70fcbd7c2bd4f97b44651cd"],
+    )
 
 
 def test_generate_writes_the_sweeps_instances_and_overwrites_nothing_else(lab, draws):

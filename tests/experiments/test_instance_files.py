@@ -18,14 +18,16 @@ def test_a_planners_file_is_read_with_the_settings_of_solve(plan_of):
 
 
 def test_a_missing_setting_is_named_as_a_config_key(plan_of):
-    with pytest.raises(InputError, match=r"sweep.yaml: .*as_typed.csv: .*`hours_per_day`") as error:
+    with pytest.raises(
+        InputError, match=r"(?s)sweep.yaml: .*typed.csv: .*`hours_per_day`"
+    ) as error:
         plan_of(AS_TYPED % "days_per_year: 240, holding_rate: 0.1")
     assert "--" not in str(error.value).partition("as_typed.csv")[2]
 
 
 def test_columns_name_unusual_headers(plan_of, tmp_path):
     (tmp_path / "a.csv").write_text(path_of("mallya").read_text().replace("demand_rate", "2024"))
-    with pytest.raises(InputError, match="`columns: {demand_rate"):
+    with pytest.raises(InputError, match=r"`columns: \{demand_rate"):
         plan_of("methods: cc\ninstances: a.csv")
     (cell,) = plan_of("methods: cc\ninstances: a.csv\ncolumns: {demand_rate: 2024}").cells
     assert (cell.source.demand_rate == load("mallya").demand_rate).all()

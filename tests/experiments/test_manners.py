@@ -33,7 +33,7 @@ def test_a_terminal_gets_a_bar(lab):
     sweep = lab.start(stderr=terminal)
     os.close(terminal)
     shown = b""
-    with contextlib.suppress(OSError), open(screen, "rb", buffering=0) as output:
+    with contextlib.suppress(OSError), os.fdopen(screen, "rb", buffering=0) as output:
         while chunk := output.read(4096):
             shown += chunk
     assert sweep.wait() == 0
