@@ -1,6 +1,7 @@
 """The independent solution and the capacity bound. docs/methods.md derives both."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +20,8 @@ class Bounds:
     capacity_bound: float
 
 
-def bounds(instance: Instance) -> Bounds:
+def bounds(instance: Instance, hurry: Callable[[], bool] = lambda: False) -> Bounds:
+    """Non-identical machines need a search for prices; `hurry` ends it with a weaker bound."""
     table = product_table(instance)
     machines = len(table)
     if instance.identical_machines:
@@ -29,7 +31,7 @@ def bounds(instance: Instance) -> Bounds:
         return Bounds(independent, math.inf)
     if len(table) == 1:
         return Bounds(independent, max(independent, pooled_bound(table[0], float(machines))[0]))
-    return Bounds(independent, max(independent, _unequal_machines_bound(table, independent)))
+    return Bounds(independent, max(independent, _unequal_machines_bound(table, independent, hurry)))
 
 
 @kernel
@@ -97,7 +99,7 @@ def _priced(table: Records, prices: Floats) -> tuple[Floats, Floats]:
     return costs, shares
 
 
-def _unequal_machines_bound(table: Records, independent: float) -> float:
+def _unequal_machines_bound(table: Records, independent: float, hurry: Callable[[], bool]) -> float:
     """Maximise over one price a machine. Any prices give a valid bound.
 
     The minimum over machines is smoothed, a log barrier keeps prices positive, and Newton's method
@@ -109,6 +111,8 @@ def _unequal_machines_bound(table: Records, independent: float) -> float:
     best, blur = 0.0, 0.1
     while blur > 1e-10:
         for _ in range(25):
+            if hurry():
+                return max(best, _dual_value(table, prices))
             prices, gain = _newton_step(table, prices, blur * max(scale, best) / table.shape[1])
             if prices.max() > 1e13 * scale:
                 return math.inf if _dual_value(table, prices) > 1e-9 * prices.sum() else best

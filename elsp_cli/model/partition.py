@@ -1,6 +1,7 @@
 """The strongest bound we can prove: the best way to share out whole products among machines."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -14,8 +15,8 @@ from elsp_cli.model.lots import product_table
 _MOST_PRODUCTS, _MOST_WITH_DECAY, _MOST_STEPS = 15, 11, 6e7
 
 
-def partition_bound(instance: Instance) -> float:
-    """Zero for an instance too large for it, and infinite where no schedule exists."""
+def partition_bound(instance: Instance, hurry: Callable[[], bool] = lambda: False) -> float:
+    """Zero for an instance too large for it or in a `hurry`, and infinite where no schedule exists."""
     table = product_table(instance)
     machines, products = table.shape
     if machines == 1:
@@ -29,6 +30,8 @@ def partition_bound(instance: Instance) -> float:
     shared = np.full(2**products, math.inf)
     shared[0] = 0.0
     for machine in range(machines):
+        if hurry():
+            return 0.0
         if machine == 0 or not instance.identical_machines:
             _bound_subsets(table[machine], np.empty_like(table[machine]), alone)
         _add_machine(alone, shared, len(shared) - 1 if machine == machines - 1 else 1)

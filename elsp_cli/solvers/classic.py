@@ -14,6 +14,7 @@ from elsp_cli.solvers.basic_period.junctions import JunctionSearch
 from elsp_cli.solvers.budget import Budget
 from elsp_cli.solvers.common_cycle import CommonCycle
 from elsp_cli.solvers.interface import Context, NoSchedule, Options
+from elsp_cli.solvers.limits import check_dobson_size
 from elsp_cli.solvers.options import EbpOptions, GaEbpOptions, GaOptions, GaTvlsOptions, TvlsOptions
 from elsp_cli.solvers.shop import Shop
 from elsp_cli.solvers.time_varying.dobson import Dobson
@@ -86,4 +87,6 @@ def _generations(shop: Shop, options: GaOptions, context: Context) -> Budget:
 def _dobson(instance: Instance, options: TvlsOptions) -> Dobson:
     if not options.idle and not instance.setup_time[instance.allowed].any():
         raise NoSchedule("with no setup times, only idle time can fill the cycle: set idle to true")
+    if options.idle:
+        check_dobson_size(instance)
     return Dobson(options.idle)

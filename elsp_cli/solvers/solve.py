@@ -18,6 +18,8 @@ from elsp_cli.solvers.interface import Context, NoSchedule, Unsupported
 from elsp_cli.solvers.registry import get_solver, parse_options
 
 _SEARCHES = "best", "ebp-search"
+# The most of a time limit that may go to the bounds.
+_BOUND_SHARE = 0.4
 
 
 def solve(
@@ -46,13 +48,19 @@ def solve(
         should_stop=should_stop or Context.should_stop,
     )
     result = Result(method=method, status=Status.ERROR, seed=seed)
+    limit = getattr(chosen, "time_limit", None) if solver in BUILTIN else None
+    deadline = context.began + _BOUND_SHARE * (limit or math.inf)
+
+    def hurry() -> bool:
+        return context.should_stop() or time.perf_counter() > deadline
+
     try:
-        result = _with_bounds(result, instance)
+        result = _with_bounds(result, instance, hurry)
         if result.status is not Status.INFEASIBLE:
             if reason := unsupported_reason(solver, instance):
                 raise Unsupported(reason)
             if tighten_bound and method in _SEARCHES:
-                result = _with_partition_bound(result, instance)
+                result = _with_partition_bound(result, instance, hurry)
         if result.status is not Status.INFEASIBLE:
             result = _with_schedule(result, instance, solver.run(instance, chosen, context))
     except Unsupported as error:
@@ -71,10 +79,10 @@ def prepare(method: str) -> None:
     """Compile a method's kernels, or load them, so that no solve's time includes that."""
     solver = get_solver(method)
     blank = Result(method=method, status=Status.ERROR, seed=0)
-    _with_bounds(blank, _sample(1))
+    _with_bounds(blank, _sample(1), Context.should_stop)
     if method in _SEARCHES:
         for machines in 1, 2:
-            _with_partition_bound(blank, _sample(machines))
+            _with_partition_bound(blank, _sample(machines), Context.should_stop)
     if method == "best":
         prepare("tvls")  # for the quick timing that only large instances need
     if solver in BUILTIN:
@@ -99,10 +107,10 @@ def _sample(machines: int) -> Instance:
     )
 
 
-def _with_bounds(result: Result, instance: Instance) -> Result:
+def _with_bounds(result: Result, instance: Instance, hurry: Callable[[], bool]) -> Result:
     from elsp_cli.model.bounds import bounds  # late: importing numba takes half a second
 
-    known = bounds(instance)
+    known = bounds(instance, hurry)
     if known.capacity_bound == math.inf:
         return replace(result, status=Status.INFEASIBLE, message=overload_reason(instance))
     return replace(
@@ -113,10 +121,10 @@ def _with_bounds(result: Result, instance: Instance) -> Result:
     )
 
 
-def _with_partition_bound(result: Result, instance: Instance) -> Result:
+def _with_partition_bound(result: Result, instance: Instance, hurry: Callable[[], bool]) -> Result:
     from elsp_cli.model.partition import partition_bound
 
-    bound = partition_bound(instance)
+    bound = partition_bound(instance, hurry)
     if bound == math.inf:
         return replace(result, status=Status.INFEASIBLE, message=overload_reason(instance))
     return replace(result, lower_bound=max(bound, result.lower_bound or 0.0))
