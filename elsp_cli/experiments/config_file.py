@@ -50,7 +50,7 @@ def _read_text(path: Path) -> str:
     data = decoding.read_bytes(path, MAX_BYTES)
     encoding = decoding.marked_encoding(data)
     if encoding is None and (encoding := guess_code_page(data)):
-        log.info("%s is not UTF-8 and was read as %s", path, encoding)
+        log.info("%s was read as %s; if its names look wrong, save it as UTF-8", path, encoding)
     return decoding.decode(data, encoding or "utf-8")
 
 

@@ -1,5 +1,6 @@
 """The kinds of value in a config, each with its short forms and its checks."""
 
+import os
 import re
 import unicodedata
 from collections import Counter
@@ -127,6 +128,12 @@ def folder_name(name: str) -> str:
         raise ValueError(
             f"{name!r} names a folder inside results/, so it cannot be a path or start with a dot"
         )
+    try:
+        length = len(os.fsencode(name))
+    except UnicodeEncodeError:
+        raise ValueError(f"{name!r} cannot name a folder in this locale; use a UTF-8 one") from None
+    if length > 255:
+        raise ValueError(f"{name!r} is too long for the name of a folder")
     return name
 
 

@@ -20,10 +20,13 @@ _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,30}")
 _DECIMAL = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[-+]?[0-9]+)?")
 _NOT_FINITE = re.compile(r"[-+]?\.(inf|nan)")
+# Text copied from a web page has no-break spaces where YAML needs plain ones.
+_SPACING = re.compile(r"(?m)(^|[:,-])[ \xa0]+")
 
 
 def parse_yaml(text: str, is_text: Callable[[Place], bool]) -> tuple[Any, dict[Place, int]]:
     """The data, and the line of each place in it. Where `is_text`, values stay as typed."""
+    text = _SPACING.sub(lambda spacing: spacing[0].replace("\xa0", " "), text)
     try:
         root = yaml.compose(text, _Composer)
     except yaml.MarkedYAMLError as error:

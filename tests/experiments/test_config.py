@@ -66,6 +66,7 @@ LAUGHS = "a0: &a0 [x, x]\n" + "".join(
         (BASE + "name: /etc", "cannot be a path"),
         (BASE + "name: 'a\\b'", "cannot be a path"),
         (BASE + 'name: "a\\0"', "control character"),
+        pytest.param(BASE + "name: " + "漢" * 90, "too long", id="long name"),
         (BASE + "seed: !!python/object/apply:os.getpid []", "takes no tags"),
         ("products: 5\nmethods: ['os:getpid']", "unknown method"),
         (BASE + "ranges:\n\tsetup_cost: 1", "line 4: not valid YAML: a tab"),
@@ -123,6 +124,11 @@ def test_only_a_bare_name_is_the_reports_case(plan_of):
         (1, 1),
         (200, 400),
     ]
+
+
+def test_a_config_copied_from_a_web_page_is_read(plan_of):
+    plan = plan_of("name: a b\nproducts: [5, 6]\nmethods:\n  - cc".replace(" ", "\xa0"))
+    assert (plan.name, plan.config.products, plan.methods[0].name) == ("a\xa0b", [5, 6], "cc")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
