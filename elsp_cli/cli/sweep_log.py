@@ -8,7 +8,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from elsp_cli.cli.sweep_text import FAILURES_SHOWN, failure_text, printable
+from elsp_cli.cli.sweep_text import FAILURES_SHOWN, record_text, printable
 from elsp_cli.experiments.journal import Record
 from elsp_cli.experiments.sweep import Observer
 
@@ -38,6 +38,7 @@ class SweepLog(Observer):
         self._bar: Any = None
         self._done = self._total = self._failures = self._tenths = 0
         self._logged_at = time.monotonic()
+        self._statuses_seen = {"ok"}
 
     def began(self, done: int, to_do: int, workers: int) -> None:
         self._done, self._total = done, done + to_do
@@ -53,7 +54,10 @@ class SweepLog(Observer):
             if record.outcome.failed:
                 self._failures += 1
                 if self._failures <= FAILURES_SHOWN:
-                    log.error("%s: %s", self._name, failure_text(record))
+                    log.error("%s: %s", self._name, record_text(record))
+            elif record.outcome.status not in self._statuses_seen:
+                self._statuses_seen.add(record.outcome.status)
+                log.info("%s: first %s", self._name, record_text(record))
         self._done += len(records)
         tenths = 10 * self._done // self._total
         if self._bar is not None:

@@ -25,7 +25,7 @@ def counts_text(statuses: Mapping[str, int]) -> str:
     return ", ".join(f"{statuses[status]} {status}" for status in STATUSES if statuses.get(status))
 
 
-def failure_text(record: Record) -> str:
+def record_text(record: Record) -> str:
     run = f"{record.method} on {record.instance}, replication {record.replication}"
     return f"{record.outcome.status}: {run}: {record.outcome.message}"
 

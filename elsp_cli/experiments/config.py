@@ -123,6 +123,8 @@ class MethodEntry(Section):
 
     @model_validator(mode="after")
     def _is_known(self) -> Self:
+        if "," in self.method:
+            raise ValueError(f"a list needs brackets: [{self.method}]")
         parse_options(get_solver(self.method), self.model_extra or {})
         return self
 

@@ -1,6 +1,7 @@
 """The cells of a config's `instances`, read as `elsp solve` would read them."""
 
 import glob
+import logging
 import os
 import re
 from collections import Counter
@@ -19,6 +20,7 @@ from elsp_cli.model.instance import Instance
 MAX_FILES = 10_000
 _FLAG = re.compile(r"--(hours-per-day|days-per-year|holding-rate|decimal|encoding|sheet|machines)")
 _COLUMN_FLAG = re.compile(r'--column (?:"(\w+)=([^"]*)"|(\w+)=(HEADER))')
+log = logging.getLogger(__name__)
 
 
 class _Found(NamedTuple):
@@ -68,7 +70,12 @@ def _read(path: Path, entry: FileEntry, config: Config) -> Iterator[Instance]:
     try:
         reading = Reading(machines=entry.machines, **settings)
         for machines in config.machines[:1] if entry.machines else config.machines:
-            yield read_instance_file(path, reading, default_machines=machines).instance
+            instance = read_instance_file(path, reading, default_machines=machines).instance
+            yield instance
+            if not entry.machines and len(instance.machines) != machines:
+                if "machines" in config.model_fields_set:
+                    log.info("%s names its own machines, so `machines` does not apply to it", path)
+                return
     except InputError as error:
         raise InputError(_with_config_keys(str(error))) from error
 

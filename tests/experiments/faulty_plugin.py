@@ -1,4 +1,4 @@
-"""A plug-in that misbehaves on request, and otherwise returns a common cycle."""
+"""A plug-in that misbehaves on request, and otherwise returns a plain rotation."""
 
 import ctypes
 import os

@@ -36,6 +36,7 @@ LAUGHS = "a0: &a0 [x, x]\n" + "".join(
         ("products: 5\nmethods: [{method: ebp, gamma: -1}]", "option 'gamma' of 'ebp'"),
         ("products: 5\nmethods: [{label: x}]", "line 2: methods: the key 'method' is missing"),
         ("products: 5\nmethods: [cc, cc]", "'cc' is listed twice; give each a `label`"),
+        ("products: 5\nmethods: cc, ebp", "a list needs brackets: [cc, ebp]"),
         ("products: 5\nmethods: []", "methods: is empty"),
         ("products: 5", "the key 'methods' is missing"),
         ("methods: [cc]", "there are no instances"),

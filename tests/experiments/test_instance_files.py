@@ -41,7 +41,8 @@ def test_globs_are_relative_to_the_config_and_names_stay_distinct(plan_of, tmp_p
     assert [cell.name for cell in plan.cells] == ["b [1]", "x/a.csv", "y/a.csv"]
 
 
-def test_machines_apply_only_to_files_that_name_none(plan_of):
+def test_machines_apply_only_to_files_that_name_none(plan_of, caplog):
+    caplog.set_level("INFO", "elsp_cli.experiments")
     plain, named = path_of("mallya"), path_of("n15_m3_u65_nonidentical")
     plan = plan_of(f"methods: cc\nmachines: [1, 2]\ninstances: ['{plain}', '{named}']")
     assert [(cell.name, cell.machines) for cell in plan.cells] == [
@@ -49,6 +50,7 @@ def test_machines_apply_only_to_files_that_name_none(plan_of):
         ("mallya_m2", 2),
         (named.stem, 3),
     ]
+    assert f"{named} names its own machines" in caplog.text
     with pytest.raises(InputError, match="contradicts"):
         plan_of(f"methods: cc\ninstances: [{{path: '{named}', machines: 2}}]")
 

@@ -40,6 +40,13 @@ def test_a_terminal_gets_a_bar(lab):
     assert b"| 0/3 [" in shown
 
 
+def test_the_first_declined_run_says_why(lab):
+    lab.configure("products: 6\nmachines: 2\nmethods: cc")
+    done = elsp("run", "sweep.yaml", "--jobs", 1)
+    assert (done.exit_code, done.stderr.count("carreno-jpsa")) == (0, 1)
+    assert "4 unsupported" in done.stdout
+
+
 def test_several_configs_get_a_folder_each(lab):
     lab.configure(CONFIG)
     (lab.folder / "other.yaml").write_text("name: named\n" + CONFIG, encoding="utf-8")
