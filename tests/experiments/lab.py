@@ -39,6 +39,8 @@ class Lab:
         return self._started[-1]
 
     def start(self, *flags, **popen):
+        if not {"--jobs", "--scheduler"} & set(flags):
+            flags += "--jobs", 1  # each worker takes a second to start
         return self.spawn([*PROCESS, "run", "sweep.yaml", *flags], **popen)
 
     def run(self, *flags, **popen):
