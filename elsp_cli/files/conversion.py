@@ -82,7 +82,8 @@ def _check_flags(
     needs: dict[str, list[str]] = {}
     for field, time in times.items():
         if flag := calendar.missing_flag(time):
-            needs.setdefault(flag, []).append(repr(columns[field].header))
+            what = "the yearly holding rate on " * (field == "unit_cost")
+            needs.setdefault(flag, []).append(what + repr(columns[field].header))
     asked = [f"{flag}, to convert {' and '.join(users)} to days" for flag, users in needs.items()]
     if "unit_cost" in columns and holding_rate is None:
         asked.append(
