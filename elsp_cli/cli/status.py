@@ -21,7 +21,7 @@ def status(folder: Path) -> None:
       elsp status results/case_b2
       watch elsp status results/case_b2
     """
-    from elsp_cli.cli.sweep_text import FAILURES_SHOWN, counts_text, record_text, printable
+    from elsp_cli.cli.sweep_text import FAILURES_SHOWN, counts_text, printable, record_text
     from elsp_cli.experiments.progress import read_progress
 
     progress = read_progress(folder)

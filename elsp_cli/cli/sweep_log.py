@@ -8,7 +8,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from elsp_cli.cli.sweep_text import FAILURES_SHOWN, record_text, printable
+from elsp_cli.cli.sweep_text import FAILURES_SHOWN, printable, record_text
 from elsp_cli.experiments.journal import Record
 from elsp_cli.experiments.sweep import Observer
 
