@@ -43,7 +43,7 @@ def draw(seed, products, machines=1, utilization=0.7, decay=0.0, unequal=False):
     """An instance like the report's case A."""
     rng = np.random.default_rng(seed)
     rate = rng.uniform(11500, 16500, products)
-    load = np.ones(products)
+    load = np.full(products, np.inf)
     while load.max() >= max(0.9, utilization + 1e-9):
         load = rng.uniform(100, 4900, products) / rate
         load *= utilization * min(machines, products) / load.sum()

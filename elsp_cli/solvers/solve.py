@@ -83,9 +83,10 @@ def prepare(method: str) -> None:
     if method in _SEARCHES:
         for machines in 1, 2:
             _with_partition_bound(blank, _sample(machines), Context.should_stop)
-    if method == "best":
-        prepare("tvls")  # for the quick timing that only large instances need
     if solver in BUILTIN:
+        # Any method may fall back on a common cycle, and `best` on Dobson's quick timing.
+        for fallback in {"cc", "tvls" if method == "best" else "cc"} - {method}:
+            prepare(fallback)
         # Between them, these runs reach every kernel that the method calls.
         fields = solver.options.model_fields
         for idle in (True, False)[: 1 + ("idle" in fields)]:

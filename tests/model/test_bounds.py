@@ -35,7 +35,7 @@ def test_unequal_machines_bound_matches_a_general_optimiser(seed):
 
     def loss(prices):
         prices = abs(prices)
-        priced = np.sqrt(2 * (a + prices * s) * holding) + prices * rho
+        priced = np.sqrt(2 * (a + prices * s) * holding.clip(0)) + prices * rho
         return prices.sum() - np.where(instance.allowed, priced, np.inf).min(axis=1).sum()
 
     found = [50.0, 50.0]
@@ -51,12 +51,12 @@ def test_a_hurried_bound_is_weaker_but_valid():
 
 
 def test_independent_cost_with_decay_matches_the_textbook_formula():
-    instance = load("bomberger_deteriorating")
+    instance = draw(0, 10, decay=0.005)
 
     def least(product):
         return minimize_scalar(
             lambda span: independent.lot_with_decay(instance, product, span)[1] / span,
-            bounds=(1, 1000),
+            bounds=(0.1, 500),
             method="bounded",
         ).fun
 

@@ -1,9 +1,9 @@
 import itertools
+import time
 
 import pytest
 
 from elsp_cli import solve
-from elsp_cli.solvers import budget
 from tests import independent
 from tests.instances import draw, load
 from tests.solvers.methods import SEARCHES, lot_counts, quickly, solved
@@ -77,7 +77,8 @@ class TestBudgets:
     def test_a_time_limit_is_used_and_kept(self, method, machines, monkeypatch):
         instance, ticks = draw(0, 15, machines, 0.85), itertools.count()
         quickly(instance, method)
-        monkeypatch.setattr(budget.time, "perf_counter", lambda: next(ticks) * 5e-4)
+        now = time.perf_counter()
+        monkeypatch.setattr(time, "perf_counter", lambda: now + next(ticks) * 5e-4)
         result = solve(instance, method, options={"time_limit": 1})
         assert result.status == "ok"
         assert 0.9 <= result.seconds <= 1.1  # on a clock that only counts its readings

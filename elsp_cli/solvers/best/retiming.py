@@ -35,8 +35,9 @@ LINK = np.dtype(
     [(name, "i4") for name in ("product", "after", "following", "last", "wraps", "tight")]
 )
 STATE = np.dtype([("lots", "i8"), ("cost", "f8"), ("level", "f8"), ("work", "f8")])
-# As a share of the mean holding factor. It biases costs by about its square.
-_ANCHOR = 1e-6
+# As a share of the mean holding factor. It biases costs by about its square, while rounding
+# errors grow with its inverse, and the more so the fuller the machine.
+_ANCHOR = 5e-7
 _SLACK = 1e-9
 
 
@@ -72,7 +73,8 @@ def load(timer: Timer, sequence: Ints, tight: Ints, cost: float) -> float:
     links["product"], links["tight"] = -1, 0
     links["product"][: len(sequence)], links["tight"][: len(sequence)] = sequence, tight
     order[:], state["lots"] = np.arange(len(order)), len(sequence)
-    return _load(timer, cost, _ANCHOR * float(timer.products["holding"].mean()))
+    spare = max(1 - timer.products["load"].sum(), 0.02)
+    return _load(timer, cost, float(_ANCHOR * timer.products["holding"].mean() / spare**2))
 
 
 @kernel

@@ -1,0 +1,60 @@
+"""Sweeps reuse a stored result while its method's revision stands, so results may not drift.
+
+After changing a method on purpose, raise its revision in solvers/builtin.py and run
+`python -m tests.solvers.test_revisions`. That adds a line for the new revision and changes none.
+"""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from elsp_cli.solvers.builtin import BUILTIN
+from tests.instances import load
+from tests.solvers.methods import quickly
+
+RECORD = Path(__file__).with_name("revisions.json")
+INSTANCES = [
+    ("bomberger_66", 1),
+    ("bomberger_95", 1),
+    ("bomberger_deteriorating", 1),
+    ("bomberger_deteriorating", 2),
+    ("n30_m1_u75", 1),
+    ("n25_m5_u85", 5),
+    ("n15_m3_u85_nonidentical", 3),
+]
+VARIANTS = {
+    "policy": ["power-of-two", "general-integer"],
+    "idle": [False],
+    "objective": ["report"],
+    "crossover": ["uniform"],
+    "max_lots": [40],
+}
+
+
+def costs(solver):
+    fields = solver.options.model_fields
+    variants = [{key: value} for key in VARIANTS if key in fields for value in VARIANTS[key]]
+    results = [
+        quickly(load(*instance), solver.name, seed=1, **options)
+        for instance in INSTANCES
+        for options in ({}, *variants)
+    ]
+    return [float(f"{result.cost:.10g}") for result in results if result.cost]
+
+
+def key(solver):
+    return f"{solver.name} revision {solver.revision}"
+
+
+@pytest.mark.parametrize("solver", BUILTIN, ids=lambda solver: solver.name)
+def test_results_change_only_with_the_revision(solver):
+    recorded = json.loads(RECORD.read_text())
+    assert key(solver) in recorded, __doc__
+    assert costs(solver) == pytest.approx(recorded[key(solver)], rel=1e-8), __doc__
+
+
+if __name__ == "__main__":
+    record = {key(solver): costs(solver) for solver in BUILTIN} | json.loads(RECORD.read_text())
+    lines = [f"{json.dumps(name)}: {json.dumps(record[name])}" for name in sorted(record)]
+    RECORD.write_text("{\n" + ",\n".join(lines) + "\n}\n")
