@@ -17,6 +17,11 @@ def path_of(name):
     return next(path for folder in FOLDERS if (path := folder / f"{name}.csv").exists())
 
 
+def references():
+    with path_of("reference").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
 def load(name, machines=1):
     with path_of(name).open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))

@@ -16,7 +16,7 @@ _MOST_PRODUCTS, _MOST_WITH_DECAY, _MOST_STEPS = 15, 11, 6e7
 
 
 def partition_bound(instance: Instance, hurry: Callable[[], bool] = lambda: False) -> float:
-    """Zero for an instance too large for it or in a `hurry`, and infinite where no schedule exists."""
+    """Zero if the instance is too large or there is a `hurry`; infinite if no schedule exists."""
     table = product_table(instance)
     machines, products = table.shape
     if machines == 1:

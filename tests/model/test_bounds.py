@@ -1,4 +1,3 @@
-import csv
 import math
 
 import numpy as np
@@ -9,13 +8,10 @@ from elsp_cli import Instance, solve
 from elsp_cli.model.bounds import bounds
 from elsp_cli.model.partition import partition_bound
 from tests import independent
-from tests.instances import changed, draw, load, path_of
-
-with path_of("reference").open() as file:
-    REFERENCE = list(csv.DictReader(file))
+from tests.instances import changed, draw, load, references
 
 
-@pytest.mark.parametrize("row", REFERENCE, ids=lambda row: row["instance"])
+@pytest.mark.parametrize("row", references(), ids=lambda row: row["instance"])
 def test_reference_values_to_six_digits(row):
     result = solve(load(row["instance"], int(row["machines"] or 1)), "carreno")
     ours = {
