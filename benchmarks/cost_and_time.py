@@ -3,6 +3,7 @@
 from statistics import mean
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from benchmarks.measuring import DOCS, section, solved, table
 from elsp_cli import Instance
@@ -48,7 +49,10 @@ def report() -> str:
             points |= {f"{method}, effort {e}": at for e, at in zip(EFFORTS, curve, strict=True)}
         axes.set(xscale="log", yscale="log", title=title, xlabel="Mean time (s)")
         axes.set_ylabel("Mean cost above the capacity bound (%)")
-        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_minor_formatter("")
+        for axis in axes.xaxis, axes.yaxis:
+            axis.set_major_formatter("{x:g}")
         axes.margins(x=0.15, y=0.1)
         axes.grid(alpha=0.25)
         axes.legend(loc="lower left")

@@ -3,6 +3,7 @@
 import resource
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
 from benchmarks.measuring import section, solved, table
 from tests.instances import draw
@@ -28,7 +29,8 @@ def measure(products: int, machines: int) -> list[object]:
 
 
 def report() -> str:
-    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+    # A child of this process would inherit its peak memory; a child of the small server does not.
+    with ProcessPoolExecutor(1, get_context("forkserver"), max_tasks_per_child=1) as pool:
         rows = list(pool.map(measure, *zip(*SIZES, strict=True)))
     header = "Products", "Machines", "`ebp-search` gap %", "s", "`best` gap %", "s"
     ga = [solved(draw(seed, 75, 5, 0.55 + seed / 10), "ga-one-stage").seconds for seed in range(4)]

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -53,7 +54,7 @@ class Instance:
         )
         self.allowed: Flags = self._shaped("allowed", allowed, by_machine=True) != 0
         self.allowed.flags.writeable = False
-        for index in np.flatnonzero(~self.allowed.any(axis=1)):
+        for index in (~self.allowed.any(axis=1)).nonzero()[0]:
             raise InputError(f"product {self.products[index]!r}: no machine may make it")
         self.demand_rate = self._numbers("demand_rate", demand_rate, positive=True)
         self.holding_cost = self._numbers("holding_cost", holding_cost)
@@ -74,12 +75,14 @@ class Instance:
 
     @property
     def deteriorates(self) -> bool:
-        return bool(self.deterioration_rate.any())
+        return bool(np.count_nonzero(self.deterioration_rate))
 
-    @property
+    @cached_property
     def load(self) -> Floats:
         """ρ = d/p for each product and machine; infinite for a barred pair."""
-        return np.where(self.allowed, self.demand_rate[:, None] / self.production_rate, np.inf)
+        load = np.where(self.allowed, self.demand_rate[:, None] / self.production_rate, np.inf)
+        load.flags.writeable = False
+        return load
 
     @property
     def utilization(self) -> float:
@@ -105,9 +108,9 @@ class Instance:
         if by_machine:
             numbers[~self.allowed] = 1.0  # never read, but keeps whole-table arithmetic finite
         valid = (numbers >= SMALLEST) & (numbers <= LARGEST)
-        if not positive:
-            valid |= numbers == 0
-        if not valid.all():
+        # NaN is neither valid nor zero, so it tells the two counts apart as well.
+        if np.count_nonzero(valid) < (numbers.size if positive else np.count_nonzero(numbers)):
+            valid |= (numbers == 0) & (not positive)
             place = tuple(np.argwhere(~valid)[0])
             raise InputError(
                 f"product {self.products[place[0]]!r}: {field} is {numbers[place]:g}, but must be "

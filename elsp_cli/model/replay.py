@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from elsp_cli.model.errors import InvalidSchedule
 from elsp_cli.model.instance import Instance
@@ -36,7 +37,7 @@ class MachineReplay:
         return max(0.0, 1 - self.production_share - self.setup_share)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Replay:
     """What a valid schedule does and costs per unit time. Products are in the instance's order."""
 
@@ -55,7 +56,7 @@ class Replay:
     def spoilage_cost(self) -> float:
         return math.fsum(product.spoilage_cost for product in self.products)
 
-    @property
+    @cached_property
     def cost(self) -> float:
         return self.setup_cost + self.holding_cost + self.spoilage_cost
 

@@ -33,37 +33,49 @@ def walk_stock(
     lots: Sequence[Lot], origin: float, cycle: float, demand: float, rate: float, decay: float
 ) -> StockCurve:
     """The leanest repeating curve that never runs out, for a cycle beginning at `origin`."""
-    times = (origin, *(time for lot in lots for time in (lot.start, lot.end)), origin + cycle)
+    times = [origin]
+    for lot in lots:
+        times += lot.start, lot.end
+    times.append(origin + cycle)
     inflows = (-demand, rate - demand)
-    fading = decay * cycle
     slack = TOLERANCE * demand * cycle
-
-    levels, area = _walk(0.0, times, inflows, decay)
-    balancing = levels[-1] / -math.expm1(-fading) if decay else 0.0
-    if fading < _FAINT_DECAY:
-        lean = max(
-            -level * math.exp(decay * (time - origin))
-            for time, level in zip(times, levels, strict=True)
-        )
-        surplus = levels[-1] + lean * math.expm1(-fading)
-        if surplus > slack and not decay:
+    if decay:
+        levels, area, surplus = _repeat_with_decay(times, inflows, decay, cycle, slack)
+    else:
+        levels, area = _walk(0.0, times, inflows, 0.0)
+        surplus = levels[-1]
+        if surplus > slack:
             raise InvalidSchedule(
                 f"product {lots[0].product!r} piles up: "
                 f"each cycle makes {surplus:.6g} units more than demand"
             )
-        opening = balancing if surplus > slack else lean
-        levels, area = _walk(opening, times, inflows, decay)
-    else:
-        levels, area = _walk(balancing, times, inflows, decay)
-        surplus = min(levels) * min(1.0, fading)
     if surplus < -slack:
         raise InvalidSchedule(
             f"product {lots[0].product!r} runs out of stock: "
             f"each cycle falls about {-surplus:.6g} units short"
         )
-    # A shortfall within the tolerance is lifted to zero, so that it never earns a lower cost.
+    # Without decay, the lift is the opening stock. With it, the lift covers a shortfall within
+    # the tolerance, so that this never earns a lower cost.
     lift = max(0.0, -min(levels))
-    return StockCurve(times, tuple(level + lift for level in levels), area / cycle + lift)
+    return StockCurve(tuple(times), tuple([level + lift for level in levels]), area / cycle + lift)
+
+
+def _repeat_with_decay(
+    times: Sequence[float], inflows: tuple[float, float], decay: float, cycle: float, slack: float
+) -> tuple[list[float], float, float]:
+    """The levels and area of the curve that repeats, and the units that a cycle has to spare."""
+    fading = decay * cycle
+    levels, _ = _walk(0.0, times, inflows, decay)
+    balancing = levels[-1] / -math.expm1(-fading)
+    if fading >= _FAINT_DECAY:
+        levels, area = _walk(balancing, times, inflows, decay)
+        return levels, area, min(levels) * min(1.0, fading)
+    lean = max(
+        -level * math.exp(decay * (time - times[0]))
+        for time, level in zip(times, levels, strict=True)
+    )
+    surplus = levels[-1] + lean * math.expm1(-fading)
+    return *_walk(balancing if surplus > slack else lean, times, inflows, decay), surplus
 
 
 def _walk(
@@ -76,7 +88,9 @@ def _walk(
         inflow = inflows[phase % 2]
         faded = decay * span
         # `kept` is (1 − e^−x)/x and `held` is (1 − kept)/x, by series where those would cancel.
-        if abs(faded) < 1e-3:
+        if not faded:
+            held, kept = 0.5, 1.0
+        elif abs(faded) < 1e-3:
             held = 1 / 2 - faded * (1 / 6 - faded * (1 / 24 - faded / 120))
             kept = 1 - faded * held
         else:

@@ -44,6 +44,8 @@ def overload_reason(instance: Instance) -> str:
 
 def cap_notice(instance: Instance) -> str:
     """Names the products for which ever longer, or ever shorter, cycles are always cheaper."""
+    if instance.holding_cost.all() and instance.setup_cost.all():
+        return ""
     spoils = (instance.deterioration_rate > 0) & (instance.deterioration_cost > 0)
     free_stock = (instance.holding_cost == 0) & ~spoils
     free_setup = ((instance.setup_cost == 0) & (instance.setup_time == 0)).any(axis=1)

@@ -60,18 +60,12 @@ class Shop:
 
     def members(self, assignment: Ints) -> list[Ints]:
         """Each machine's products, given each product's machine."""
-        return [np.flatnonzero(assignment == machine) for machine in range(len(self.table))]
+        return [(assignment == machine).nonzero()[0] for machine in range(len(self.table))]
 
     def schedule(self, assignment: Ints, wheels: Sequence[Wheel | None]) -> Schedule:
         """The timeline, in the user's units, of one wheel a machine (None where it is idle)."""
-        return Schedule(
-            tuple(
-                self._timeline(machine, members, wheel)
-                for machine, (members, wheel) in enumerate(
-                    zip(self.members(assignment), wheels, strict=True)
-                )
-            )
-        )
+        timelines = map(self._timeline, range(len(wheels)), self.members(assignment), wheels)
+        return Schedule(tuple(timelines))
 
     def _timeline(self, machine: int, members: Ints, wheel: Wheel | None) -> MachineSchedule:
         instance = self.instance
