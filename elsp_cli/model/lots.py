@@ -25,15 +25,23 @@ MAX_FADING = 40.0
 def product_table(instance: Instance) -> Records:
     """PRODUCT records, one row a machine."""
     table = np.empty((len(instance.machines), len(instance.products)), PRODUCT)
-    load = instance.load.T
-    usable = load < 1
     unit_cost = instance.holding_cost + instance.deterioration_rate * instance.deterioration_cost
-    table["load"] = np.where(usable, load, BARRED)
+    table["load"] = instance.load.T
     table["setup_time"] = instance.setup_time.T
     table["setup_cost"] = instance.setup_cost.T
-    table["holding"] = instance.demand_rate * unit_cost * np.where(usable, 1 - load, 1.0)
+    table["holding"] = instance.demand_rate * unit_cost
     table["decay"] = instance.deterioration_rate
+    _apply_loads(table.ravel())
     return table
+
+
+@kernel
+def _apply_loads(products: Records) -> None:
+    for product in products:
+        if product.load < 1:
+            product.holding *= 1 - product.load
+        else:
+            product.load = BARRED
 
 
 @kernel

@@ -49,13 +49,13 @@ class Shop:
         else:
             time_unit = 100 * shortest or 1.0
         cost_rate = (setup_cost / time_unit + holding * time_unit / 2) or 1.0
-        table["setup_time"] /= time_unit
-        table["decay"] *= time_unit
-        table["setup_cost"] /= cost_rate * time_unit
-        table["holding"] *= time_unit / cost_rate
-        free_setup = (table["setup_cost"] == 0) & (table["setup_time"] == 0)
-        table["holding"][table["holding"] == 0] = (_TOKEN_COST if holding else 2.0) / products
-        table["setup_cost"][free_setup] = (_TOKEN_COST if setup_cost or shortest else 1) / products
+        _rescale(
+            table.ravel(),
+            time_unit,
+            cost_rate,
+            (_TOKEN_COST if holding else 2.0) / products,
+            (_TOKEN_COST if setup_cost or shortest else 1.0) / products,
+        )
         return cls(instance, table, float(time_unit))
 
     def members(self, assignment: Ints) -> list[Ints]:
@@ -101,6 +101,21 @@ def rounded(table: Records) -> Records:
     """The table to 30 bits. A search on it takes the same path whatever the user's units were."""
     fractions, exponents = np.frexp(table.view(np.float64))
     return np.ldexp(np.rint(fractions * 2.0**30), exponents - 30).view(table.dtype)
+
+
+@kernel
+def _rescale(
+    products: Records, time_unit: float, cost_rate: float, token_holding: float, token_setup: float
+) -> None:
+    for product in products:
+        product.setup_time /= time_unit
+        product.decay *= time_unit
+        product.setup_cost /= cost_rate * time_unit
+        product.holding *= time_unit / cost_rate
+        if product.holding == 0:
+            product.holding = token_holding
+        if product.setup_cost == 0 and product.setup_time == 0:
+            product.setup_cost = token_setup
 
 
 @kernel
