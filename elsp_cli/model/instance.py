@@ -54,7 +54,8 @@ class Instance:
         )
         self.allowed: Flags = self._shaped("allowed", allowed, by_machine=True) != 0
         self.allowed.flags.writeable = False
-        for index in (~self.allowed.any(axis=1)).nonzero()[0]:
+        self._has_barred = np.count_nonzero(self.allowed) < self.allowed.size
+        for index in np.flatnonzero(~self.allowed.any(axis=1)) if self._has_barred else ():
             raise InputError(f"product {self.products[index]!r}: no machine may make it")
         self.demand_rate = self._numbers("demand_rate", demand_rate, positive=True)
         self.holding_cost = self._numbers("holding_cost", holding_cost)
@@ -70,7 +71,7 @@ class Instance:
     def identical_machines(self) -> bool:
         tables = self.production_rate, self.setup_time, self.setup_cost
         return len(self.machines) == 1 or bool(
-            self.allowed.all() and all((table == table[:, :1]).all() for table in tables)
+            not self._has_barred and all((table == table[:, :1]).all() for table in tables)
         )
 
     @property
@@ -105,7 +106,7 @@ class Instance:
         self, field: str, values: ArrayLike, *, positive: bool = False, by_machine: bool = False
     ) -> Floats:
         numbers = self._shaped(field, values, by_machine)
-        if by_machine:
+        if by_machine and self._has_barred:
             numbers[~self.allowed] = 1.0  # never read, but keeps whole-table arithmetic finite
         valid = (numbers >= SMALLEST) & (numbers <= LARGEST)
         # NaN is neither valid nor zero, so it tells the two counts apart as well.
@@ -116,7 +117,7 @@ class Instance:
                 f"product {self.products[place[0]]!r}: {field} is {numbers[place]:g}, but must be "
                 f"{'' if positive else 'zero or '}between {SMALLEST:g} and {LARGEST:g}"
             )
-        numbers.flags.writeable = False
+        numbers.setflags(write=False)
         return numbers
 
 
