@@ -11,13 +11,17 @@ from elsp_cli.model.arrays import Ints, Records
 from elsp_cli.model.bounds import pooled_bound
 from elsp_cli.solvers.basic_period.annealing import LINE, Plan, Search, anneal
 from elsp_cli.solvers.basic_period.periods import MAX_MULTIPLIER, MAX_PERIODS, SLOT, TOP
+from elsp_cli.solvers.basic_period.pricing import best_period
 from elsp_cli.solvers.budget import Budget
 from elsp_cli.solvers.common_cycle import common_cycle
-from elsp_cli.solvers.randomness import Stream
+from elsp_cli.solvers.randomness import Stream, uniform
+from elsp_cli.solvers.shortlist import lot_penalty
 
 # Temperatures, as shares of one product's cost; rounds take turns among the reheats.
 _HOT, _COLD, _REHEATS = 0.004, 0.0002, (1.0, 3.0, 0.4)
 _ROUND_WORK = 4e4  # times the square of the number of products
+# Every other round opens by wandering, at a fine of 1 to 100 times the least.
+_WANDERING_SHARE, _LEAST_FINE = 0.4, 0.04
 
 
 @dataclass(frozen=True)
@@ -50,10 +54,30 @@ class Rounds:
                 search.current.lines["score"] *= 1.5  # so that a dearer plan can take its place
                 for _, work in (opening := part.part(0.1)).cooling(cold, cold):
                     opening.spend(anneal(search, cold, work, 1.0))
+            elif not self.fine:
+                self._wander(search, part.part(_WANDERING_SHARE), hot, cold)
             for heat, work in (rest := part.part(1.0)).cooling(hot * _REHEATS[turn % 3], cold):
                 rest.spend(anneal(search, heat, work, 0.2 * min(1, machines / products) ** 1.5))
             if search.best.lines["score"].sum() < best.lines["score"].sum():
                 yield (best := search.best)
+
+    def _wander(self, search: Search, budget: Budget, hot: float, cold: float) -> None:
+        """Anneal while periods may overrun, to cross the infeasible plans between two good ones."""
+        best, (machines, products) = search.best, search.table.shape
+        loose = search._replace(
+            best=Plan(best.lines.copy(), best.slots.copy()),
+            fine=_LEAST_FINE * 100 ** uniform(self.random),
+        )
+        for heat, work in budget.cooling(hot, cold):
+            budget.spend(anneal(loose, heat, work, 0.2 * min(1, machines / products)))
+        # A machine that still overruns accepts any move that fits, and can never be in the best.
+        unfit = 2 * best.lines["score"].sum()
+        for row, line, slots in zip(search.table, *search.current, strict=True):
+            if count := line["count"]:
+                cost, _, lots = best_period(
+                    row, slots[:count], search.tops, math.inf, self.max_lots, 0.0
+                )
+                line["score"] = cost * lot_penalty(count, lots) if cost < unfit else unfit
 
     def _search(self, table: Records, start: Plan, periods: int) -> Search:
         return Search(

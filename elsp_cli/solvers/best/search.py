@@ -19,7 +19,7 @@ _REGROUPING_SHARE = 0.7
 
 def best(instance: Instance, options: SearchOptions, context: Context) -> Schedule:
     shop, products = Shop.of(instance), len(instance.products)
-    work = 3.6 * periodic_work(instance) + 1.4e8 * min(1.0, (products / 10) ** 2)
+    work = 3.2 * periodic_work(instance) + 1.4e8 * min(1.0, (products / 10) ** 2)
     budget = Budget.of(options, work, context)
     # Given the very work of `ebp-search`, this stage finds what that method would.
     opening = budget.part(0.3)
