@@ -1,4 +1,5 @@
 import itertools
+import math
 import time
 
 import pytest
@@ -18,6 +19,15 @@ def test_ebp_search_finds_the_enumerated_optimum(seed):
     found = solved(instance, "ebp-search", effort=1, policy="power-of-two").cost
     assert optimum * (1 - 1e-9) <= found <= optimum * TIE
     assert solved(instance, "ebp-search", effort=1).cost <= optimum * TIE
+
+
+def test_a_bad_assignment_on_tight_machines_does_not_trap_the_search():
+    instance = draw(31, 10, 4, 0.92, unequal=True)
+    common_cycles = independent.best_assignment_cost(
+        instance, lambda alone: quickly(alone, "cc").cost or math.inf
+    )
+    found = solved(instance, "ebp-search", effort=1).cost
+    assert found <= common_cycles * TIE < 0.95 * solved(instance, "carreno").cost
 
 
 @pytest.mark.parametrize("seed", range(4))

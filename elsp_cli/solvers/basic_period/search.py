@@ -8,6 +8,7 @@ from elsp_cli.model.arrays import Records
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.assignment.carreno import carreno_assignment
+from elsp_cli.solvers.assignment.reshuffling import reshuffled
 from elsp_cli.solvers.basic_period.annealing import Plan
 from elsp_cli.solvers.basic_period.periods import MAX_PERIODS, TOP, periodic_wheel
 from elsp_cli.solvers.basic_period.pricing import best_period
@@ -52,6 +53,8 @@ def periodic_layout(shop: Shop, options: EbpSearchOptions, seed: int, budget: Bu
         common_cycle(products[members])[0]
         for products, members in zip(shop.table, shop.members(assignment), strict=True)
     )
+    if len(table) > 1:
+        assignment = reshuffled(table, assignment, max_lots, budget.part(0.12), rounds.random)
     plan = common_cycle_plan(table, assignment)
     if ceiling + plan.lines["score"].sum() == math.inf:
         raise NoSchedule("found no cycle that fits")
