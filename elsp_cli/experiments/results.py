@@ -61,14 +61,17 @@ def _read_table(path: Path, needed: list[str]) -> "DataFrame":
 
     advice = "`elsp run` writes it again, and repeats no solve"
     try:
-        # Converters see the raw text, so a name such as NA or 007 comes back as typed.
-        table = pd.read_csv(path, converters=dict.fromkeys(_TEXT, from_text))
+        # Only an empty cell is missing, so a name such as NA or 007 comes back as typed.
+        table = pd.read_csv(
+            path, dtype=dict.fromkeys(_TEXT, str), keep_default_na=False, na_values=[""]
+        )
         for column in needed:
             if column not in table:
                 raise ValueError(f"it has no column {column!r}")
         for column in table.columns:
+            cells = table[column]
             table[column] = (
-                table[column].astype(str) if column in _TEXT else pd.to_numeric(table[column])
+                cells.fillna("").map(from_text) if column in _TEXT else pd.to_numeric(cells)
             )
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}; {advice}") from error
