@@ -16,7 +16,7 @@ def heading() -> str:
     packages = ", ".join(f"{name} {version(name)}" for name in PACKAGES)
     return (
         "# Benchmarks\n\n"
-        "`make benchmark` writes this page in one run of about a quarter of an hour. Solves use "
+        "`make benchmark` writes this page in one run of about ten minutes. Solves use "
         "one core, with compilation done beforehand. Every cost is a replayed schedule's.\n\n"
         f"Machine: {os.cpu_count()} cores, {processor()}, {platform.system()}. "
         f"Python {platform.python_version()}, {packages}.\n"
