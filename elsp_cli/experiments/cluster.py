@@ -26,6 +26,8 @@ CONNECT_SECONDS = 5
 FIRST_WORKER_SECONDS = 20
 NO_WORKER_SECONDS = 600
 _ADVICE = "install the same versions on every machine"
+# Dask and its event loop log tracebacks of faults that we report in a sentence.
+_DASK_LOGGERS = "distributed", "distributed.client", "tornado.application", "asyncio"
 
 
 class ClusterBackend:
@@ -35,8 +37,7 @@ class ClusterBackend:
         self._address = address
         self._checked_at = self._staffed_at = time.monotonic()
         with contextlib.ExitStack() as opened:
-            # Dask logs tracebacks of faults that we report in a sentence.
-            for chatter in map(logging.getLogger, ("distributed", "distributed.client")):
+            for chatter in map(logging.getLogger, _DASK_LOGGERS):
                 opened.callback(chatter.setLevel, chatter.level)
                 chatter.setLevel(logging.CRITICAL + 1)
             self._client = _connect(address)
