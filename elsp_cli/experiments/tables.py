@@ -1,4 +1,4 @@
-"""runs.csv, summary.csv and emi.csv, from the stored outcomes of the current plan."""
+"""The CSV tables and the manifest, from the stored outcomes of the current plan."""
 
 import contextlib
 import csv
@@ -39,7 +39,7 @@ Row = tuple[object, ...]
 
 
 def write_tables(plan: Plan, stored: Mapping[str, Outcome], folder: Path) -> None:
-    """Writes the manifest too. A run with no outcome yet has no row."""
+    """A run with no outcome yet has no row."""
     finished = [(run, stored[run.key]) for run in plan if run.key in stored]
     tables: dict[str, tuple[Row, Iterable[Row]]] = {
         RUNS: (_RUN, (_run_row(*each) for each in finished)),

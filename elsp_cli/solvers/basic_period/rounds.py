@@ -65,7 +65,7 @@ class Rounds:
         """Anneal while periods may overrun, to cross the infeasible plans between two good ones."""
         best, (machines, products) = search.best, search.table.shape
         loose = search._replace(
-            best=Plan(best.lines.copy(), best.slots.copy()),
+            best=_copy_of(best),
             fine=_LEAST_FINE * 100 ** uniform(self.random),
         )
         for heat, work in budget.cooling(hot, cold):
@@ -83,8 +83,8 @@ class Rounds:
         return Search(
             table=table,
             assignment=assignment_of(start),
-            current=Plan(start.lines.copy(), start.slots.copy()),
-            best=Plan(start.lines.copy(), start.slots.copy()),
+            current=_copy_of(start),
+            best=_copy_of(start),
             trial=Plan(np.zeros(2, LINE), np.zeros((2, start.slots.shape[1]), SLOT)),
             tops=np.empty(MAX_PERIODS, TOP),
             ladder=np.array([k for k in range(1, MAX_MULTIPLIER + 1) if periods % k == 0]),
@@ -121,3 +121,7 @@ def machine_plan(plan: Plan, machine: int) -> Plan:
     slots = plan.slots[machine : machine + 1, : plan.lines["count"][machine]].copy()
     slots["product"] = np.searchsorted(np.sort(slots["product"][0]), slots["product"])
     return Plan(plan.lines[machine : machine + 1], slots)
+
+
+def _copy_of(plan: Plan) -> Plan:
+    return Plan(plan.lines.copy(), plan.slots.copy())

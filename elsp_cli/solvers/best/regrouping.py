@@ -23,7 +23,7 @@ from elsp_cli.solvers.shop import rounded
 _LOOKS = 25
 # How often basic periods refine a proposal, and their work per squared number of products.
 _SKETCH_CHANCE, _SKETCH_WORK = 0.6, 2e4
-# A challenger this close to the holder gets a second look, and so does the holder.
+# A challenger this close to the holder gets a second look.
 _CLOSE = 1.002
 
 
