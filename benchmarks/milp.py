@@ -8,14 +8,14 @@ import numpy as np
 
 from benchmarks.measuring import section, solved, table
 from elsp_cli import Instance
-from elsp_cli.model.arrays import Records
+from elsp_cli.jit.arrays import Records
 from elsp_cli.model.replay import replay
 from elsp_cli.model.result import percent_above
-from elsp_cli.solvers.basic_period.periods import MAX_PERIODS, SLOT, TOP, periodic_wheel
 from elsp_cli.solvers.basic_period.pricing import best_period
-from elsp_cli.solvers.common_cycle import common_wheel
-from elsp_cli.solvers.limits import DEFAULT_MAX_LOTS
-from elsp_cli.solvers.shop import Shop
+from elsp_cli.solvers.basic_period.stacking import MAX_PERIODS, SLOT, TOP, periodic_wheel
+from elsp_cli.solvers.core.common_cycle import common_wheel
+from elsp_cli.solvers.core.scaled import Shop
+from elsp_cli.solvers.core.size_limits import DEFAULT_MAX_LOTS
 from tests.instances import load, references
 
 PERIODS = 16

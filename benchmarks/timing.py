@@ -13,13 +13,13 @@ import quadprog
 from scipy import sparse
 
 from benchmarks.measuring import section, solved, table
-from elsp_cli.model.arrays import Floats, Ints, Records
-from elsp_cli.solvers.best.moves import propose
-from elsp_cli.solvers.best.retiming import Timer, accept, load, new_timer, retime
-from elsp_cli.solvers.randomness import Stream, allowance, stream
-from elsp_cli.solvers.shop import Shop
-from elsp_cli.solvers.time_varying.sequence import successors
-from elsp_cli.solvers.time_varying.timing import best_timing
+from elsp_cli.jit.arrays import Floats, Ints, Records
+from elsp_cli.jit.randomness import Stream, allowance, stream
+from elsp_cli.solvers.core.scaled import Shop
+from elsp_cli.solvers.sequences.moves import propose
+from elsp_cli.solvers.sequences.timing.active_set import Timer, accept, load, new_timer, retime
+from elsp_cli.solvers.sequences.timing.fixed_idle import successors
+from elsp_cli.solvers.sequences.timing.interior_point import best_timing
 from tests.instances import draw
 
 LOTS, TRIALS, COMPARED = 50, 20_000, 400

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from elsp_cli.experiments.errors import SweepError
-    from elsp_cli.experiments.results import Results, read_results
     from elsp_cli.experiments.sweep import run_config
-    from elsp_cli.files.instances import read_instance
-    from elsp_cli.files.schedules import verify
+    from elsp_cli.experiments.tables.results import Results, read_results
+    from elsp_cli.files.schedules.reading import verify
+    from elsp_cli.files.tables.instances import read_instance
     from elsp_cli.model.errors import InputError, InvalidSchedule
     from elsp_cli.model.instance import Instance
     from elsp_cli.model.replay import Replay
@@ -48,10 +48,10 @@ __all__ = [
 
 _HOMES = {
     "experiments.errors": ("SweepError",),
-    "experiments.results": ("Results", "read_results"),
+    "experiments.tables.results": ("Results", "read_results"),
     "experiments.sweep": ("run_config",),
-    "files.instances": ("read_instance",),
-    "files.schedules": ("verify",),
+    "files.tables.instances": ("read_instance",),
+    "files.schedules.reading": ("verify",),
     "model.errors": ("InputError", "InvalidSchedule"),
     "model.instance": ("Instance",),
     "model.replay": ("Replay",),

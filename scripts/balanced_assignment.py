@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from elsp_cli import Instance, solve
-from elsp_cli.experiments.plan import load_plan
+from elsp_cli.experiments.design.runs import load_plan
 
 CONFIGS = Path(__file__).parents[1] / "configs" / "report"
 FIELDS = "demand_rate", "production_rate", "setup_time", "setup_cost", "holding_cost"

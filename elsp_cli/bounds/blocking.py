@@ -5,9 +5,9 @@ docs/methods.md has the proof. It holds at any price of time and for any choice 
 
 import math
 
-from elsp_cli.model.arrays import Record, Records
-from elsp_cli.model.bounds import pooled_bound
-from elsp_cli.model.compiled import kernel
+from elsp_cli.bounds.capacity import pooled_bound
+from elsp_cli.jit.arrays import Record, Records
+from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.lots import best_cycle
 
 _MOST_BLOCKERS = 8

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from elsp_cli.model.arrays import Floats, Records
-from elsp_cli.model.compiled import kernel
+from elsp_cli.jit.arrays import Floats, Records
+from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.lots import BARRED, priced_cost, product_table
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from elsp_cli.model.arrays import Floats, Records
-from elsp_cli.model.blocking import machine_bound
-from elsp_cli.model.compiled import kernel
+from elsp_cli.bounds.blocking import machine_bound
+from elsp_cli.jit.arrays import Floats, Records
+from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.lots import product_table
 

@@ -9,14 +9,14 @@ from typing import Any
 import click
 
 from elsp_cli import __version__
-from elsp_cli.cli.generate import generate
-from elsp_cli.cli.init import init
-from elsp_cli.cli.methods import methods
-from elsp_cli.cli.report import report
-from elsp_cli.cli.run import run
-from elsp_cli.cli.solve import solve
-from elsp_cli.cli.status import status
-from elsp_cli.cli.verify import verify
+from elsp_cli.cli.commands.generate import generate
+from elsp_cli.cli.commands.init import init
+from elsp_cli.cli.commands.methods import methods
+from elsp_cli.cli.commands.report import report
+from elsp_cli.cli.commands.run import run
+from elsp_cli.cli.commands.solve import solve
+from elsp_cli.cli.commands.status import status
+from elsp_cli.cli.commands.verify import verify
 from elsp_cli.model.errors import InputError
 
 COMMANDS = solve, verify, run, status, report, generate, methods, init

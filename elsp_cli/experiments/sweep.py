@@ -10,17 +10,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from elsp_cli.experiments.backends import Backend, LocalBackend
-from elsp_cli.experiments.backlog import split_plan
-from elsp_cli.experiments.config_values import parse_duration
-from elsp_cli.experiments.dispatch import Dispatcher
-from elsp_cli.experiments.folder import check_folder, holding
-from elsp_cli.experiments.journal import JournalReader, JournalWriter, Record, rewrite
-from elsp_cli.experiments.outcome import Outcome
-from elsp_cli.experiments.plan import Plan, Run, load_plan
-from elsp_cli.experiments.progress import note_start
-from elsp_cli.experiments.results import Results, read_results
-from elsp_cli.experiments.tables import write_tables
+from elsp_cli.experiments.config.values import parse_duration
+from elsp_cli.experiments.design.runs import Plan, Run, load_plan
+from elsp_cli.experiments.execution.backends import Backend, LocalBackend
+from elsp_cli.experiments.execution.dispatch import Dispatcher
+from elsp_cli.experiments.store.backlog import split_plan
+from elsp_cli.experiments.store.folder import check_folder, holding
+from elsp_cli.experiments.store.journal import JournalReader, JournalWriter, Record, rewrite
+from elsp_cli.experiments.store.outcome import Outcome
+from elsp_cli.experiments.store.progress import note_start
+from elsp_cli.experiments.tables.results import Results, read_results
+from elsp_cli.experiments.tables.writing import write_tables
 from elsp_cli.model.errors import InputError
 
 MAX_JOBS = 1024
@@ -109,7 +109,7 @@ def _backend(sweep: str, settings: Settings) -> Backend:
     if settings.scheduler is None:
         return LocalBackend(sweep, settings.jobs)
     try:
-        from elsp_cli.experiments.cluster import ClusterBackend
+        from elsp_cli.experiments.execution.cluster import ClusterBackend
     except ImportError as error:
         raise InputError(
             "--scheduler needs dask.distributed, which comes with elsp's [cluster] extra: run "

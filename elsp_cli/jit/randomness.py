@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from elsp_cli.model.compiled import kernel
+from elsp_cli.jit.compiling import kernel
 
 Stream: TypeAlias = NDArray[np.uint64]
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from elsp_cli.model.arrays import Flags, Floats
+from elsp_cli.jit.arrays import Flags, Floats
 from elsp_cli.model.errors import InputError
 
 MAX_PRODUCTS = 10_000

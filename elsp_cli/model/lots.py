@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from elsp_cli.model.arrays import Record, Records
-from elsp_cli.model.compiled import kernel
+from elsp_cli.jit.arrays import Record, Records
+from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.instance import Instance
 
 # One product on one machine: ρ, s, a, H = d(h + θξ)(1 − ρ) and θ.

@@ -5,7 +5,7 @@ It has no (1 − ρ) factor, so it does not turn into the ordinary model as θ f
 
 import numpy as np
 
-from elsp_cli.model.arrays import Floats
+from elsp_cli.jit.arrays import Floats
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.replay import Replay
 

@@ -5,15 +5,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from elsp_cli.experiments.folder import MANIFEST, RUNS
-from elsp_cli.experiments.results import Results, read_results
+from elsp_cli.experiments.store.folder import MANIFEST, RUNS
+from elsp_cli.experiments.tables.results import Results, read_results
 from elsp_cli.model.errors import InputError
 from elsp_cli.reports.estimates import DRAW
-from elsp_cli.reports.labels import printable
-from elsp_cli.reports.output import write_files
-from elsp_cli.reports.page import cautions
+from elsp_cli.reports.render.labels import printable
+from elsp_cli.reports.render.output import write_files
+from elsp_cli.reports.render.page import cautions
 from elsp_cli.reports.reproduction.studies import FOLDERS, STUDIES, reproduction_files, study_of
-from elsp_cli.reports.sweep import PAGE, sweep_files
+from elsp_cli.reports.sweep.files import PAGE, sweep_files
 
 _COLUMNS = (
     *DRAW,

@@ -38,52 +38,56 @@ def _method(
 
 
 BUILTIN = (
-    _method("cc", "Common cycle: every product once a cycle.", "classic.carreno", parallel=False),
+    _method(
+        "cc", "Common cycle: every product once a cycle.", "yao.methods.carreno", parallel=False
+    ),
     _method(
         "ebp",
         "Extended basic period, by junction-point search and Proc FT.",
-        "classic.carreno_jpsa",
+        "yao.methods.carreno_jpsa",
         options.EbpOptions,
         parallel=False,
     ),
     _method(
         "tvls",
         "Dobson's time-varying lot sizes.",
-        "classic.carreno_dobson",
+        "yao.methods.carreno_dobson",
         options.TvlsOptions,
         parallel=False,
         deterioration=False,
     ),
-    _method("carreno", "Carreno's assignment, a common cycle on each machine.", "classic.carreno"),
+    _method(
+        "carreno", "Carreno's assignment, a common cycle on each machine.", "yao.methods.carreno"
+    ),
     _method(
         "carreno-jpsa",
         "Carreno's assignment, then ebp on each machine.",
-        "classic.carreno_jpsa",
+        "yao.methods.carreno_jpsa",
         options.EbpOptions,
     ),
     _method(
         "carreno-dobson",
         "Carreno's assignment, then tvls on each machine.",
-        "classic.carreno_dobson",
+        "yao.methods.carreno_dobson",
         options.TvlsOptions,
         deterioration=False,
     ),
     _method(
         "ga-two-stage",
         "A genetic algorithm balances the load, then ebp on each machine.",
-        "classic.ga_two_stage",
+        "yao.methods.ga_two_stage",
         options.GaEbpOptions,
     ),
     _method(
         "ga-one-stage",
         "A genetic algorithm on the summed ebp cost.",
-        "classic.ga_one_stage",
+        "yao.methods.ga_one_stage",
         options.GaEbpOptions,
     ),
     _method(
         "ga-dobson",
         "A genetic algorithm on the summed tvls cost.",
-        "classic.ga_dobson",
+        "yao.methods.ga_dobson",
         options.GaTvlsOptions,
         deterioration=False,
     ),

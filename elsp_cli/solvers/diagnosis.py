@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from elsp_cli.model.arrays import Flags
+from elsp_cli.jit.arrays import Flags
 from elsp_cli.model.instance import Instance
 from elsp_cli.solvers.builtin import BUILTIN
 from elsp_cli.solvers.interface import Solver

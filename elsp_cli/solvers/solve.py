@@ -9,9 +9,9 @@ from dataclasses import replace
 from elsp_cli.model.errors import InputError, InvalidSchedule
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.replay import replay
-from elsp_cli.model.report_model import model_cost, model_independent_cost
 from elsp_cli.model.result import Result, Status, percent_above
 from elsp_cli.model.schedule import Schedule
+from elsp_cli.model.yao_model import model_cost, model_independent_cost
 from elsp_cli.solvers.builtin import BUILTIN
 from elsp_cli.solvers.diagnosis import cap_notice, overload_reason, unsupported_reason
 from elsp_cli.solvers.interface import Context, NoSchedule, Unsupported
@@ -109,7 +109,7 @@ def _sample(machines: int) -> Instance:
 
 
 def _with_bounds(result: Result, instance: Instance, hurry: Callable[[], bool]) -> Result:
-    from elsp_cli.model.bounds import bounds  # late: importing numba takes half a second
+    from elsp_cli.bounds.capacity import bounds  # late: importing numba takes half a second
 
     known = bounds(instance, hurry)
     if known.capacity_bound == math.inf:
@@ -123,7 +123,7 @@ def _with_bounds(result: Result, instance: Instance, hurry: Callable[[], bool]) 
 
 
 def _with_partition_bound(result: Result, instance: Instance, hurry: Callable[[], bool]) -> Result:
-    from elsp_cli.model.partition import partition_bound
+    from elsp_cli.bounds.partition import partition_bound
 
     bound = partition_bound(instance, hurry)
     if bound == math.inf:

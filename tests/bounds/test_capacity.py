@@ -5,8 +5,8 @@ import pytest
 from scipy.optimize import minimize, minimize_scalar
 
 from elsp_cli import Instance, solve
-from elsp_cli.model.bounds import bounds
-from elsp_cli.model.partition import partition_bound
+from elsp_cli.bounds.capacity import bounds
+from elsp_cli.bounds.partition import partition_bound
 from tests import independent
 from tests.instances import changed, draw, load, references
 

@@ -8,7 +8,7 @@ import pytest
 from elsp_cli import __version__
 from elsp_cli.cli.main import main
 from elsp_cli.solvers.builtin import BUILTIN
-from tests.cli.commands import elsp, environment
+from tests.cli.invoking import elsp, environment
 from tests.instances import ROOT
 
 

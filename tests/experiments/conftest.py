@@ -2,7 +2,7 @@ import contextlib
 
 import pytest
 
-from elsp_cli.experiments.plan import load_plan
+from elsp_cli.experiments.design.runs import load_plan
 from tests.experiments.lab import Lab
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 
-from tests.cli.commands import PROCESS, environment
+from tests.cli.invoking import PROCESS, environment
 
 PATIENCE = 180  # a busy machine may also have to compile
 

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import elsp_cli
-from tests.cli.commands import environment
+from tests.cli.invoking import environment
 from tests.instances import ROOT, path_of
 
 

@@ -11,7 +11,7 @@ import textwrap
 
 import pytest
 
-from tests.cli.commands import PROCESS, elsp, environment
+from tests.cli.invoking import PROCESS, elsp, environment
 from tests.instances import ROOT
 
 PAGES = ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))

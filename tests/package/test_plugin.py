@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from tests.cli.commands import PROCESS, environment
+from tests.cli.invoking import PROCESS, environment
 from tests.instances import ROOT, path_of
 
 EXAMPLE = ROOT / "examples" / "elsp_rotation"

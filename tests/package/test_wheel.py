@@ -4,7 +4,7 @@ import subprocess
 import sys
 import zipfile
 
-from tests.cli.commands import PROCESS, environment
+from tests.cli.invoking import PROCESS, environment
 from tests.instances import ROOT
 
 

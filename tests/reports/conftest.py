@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from tests.cli.commands import elsp
+from tests.cli.invoking import elsp
 from tests.instances import path_of
 from tests.reports.names import FILES, METHODS, TITLE
 

@@ -8,7 +8,7 @@ import sys
 import pandas as pd
 import pytest
 
-from tests.cli.commands import elsp, environment
+from tests.cli.invoking import elsp, environment
 
 
 def keep_runs(folder, choose):

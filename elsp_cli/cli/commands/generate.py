@@ -23,8 +23,8 @@ def generate(config: Path, out: Path, force: bool) -> None:
       elsp generate configs/case_b2.yaml --out instances
       elsp solve instances/B2_n10_m1_u0.5-0.6_r1.csv
     """
-    from elsp_cli.experiments.instance_export import export_instances
-    from elsp_cli.experiments.plan import load_plan
+    from elsp_cli.experiments.design.instance_export import export_instances
+    from elsp_cli.experiments.design.runs import load_plan
 
     count = export_instances(load_plan(config), out, overwrite=force)
     click.echo(f"Wrote {count:,} instance{'' if count == 1 else 's'} to {out}")

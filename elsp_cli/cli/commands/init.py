@@ -18,7 +18,7 @@ def init(folder: Path) -> None:
     import shlex
 
     from elsp_cli.files.bundle import lay_out
-    from elsp_cli.reports.labels import counted
+    from elsp_cli.reports.render.labels import counted
 
     written, kept = lay_out(folder)
     for path in kept:

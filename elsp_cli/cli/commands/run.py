@@ -12,7 +12,7 @@ from elsp_cli.cli.sweep_stop import SweepStop
 from elsp_cli.model.errors import InputError
 
 if TYPE_CHECKING:
-    from elsp_cli.experiments.plan import Plan
+    from elsp_cli.experiments.design.runs import Plan
     from elsp_cli.experiments.sweep import Settings
 
 FAILED, BUSY = 1, 75
@@ -66,8 +66,8 @@ def run(
       elsp run big.yaml --scheduler tcp://head-node:8786
     """
     with SweepStop() as stop:
-        from elsp_cli.cli.sweep_log import set_up_log
-        from elsp_cli.experiments.config_values import parse_duration
+        from elsp_cli.cli.output.sweep_log import set_up_log
+        from elsp_cli.experiments.config.values import parse_duration
         from elsp_cli.experiments.sweep import Settings
 
         if max_time is not None:
@@ -88,8 +88,8 @@ def run(
 
 def _load_plans(configs: tuple[Path, ...], out: Path | None) -> dict[Path, "Plan"]:
     """Every config and folder is checked before any work starts."""
-    from elsp_cli.experiments.folder import check_folder
-    from elsp_cli.experiments.plan import load_plan
+    from elsp_cli.experiments.design.runs import load_plan
+    from elsp_cli.experiments.store.folder import check_folder
 
     plans: dict[Path, Plan] = {}
     for plan in map(load_plan, configs):
@@ -107,7 +107,7 @@ def _load_plans(configs: tuple[Path, ...], out: Path | None) -> dict[Path, "Plan
 
 
 def _preview(plan: "Plan", folder: Path, fresh: bool) -> None:
-    from elsp_cli.experiments.backlog import reasons_to_run
+    from elsp_cli.experiments.store.backlog import reasons_to_run
 
     reasons = reasons_to_run(plan, folder, fresh)
     to_do = reasons.total()
@@ -120,10 +120,10 @@ def _preview(plan: "Plan", folder: Path, fresh: bool) -> None:
 
 def _sweep(plan: "Plan", folder: Path, settings: "Settings", stop: SweepStop, quiet: bool) -> int:
     """Runs one config and returns its exit code."""
-    from elsp_cli.cli.sweep_log import SweepLog
-    from elsp_cli.cli.sweep_text import closing_tables, counts_text, duration_text
+    from elsp_cli.cli.output.sweep_log import SweepLog
+    from elsp_cli.cli.output.sweep_text import closing_tables, counts_text, duration_text
     from elsp_cli.experiments.errors import FolderBusy, SweepError
-    from elsp_cli.experiments.outcome import FAILURES
+    from elsp_cli.experiments.store.outcome import FAILURES
     from elsp_cli.experiments.sweep import run_plan
 
     began = time.monotonic()

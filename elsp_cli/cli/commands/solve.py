@@ -77,15 +77,15 @@ def solve(
       elsp solve plant.csv --machines 3 --time-limit 30 --format csv > runs.csv
       elsp solve line.xlsx --hours-per-day 8 --days-per-year 240 --holding-rate 0.1
     """
-    from elsp_cli.cli.schedule_text import summary
-    from elsp_cli.files.answers import as_json, as_run_list
-    from elsp_cli.files.reading import Reading, read_instance_file
+    from elsp_cli.cli.output.schedule_text import summary
+    from elsp_cli.files.schedules.writing import as_json, as_run_list
+    from elsp_cli.files.tables.reading import Reading, read_instance_file
 
     chosen = _method_options(method, options, effort=effort, time_limit=time_limit)
     read = read_instance_file(file, Reading(**reading))
     instance = read.instance
     if plot:
-        from elsp_cli.reports.schedule_plot import check_plot, plot_schedule
+        from elsp_cli.reports.schedule.plot import check_plot, plot_schedule
 
         check_plot(instance, plot)
     with Interruption() as interruption:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from elsp_cli.experiments.progress import Progress
+    from elsp_cli.experiments.store.progress import Progress
 
 
 @click.command(short_help="Show a sweep's progress and failures.")
@@ -21,8 +21,8 @@ def status(folder: Path) -> None:
       elsp status results/case_b2
       watch elsp status results/case_b2
     """
-    from elsp_cli.cli.sweep_text import FAILURES_SHOWN, counts_text, printable, record_text
-    from elsp_cli.experiments.progress import read_progress
+    from elsp_cli.cli.output.sweep_text import FAILURES_SHOWN, counts_text, printable, record_text
+    from elsp_cli.experiments.store.progress import read_progress
 
     progress = read_progress(folder)
     if progress is None:
@@ -54,7 +54,7 @@ def _state(progress: "Progress") -> str:
 
 
 def _pace(progress: "Progress") -> str:
-    from elsp_cli.cli.sweep_text import duration_text
+    from elsp_cli.cli.output.sweep_text import duration_text
 
     if not progress.new:
         return ""

@@ -25,11 +25,11 @@ def verify(file: Path, schedule: str, **reading: Any) -> None:
       elsp verify data/bomberger.csv schedule.json
       elsp solve plant.csv --machines 3 --format json | elsp verify plant.csv -
     """
-    from elsp_cli.cli.layout import aligned
-    from elsp_cli.cli.schedule_text import cost_rows
-    from elsp_cli.files.reading import Reading, read_instance_file
-    from elsp_cli.files.schedules import check_claims, read_schedule
-    from elsp_cli.reports.labels import counted
+    from elsp_cli.cli.output.layout import aligned
+    from elsp_cli.cli.output.schedule_text import cost_rows
+    from elsp_cli.files.schedules.reading import check_claims, read_schedule
+    from elsp_cli.files.tables.reading import Reading, read_instance_file
+    from elsp_cli.reports.render.labels import counted
 
     stated = read_schedule(click.open_file("-", "rb") if schedule == "-" else Path(schedule))
     busy = sum(1 for timeline in stated.schedule.machines if timeline.lots)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from elsp_cli.reports.labels import width
+from elsp_cli.reports.render.labels import width
 
 
 def aligned(rows: Sequence[Sequence[str]], sides: str) -> str:

@@ -1,10 +1,10 @@
 """The text that `elsp solve` prints: what the schedule costs, and what a planner must do."""
 
-from elsp_cli.cli.layout import aligned
+from elsp_cli.cli.output.layout import aligned
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.replay import ProductReplay, Replay
 from elsp_cli.model.result import Result
-from elsp_cli.reports.labels import counted, figure, printable
+from elsp_cli.reports.render.labels import counted, figure, printable
 
 
 def summary(

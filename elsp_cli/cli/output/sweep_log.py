@@ -8,8 +8,8 @@ from typing import Any
 
 from tqdm import tqdm
 
-from elsp_cli.cli.sweep_text import FAILURES_SHOWN, printable, record_text
-from elsp_cli.experiments.journal import Record
+from elsp_cli.cli.output.sweep_text import FAILURES_SHOWN, printable, record_text
+from elsp_cli.experiments.store.journal import Record
 from elsp_cli.experiments.sweep import Observer
 
 _SECONDS_BETWEEN_LINES = 60

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Container, Mapping
 from pathlib import Path
 
-from elsp_cli.cli.layout import aligned
-from elsp_cli.experiments.folder import SUMMARY
-from elsp_cli.experiments.journal import Record
-from elsp_cli.experiments.outcome import STATUSES
+from elsp_cli.cli.output.layout import aligned
+from elsp_cli.experiments.store.folder import SUMMARY
+from elsp_cli.experiments.store.journal import Record
+from elsp_cli.experiments.store.outcome import STATUSES
 from elsp_cli.files.csv_text import from_text
 
 FAILURES_SHOWN = 20

@@ -11,8 +11,8 @@ from pydantic import (
     model_validator,
 )
 
-from elsp_cli.experiments.cases import BANDS, DAYS_PER_YEAR, REPORT_CASES
-from elsp_cli.experiments.config_values import (
+from elsp_cli.experiments.config.cases import BANDS, DAYS_PER_YEAR, REPORT_CASES
+from elsp_cli.experiments.config.values import (
     Amount,
     Bands,
     Duration,

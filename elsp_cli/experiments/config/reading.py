@@ -7,11 +7,11 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from elsp_cli.experiments.config import Case, Config, FileEntry, Ranges
-from elsp_cli.experiments.config_values import folder_name
-from elsp_cli.experiments.yaml_text import Place, parse_yaml
-from elsp_cli.files import decoding
-from elsp_cli.files.code_pages import guess_code_page
+from elsp_cli.experiments.config.keys import Case, Config, FileEntry, Ranges
+from elsp_cli.experiments.config.values import folder_name
+from elsp_cli.experiments.config.yaml_text import Place, parse_yaml
+from elsp_cli.files.grid import decoding
+from elsp_cli.files.grid.code_pages import guess_code_page
 from elsp_cli.model.errors import InputError, suggest
 
 MAX_BYTES = 250_000

@@ -1,10 +1,10 @@
-"""The JSON Schema of a config. `python -m elsp_cli.experiments.schema FILE` writes it."""
+"""The JSON Schema of a config. `python -m elsp_cli.experiments.config.schema FILE` writes it."""
 
 import json
 import sys
 from pathlib import Path
 
-from elsp_cli.experiments.config import Config
+from elsp_cli.experiments.config.keys import Config
 
 
 def config_schema() -> str:

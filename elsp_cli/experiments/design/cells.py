@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from itertools import product
 
-from elsp_cli.experiments.config import Config
-from elsp_cli.experiments.generator import Recipe
-from elsp_cli.experiments.identity import stream_seed
+from elsp_cli.experiments.config.keys import Config
+from elsp_cli.experiments.design.generator import Recipe
+from elsp_cli.experiments.design.identity import stream_seed
 from elsp_cli.model.instance import Instance
 
 

@@ -10,10 +10,10 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from elsp_cli.experiments.cells import Cell
-from elsp_cli.experiments.config import Config, FileEntry, FileSettings
-from elsp_cli.experiments.identity import digest, instance_digest
-from elsp_cli.files.reading import Reading, read_instance_file
+from elsp_cli.experiments.config.keys import Config, FileEntry, FileSettings
+from elsp_cli.experiments.design.cells import Cell
+from elsp_cli.experiments.design.identity import digest, instance_digest
+from elsp_cli.files.tables.reading import Reading, read_instance_file
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from elsp_cli.experiments.cases import DAYS_PER_YEAR
-from elsp_cli.experiments.identity import digest, stream_seed
-from elsp_cli.model.arrays import Flags, Floats
+from elsp_cli.experiments.config.cases import DAYS_PER_YEAR
+from elsp_cli.experiments.design.identity import digest, stream_seed
+from elsp_cli.jit.arrays import Flags, Floats
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
 

@@ -4,9 +4,9 @@ import re
 import tempfile
 from pathlib import Path
 
-from elsp_cli.experiments.generator import Recipe
-from elsp_cli.experiments.plan import Plan
-from elsp_cli.files.instances import write_instance
+from elsp_cli.experiments.design.generator import Recipe
+from elsp_cli.experiments.design.runs import Plan
+from elsp_cli.files.tables.instances import write_instance
 from elsp_cli.model.errors import InputError
 
 _UNSAFE = re.compile(r'[/\\:*?"<>|%]|^[-.~ ]')

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from elsp_cli.experiments.cells import Cell, generated_cell_count, generated_cells
-from elsp_cli.experiments.config import Config, MethodEntry
-from elsp_cli.experiments.config_file import read_config
-from elsp_cli.experiments.file_cells import file_cells
-from elsp_cli.experiments.identity import digest
-from elsp_cli.experiments.jobs import Method
+from elsp_cli.experiments.config.keys import Config, MethodEntry
+from elsp_cli.experiments.config.reading import read_config
+from elsp_cli.experiments.design.cells import Cell, generated_cell_count, generated_cells
+from elsp_cli.experiments.design.file_cells import file_cells
+from elsp_cli.experiments.design.identity import digest
+from elsp_cli.experiments.execution.jobs import Method
 from elsp_cli.model.errors import InputError
 from elsp_cli.solvers.registry import get_solver, parse_options
 

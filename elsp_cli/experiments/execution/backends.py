@@ -7,10 +7,10 @@ from typing import NamedTuple, Protocol
 
 from joblib import Parallel, cpu_count, delayed
 
-from elsp_cli.experiments.jobs import Batch
-from elsp_cli.experiments.outcome import Delivery
-from elsp_cli.experiments.supervision import solve_batch
-from elsp_cli.experiments.worker_pool import dismiss
+from elsp_cli.experiments.execution.jobs import Batch
+from elsp_cli.experiments.execution.supervision import solve_batch
+from elsp_cli.experiments.execution.worker_pool import dismiss
+from elsp_cli.experiments.store.outcome import Delivery
 
 
 class Lost(NamedTuple):

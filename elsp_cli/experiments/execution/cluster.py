@@ -14,12 +14,12 @@ from distributed import Client, KilledWorker, get_worker
 from joblib import Parallel, delayed
 from joblib._dask import DaskDistributedBackend
 
-from elsp_cli.experiments.backends import Inbox, Lost
 from elsp_cli.experiments.errors import SweepError
-from elsp_cli.experiments.jobs import Batch
-from elsp_cli.experiments.outcome import Delivery, Outcome
-from elsp_cli.experiments.provenance import differences, solver_versions
-from elsp_cli.experiments.supervision import solve_batch
+from elsp_cli.experiments.execution.backends import Inbox, Lost
+from elsp_cli.experiments.execution.jobs import Batch
+from elsp_cli.experiments.execution.supervision import solve_batch
+from elsp_cli.experiments.store.outcome import Delivery, Outcome
+from elsp_cli.experiments.store.provenance import differences, solver_versions
 from elsp_cli.model.errors import InputError
 
 CONNECT_SECONDS = 5

@@ -6,13 +6,13 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 
-from elsp_cli.experiments.backends import Backend, Lost
-from elsp_cli.experiments.jobs import Batch, Job
-from elsp_cli.experiments.outcome import Delivery, Outcome
-from elsp_cli.experiments.plan import Run
-from elsp_cli.experiments.provenance import solver_versions
-from elsp_cli.experiments.supervision import failure
-from elsp_cli.experiments.worker_pool import TICK
+from elsp_cli.experiments.design.runs import Run
+from elsp_cli.experiments.execution.backends import Backend, Lost
+from elsp_cli.experiments.execution.jobs import Batch, Job
+from elsp_cli.experiments.execution.supervision import failure
+from elsp_cli.experiments.execution.worker_pool import TICK
+from elsp_cli.experiments.store.outcome import Delivery, Outcome
+from elsp_cli.experiments.store.provenance import solver_versions
 
 _BATCH_SECONDS = 0.2
 _OVERHEAD_SECONDS = 0.0004

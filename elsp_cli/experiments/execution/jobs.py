@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from elsp_cli.experiments.generator import Recipe
+from elsp_cli.experiments.design.generator import Recipe
 from elsp_cli.model.instance import Instance
 
 

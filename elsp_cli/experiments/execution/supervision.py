@@ -9,10 +9,10 @@ import time
 from collections import deque
 from collections.abc import Callable
 
-from elsp_cli.experiments.jobs import Batch, Job
-from elsp_cli.experiments.outcome import Delivery, Outcome
-from elsp_cli.experiments.worker_pool import TICK, Abandoned, Cancelled, ready_worker
-from elsp_cli.experiments.worker_process import WorkerProcess
+from elsp_cli.experiments.execution.jobs import Batch, Job
+from elsp_cli.experiments.execution.worker_pool import TICK, Abandoned, Cancelled, ready_worker
+from elsp_cli.experiments.execution.worker_process import WorkerProcess
+from elsp_cli.experiments.store.outcome import Delivery, Outcome
 from elsp_cli.model.errors import InputError
 
 # A shutdown signals every process at once; a death just before our own stop is no solve's fault.

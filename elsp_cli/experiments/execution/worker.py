@@ -19,10 +19,10 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import IO, Any
 
-from elsp_cli.experiments.jobs import Job
-from elsp_cli.experiments.outcome import Outcome
-from elsp_cli.experiments.provenance import solver_versions
-from elsp_cli.experiments.worker_process import IDLE_SECONDS
+from elsp_cli.experiments.execution.jobs import Job
+from elsp_cli.experiments.execution.worker_process import IDLE_SECONDS
+from elsp_cli.experiments.store.outcome import Outcome
+from elsp_cli.experiments.store.provenance import solver_versions
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
 from elsp_cli.solvers.registry import get_solver
@@ -48,7 +48,7 @@ def _serve(parent: int) -> None:
     logger = logging.getLogger("elsp_cli")
     logger.addHandler(_Forward(reply))
     logger.setLevel(logging.INFO)
-    import_module("elsp_cli.model.bounds")  # numba loads while another worker may be compiling
+    import_module("elsp_cli.bounds.capacity")  # numba loads while another worker may be compiling
     reply("ready", solver_versions())
     with contextlib.suppress(queue.Empty, BrokenPipeError):
         patience = None  # a new worker may wait for long while another compiles

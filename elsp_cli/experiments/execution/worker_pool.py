@@ -7,9 +7,9 @@ import threading
 from collections.abc import Callable, Iterator
 
 from elsp_cli.experiments.errors import SweepError
-from elsp_cli.experiments.jobs import Batch, Method
-from elsp_cli.experiments.provenance import differences
-from elsp_cli.experiments.worker_process import WorkerProcess
+from elsp_cli.experiments.execution.jobs import Batch, Method
+from elsp_cli.experiments.execution.worker_process import WorkerProcess
+from elsp_cli.experiments.store.provenance import differences
 from elsp_cli.model.errors import InputError
 
 TICK = 0.05

@@ -36,7 +36,14 @@ class WorkerProcess:
         self._killed = False
         # In a session of its own, Ctrl-C does not reach it, and its children can be killed too.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-u", "-m", "elsp_cli.experiments.worker", str(os.getpid())],
+            [
+                sys.executable,
+                "-P",
+                "-u",
+                "-m",
+                "elsp_cli.experiments.execution.worker",
+                str(os.getpid()),
+            ],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},

@@ -3,10 +3,10 @@
 from collections import Counter
 from pathlib import Path
 
-from elsp_cli.experiments.folder import check_folder
-from elsp_cli.experiments.journal import JournalReader
-from elsp_cli.experiments.outcome import Outcome
-from elsp_cli.experiments.plan import KEY_PARTS, Plan, Run
+from elsp_cli.experiments.design.runs import KEY_PARTS, Plan, Run
+from elsp_cli.experiments.store.folder import check_folder
+from elsp_cli.experiments.store.journal import JournalReader
+from elsp_cli.experiments.store.outcome import Outcome
 
 
 def split_plan(plan: Plan, stored: dict[str, Outcome]) -> tuple[Counter[str], list[Run]]:

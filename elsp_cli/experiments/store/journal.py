@@ -12,8 +12,8 @@ from collections.abc import Container, Iterable, Iterator
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from elsp_cli.experiments.folder import FORMAT, JOURNAL, check_format, replacing, writing
-from elsp_cli.experiments.outcome import Outcome
+from elsp_cli.experiments.store.folder import FORMAT, JOURNAL, check_format, replacing, writing
+from elsp_cli.experiments.store.outcome import Outcome
 from elsp_cli.model.errors import InputError
 
 _FIELDS = "checksum", "key", "instance", "replication", "method", *Outcome._fields

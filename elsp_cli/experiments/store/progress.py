@@ -11,8 +11,15 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from elsp_cli.experiments.folder import JOURNAL, PROGRESS, is_held, json_text, read_json, replacing
-from elsp_cli.experiments.journal import JournalReader, Record
+from elsp_cli.experiments.store.folder import (
+    JOURNAL,
+    PROGRESS,
+    is_held,
+    json_text,
+    read_json,
+    replacing,
+)
+from elsp_cli.experiments.store.journal import JournalReader, Record
 from elsp_cli.model.errors import InputError
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from elsp_cli import __version__
 
-_CHECKOUT = Path(__file__).parents[2]
+_CHECKOUT = Path(__file__).parents[3]
 
 
 def solver_versions() -> dict[str, str]:

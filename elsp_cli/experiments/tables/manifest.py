@@ -3,10 +3,10 @@
 from collections import Counter
 from typing import Any
 
-from elsp_cli.experiments import provenance
-from elsp_cli.experiments.outcome import STATUSES
-from elsp_cli.experiments.plan import Plan
-from elsp_cli.experiments.progress import now
+from elsp_cli.experiments.design.runs import Plan
+from elsp_cli.experiments.store import provenance
+from elsp_cli.experiments.store.outcome import STATUSES
+from elsp_cli.experiments.store.progress import now
 from elsp_cli.model.instance import Instance
 
 

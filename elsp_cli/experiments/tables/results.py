@@ -6,8 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from elsp_cli.experiments.folder import EMI, MANIFEST, RUNS, SUMMARY, read_json
-from elsp_cli.experiments.progress import not_results
+from elsp_cli.experiments.store.folder import EMI, MANIFEST, RUNS, SUMMARY, read_json
+from elsp_cli.experiments.store.progress import not_results
 from elsp_cli.files.csv_text import from_text
 from elsp_cli.model.errors import InputError
 

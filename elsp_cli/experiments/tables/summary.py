@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from elsp_cli.experiments.outcome import STATUSES, Outcome
+from elsp_cli.experiments.store.outcome import STATUSES, Outcome
 from elsp_cli.model.result import percent_above
 
 _GAPS = {"gap_independent_pct": "independent_cost", "gap_bound_pct": "lower_bound"}

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, groupby
 from pathlib import Path
 
-from elsp_cli.experiments.cells import Cell
-from elsp_cli.experiments.folder import EMI, MANIFEST, RUNS, SUMMARY, json_text, replacing
-from elsp_cli.experiments.manifest import describe
-from elsp_cli.experiments.outcome import Outcome
-from elsp_cli.experiments.plan import Plan, Run
-from elsp_cli.experiments.summary import STATISTICS, summarise
+from elsp_cli.experiments.design.cells import Cell
+from elsp_cli.experiments.design.runs import Plan, Run
+from elsp_cli.experiments.store.folder import EMI, MANIFEST, RUNS, SUMMARY, json_text, replacing
+from elsp_cli.experiments.store.outcome import Outcome
+from elsp_cli.experiments.tables.manifest import describe
+from elsp_cli.experiments.tables.summary import STATISTICS, summarise
 from elsp_cli.files.csv_text import as_text
 from elsp_cli.model.result import percent_above
 

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from elsp_cli.files.calendar import Calendar
-from elsp_cli.files.fields import NAMES, PER_TIME
-from elsp_cli.files.headers import Column
-from elsp_cli.files.units import Unit, parse_unit
+from elsp_cli.files.columns.calendar import Calendar
+from elsp_cli.files.columns.fields import NAMES, PER_TIME
+from elsp_cli.files.columns.headers import Column
+from elsp_cli.files.columns.units import Unit, parse_unit
 from elsp_cli.model.errors import InputError
 
 

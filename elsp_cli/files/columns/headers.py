@@ -6,9 +6,9 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from elsp_cli.files.fields import HEADERS
-from elsp_cli.files.sheet import Cell
-from elsp_cli.files.units import ADJECTIVES, CURRENCIES, PIECES, TIMES, words_of
+from elsp_cli.files.columns.fields import HEADERS
+from elsp_cli.files.columns.units import ADJECTIVES, CURRENCIES, PIECES, TIMES, words_of
+from elsp_cli.files.grid.sheet import Cell
 from elsp_cli.model.errors import InputError, suggest
 
 HEADER_SEARCH_ROWS = 100

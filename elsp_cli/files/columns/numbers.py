@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from elsp_cli.files.sheet import Cell
-from elsp_cli.files.units import CURRENCIES
+from elsp_cli.files.columns.units import CURRENCIES
+from elsp_cli.files.grid.sheet import Cell
 from elsp_cli.model.errors import InputError
 
 MARKS = {"point": ".", "comma": ","}

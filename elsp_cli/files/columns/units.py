@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from elsp_cli.files.fields import PER_TIME
+from elsp_cli.files.columns.fields import PER_TIME
 from elsp_cli.model.errors import InputError
 
 

@@ -6,8 +6,8 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 
-from elsp_cli.files.sheet import MAX_ROWS, Cell, Sheet
-from elsp_cli.files.workbook_display import Display, column_number
+from elsp_cli.files.grid.sheet import MAX_ROWS, Cell, Sheet
+from elsp_cli.files.grid.workbook_display import Display, column_number
 from elsp_cli.model.errors import InputError
 
 MAX_UNPACKED_BYTES = 60_000_000

@@ -9,9 +9,9 @@ from typing import IO, Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from elsp_cli.files import decoding
-from elsp_cli.files.code_pages import guess_code_page
-from elsp_cli.files.spellings import as_seen
+from elsp_cli.files.grid import decoding
+from elsp_cli.files.grid.code_pages import guess_code_page
+from elsp_cli.files.tables.spellings import as_seen
 from elsp_cli.model.errors import InputError, InvalidSchedule
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.replay import Replay, replay

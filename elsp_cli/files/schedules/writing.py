@@ -8,7 +8,7 @@ from dataclasses import asdict
 from typing import Any
 
 from elsp_cli.files.csv_text import as_text
-from elsp_cli.files.schedules import FORMAT
+from elsp_cli.files.schedules.reading import FORMAT
 from elsp_cli.model.result import Result
 from elsp_cli.model.schedule import Schedule
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from elsp_cli.files.fields import BY_MACHINE
-from elsp_cli.files.records import Record
-from elsp_cli.files.spellings import one_spelling
+from elsp_cli.files.columns.fields import BY_MACHINE
+from elsp_cli.files.tables.rows import Record
+from elsp_cli.files.tables.spellings import one_spelling
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
 

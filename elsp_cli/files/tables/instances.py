@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from elsp_cli.files.columns.fields import DECAY, REQUIRED
 from elsp_cli.files.csv_text import as_text
-from elsp_cli.files.fields import DECAY, REQUIRED
-from elsp_cli.files.reading import Reading, read_instance_file
+from elsp_cli.files.tables.reading import Reading, read_instance_file
 from elsp_cli.model.instance import Instance
 
 

@@ -5,19 +5,19 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from elsp_cli.files import decoding
-from elsp_cli.files.assembly import assemble
-from elsp_cli.files.calendar import Calendar
-from elsp_cli.files.code_pages import guess_code_page
-from elsp_cli.files.conversion import Conversion, plan_conversions
-from elsp_cli.files.delimited import read_delimited
-from elsp_cli.files.fields import REQUIRED
-from elsp_cli.files.headers import Headers
-from elsp_cli.files.numbers import MARKS, NumberReader
-from elsp_cli.files.records import Record, RecordReader
-from elsp_cli.files.sheet import Sheet
-from elsp_cli.files.table import Table, find_table, header_row, without_repeated_unit
-from elsp_cli.files.workbook import is_workbook, read_workbook
+from elsp_cli.files.columns.calendar import Calendar
+from elsp_cli.files.columns.conversion import Conversion, plan_conversions
+from elsp_cli.files.columns.fields import REQUIRED
+from elsp_cli.files.columns.headers import Headers
+from elsp_cli.files.columns.numbers import MARKS, NumberReader
+from elsp_cli.files.grid import decoding
+from elsp_cli.files.grid.code_pages import guess_code_page
+from elsp_cli.files.grid.delimited import read_delimited
+from elsp_cli.files.grid.sheet import Sheet
+from elsp_cli.files.grid.workbook import is_workbook, read_workbook
+from elsp_cli.files.tables.assembly import assemble
+from elsp_cli.files.tables.rows import Record, RecordReader
+from elsp_cli.files.tables.table import Table, find_table, header_row, without_repeated_unit
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import MAX_MACHINES, MAX_PRODUCTS, Instance
 

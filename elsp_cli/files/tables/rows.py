@@ -5,12 +5,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from elsp_cli.files.conversion import Conversion, override_hint, require_one_kind
+from elsp_cli.files.columns.conversion import Conversion, override_hint, require_one_kind
+from elsp_cli.files.columns.fields import BY_MACHINE, DECAY
+from elsp_cli.files.columns.numbers import NumberReader, is_number
 from elsp_cli.files.csv_text import from_text
-from elsp_cli.files.fields import BY_MACHINE, DECAY
-from elsp_cli.files.numbers import NumberReader, is_number
-from elsp_cli.files.sheet import Cell, cell_text
-from elsp_cli.files.table import Table
+from elsp_cli.files.grid.sheet import Cell, cell_text
+from elsp_cli.files.tables.table import Table
 from elsp_cli.model.errors import InputError
 
 _TOTAL = re.compile(r"((grand|sub)[- ]?)?(totals?|sum|summe|gesamt):?", re.IGNORECASE)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from elsp_cli.files.records import Record
+from elsp_cli.files.tables.rows import Record
 from elsp_cli.model.errors import InputError
 
 

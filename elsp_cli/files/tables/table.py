@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass, replace
 
-from elsp_cli.files.fields import NAMES, REQUIRED
-from elsp_cli.files.headers import HEADER_SEARCH_ROWS, Column, Headers
-from elsp_cli.files.numbers import is_number
-from elsp_cli.files.sheet import Cell, Sheet, cell_text
-from elsp_cli.files.units import CURRENCIES, TIMES, words_of
+from elsp_cli.files.columns.fields import NAMES, REQUIRED
+from elsp_cli.files.columns.headers import HEADER_SEARCH_ROWS, Column, Headers
+from elsp_cli.files.columns.numbers import is_number
+from elsp_cli.files.columns.units import CURRENCIES, TIMES, words_of
+from elsp_cli.files.grid.sheet import Cell, Sheet, cell_text
 from elsp_cli.model.errors import InputError
 
 _WITH_WORD = re.compile(r"([\d.,:]+)\s*([A-Za-z]+)\.?")

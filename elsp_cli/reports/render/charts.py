@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullLocator, SymmetricalLogLocator
 
 from elsp_cli.reports.estimates import with_interval
-from elsp_cli.reports.labels import figure, shortened, width
+from elsp_cli.reports.render.labels import figure, shortened, width
 
 # Okabe and Ito's palette without its yellow. Markers and dashes tell methods apart as well.
 _COLOURS = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#000000", "#56B4E9"

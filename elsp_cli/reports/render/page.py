@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 import yaml
 
-from elsp_cli.experiments.results import Results
-from elsp_cli.reports.labels import counted
-from elsp_cli.reports.table import Table
+from elsp_cli.experiments.tables.results import Results
+from elsp_cli.reports.render.labels import counted
+from elsp_cli.reports.render.table import Table
 from elsp_cli.reports.templates import render
 
 _MOST_ROWS = 500

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from elsp_cli.reports.estimates import with_interval
-from elsp_cli.reports.labels import figure
+from elsp_cli.reports.render.labels import figure
 
 Row = Mapping[str, Any]
 MISSING = "–"

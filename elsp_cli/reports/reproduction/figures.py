@@ -4,9 +4,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from elsp_cli.reports.charts import Legend, scale_gaps
+from elsp_cli.reports.render.charts import Legend, scale_gaps
+from elsp_cli.reports.render.table import Row, band, rows_of
 from elsp_cli.reports.reproduction.tables import BOUND_GAP, GAP
-from elsp_cli.reports.table import Row, band, rows_of
 
 # Setup cost rises to the right, and setup time upwards.
 _MAP = ("D3", "C2", "D4"), ("B1", "A", "B2"), ("D2", "C1", "D1")

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 from matplotlib.figure import Figure
 
-from elsp_cli.experiments.results import Results
-from elsp_cli.reports.charts import STYLE, saved
-from elsp_cli.reports.drawing import drawing
+from elsp_cli.experiments.tables.results import Results
 from elsp_cli.reports.estimates import CELL
-from elsp_cli.reports.latex import latex_files
-from elsp_cli.reports.output import Files, as_csv
+from elsp_cli.reports.render.charts import STYLE, saved
+from elsp_cli.reports.render.drawing import drawing
+from elsp_cli.reports.render.latex import latex_files
+from elsp_cli.reports.render.output import Files, as_csv
 from elsp_cli.reports.reproduction import claims, figures, tables
 from elsp_cli.reports.reproduction.findings import findings
 from elsp_cli.reports.reproduction.summary import summary, summary_tables

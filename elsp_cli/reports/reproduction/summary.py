@@ -5,11 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 
 import pandas as pd
 
-from elsp_cli.experiments.results import Results
-from elsp_cli.reports.labels import printable
-from elsp_cli.reports.page import cautions
-from elsp_cli.reports.reproduction.tables import BOUND_GAP, GAP
-from elsp_cli.reports.table import (
+from elsp_cli.experiments.tables.results import Results
+from elsp_cli.reports.render.labels import printable
+from elsp_cli.reports.render.page import cautions
+from elsp_cli.reports.render.table import (
     Row,
     Table,
     band,
@@ -19,6 +18,7 @@ from elsp_cli.reports.table import (
     seconds,
     shortfall,
 )
+from elsp_cli.reports.reproduction.tables import BOUND_GAP, GAP
 from elsp_cli.reports.templates import render
 
 _ABOVE, _TO_BOUND = "% above the independent solution", "% above the capacity bound"

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 
-from elsp_cli.model.arrays import Floats
+from elsp_cli.jit.arrays import Floats
 from elsp_cli.model.replay import MachineReplay, ProductReplay
 from elsp_cli.model.stock import StockCurve
-from elsp_cli.reports.labels import counted, figure, shortened, width
+from elsp_cli.reports.render.labels import counted, figure, shortened, width
 
 SETUP_COLOUR = "#111111"
 IDLE_COLOUR = "#eeeeee"

@@ -14,9 +14,9 @@ from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.replay import Replay
 from elsp_cli.model.result import Result
-from elsp_cli.reports.drawing import drawing
-from elsp_cli.reports.labels import figure, shortened, width
-from elsp_cli.reports.schedule_panel import IDLE_COLOUR, SETUP_COLOUR, Panel
+from elsp_cli.reports.render.drawing import drawing
+from elsp_cli.reports.render.labels import figure, shortened, width
+from elsp_cli.reports.schedule.panel import IDLE_COLOUR, SETUP_COLOUR, Panel
 
 MAX_PRODUCTS = 1_000
 _SUFFIXES = ".png", ".svg", ".pdf"

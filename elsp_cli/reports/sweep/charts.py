@@ -5,11 +5,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from elsp_cli.reports.charts import Legend, scale_gaps
-from elsp_cli.reports.comparison import Comparison
 from elsp_cli.reports.estimates import CELL
-from elsp_cli.reports.labels import counted, figure, shortened
-from elsp_cli.reports.table import Row, band, rows_of
+from elsp_cli.reports.render.charts import Legend, scale_gaps
+from elsp_cli.reports.render.labels import counted, figure, shortened
+from elsp_cli.reports.render.table import Row, band, rows_of
+from elsp_cli.reports.sweep.comparison import Comparison
 
 _MOST_PANELS, _MOST_TICKS, _MOST_METHODS = 30, 40, 40
 _GAP = "gap_bound_pct"

@@ -1,14 +1,14 @@
 """The files that report on one sweep."""
 
-from elsp_cli.experiments.results import Results
-from elsp_cli.reports.charts import STYLE, saved
-from elsp_cli.reports.comparison import compare
-from elsp_cli.reports.drawing import drawing
-from elsp_cli.reports.latex import latex_files
-from elsp_cli.reports.output import Files, as_csv
-from elsp_cli.reports.page import page
-from elsp_cli.reports.sweep_charts import sweep_charts
-from elsp_cli.reports.sweep_tables import sweep_tables
+from elsp_cli.experiments.tables.results import Results
+from elsp_cli.reports.render.charts import STYLE, saved
+from elsp_cli.reports.render.drawing import drawing
+from elsp_cli.reports.render.latex import latex_files
+from elsp_cli.reports.render.output import Files, as_csv
+from elsp_cli.reports.render.page import page
+from elsp_cli.reports.sweep.charts import sweep_charts
+from elsp_cli.reports.sweep.comparison import compare
+from elsp_cli.reports.sweep.tables import sweep_tables
 
 PAGE = "report.html"
 

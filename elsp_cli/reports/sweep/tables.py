@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from elsp_cli.reports.comparison import Comparison
-from elsp_cli.reports.table import (
+from elsp_cli.reports.render.table import (
     SHORTFALL_NOTE,
     Row,
     Table,
@@ -17,6 +16,7 @@ from elsp_cli.reports.table import (
     seconds,
     shortfall,
 )
+from elsp_cli.reports.sweep.comparison import Comparison
 
 _CELL_LABELS: dict[str, Callable[[Row], str]] = {
     "Case or file": lambda row: row["case"],

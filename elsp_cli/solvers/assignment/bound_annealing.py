@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elsp_cli.model.arrays import Floats, Ints, Records
-from elsp_cli.model.compiled import kernel
+from elsp_cli.jit.arrays import Floats, Ints, Records
+from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.randomness import Stream, allowance, below, uniform
 from elsp_cli.model.lots import BARRED
-from elsp_cli.solvers.best.undecayed import remove_decay
-from elsp_cli.solvers.budget import Budget
-from elsp_cli.solvers.randomness import Stream, allowance, below, uniform
+from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.core.decay_free import remove_decay
 
 # What a product adds to its machine. The last three are H/τ, (lot length)³/τ and their product.
 _PARTS = _COUNT, _LOAD, _VALUE, _SLOPE, _STIFFNESS, _BULK, _SELF = range(7)

@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from elsp_cli.model.arrays import Floats, Ints, Records
-from elsp_cli.model.compiled import kernel
+from elsp_cli.jit.arrays import Floats, Ints, Records
+from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.randomness import stream
 from elsp_cli.model.instance import MAX_PRODUCTS
 from elsp_cli.solvers.assignment.repair import repair
-from elsp_cli.solvers.assignment.totals import (
+from elsp_cli.solvers.assignment.state import (
     NO_PRODUCT,
     Loading,
     estimated_cost,
@@ -17,7 +18,6 @@ from elsp_cli.solvers.assignment.totals import (
     reassign,
 )
 from elsp_cli.solvers.interface import NoSchedule
-from elsp_cli.solvers.randomness import stream
 
 _MAX_PASSES = 50
 

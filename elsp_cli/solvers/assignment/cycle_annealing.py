@@ -7,10 +7,11 @@ import math
 
 import numpy as np
 
-from elsp_cli.model.arrays import Ints, Records
-from elsp_cli.model.compiled import kernel
+from elsp_cli.jit.arrays import Ints, Records
+from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.randomness import Stream, allowance, below, uniform
 from elsp_cli.model.lots import BARRED
-from elsp_cli.solvers.assignment.totals import (
+from elsp_cli.solvers.assignment.state import (
     NO_PRODUCT,
     Loading,
     exact_cost,
@@ -18,8 +19,7 @@ from elsp_cli.solvers.assignment.totals import (
     new_loading,
     reassign,
 )
-from elsp_cli.solvers.budget import Budget
-from elsp_cli.solvers.randomness import Stream, allowance, below, uniform
+from elsp_cli.solvers.core.budget import Budget
 
 _HOT, _COLD = 1.0, 0.01  # temperatures, as shares of one product's cost
 _WIDEST_MARGIN = 0.15  # of spare time; it narrows with the temperature

@@ -2,10 +2,10 @@
 
 import math
 
-from elsp_cli.model.compiled import kernel
+from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.randomness import Stream, allowance, below, uniform
 from elsp_cli.model.lots import BARRED
-from elsp_cli.solvers.assignment.totals import NO_PRODUCT, Loading, exact_cost, need, reassign
-from elsp_cli.solvers.randomness import Stream, allowance, below, uniform
+from elsp_cli.solvers.assignment.state import NO_PRODUCT, Loading, exact_cost, need, reassign
 
 
 @kernel

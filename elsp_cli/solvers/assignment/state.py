@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from elsp_cli.model.arrays import Ints, Record, Records
-from elsp_cli.model.compiled import kernel
+from elsp_cli.jit.arrays import Ints, Record, Records
+from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.lots import PRODUCT, spoilage_time
-from elsp_cli.solvers.common_cycle import common_cycle
+from elsp_cli.solvers.core.common_cycle import common_cycle
 
 TOTAL = np.dtype(
     [(name, "f8") for name in ("load", "setup_time", "setup_cost", "holding", "spoilage", "count")]

@@ -5,14 +5,14 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from elsp_cli.model.arrays import Ints, Record, Records
-from elsp_cli.model.compiled import kernel
+from elsp_cli.jit.arrays import Ints, Record, Records
+from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.randomness import Stream, allowance, below, uniform
 from elsp_cli.model.lots import BARRED
-from elsp_cli.solvers.assignment.totals import NO_PRODUCT
-from elsp_cli.solvers.basic_period.periods import ANY_OFFSET
+from elsp_cli.solvers.assignment.state import NO_PRODUCT
 from elsp_cli.solvers.basic_period.pricing import best_period
-from elsp_cli.solvers.randomness import Stream, allowance, below, uniform
-from elsp_cli.solvers.shortlist import lot_penalty
+from elsp_cli.solvers.basic_period.stacking import ANY_OFFSET
+from elsp_cli.solvers.core.candidates import lot_penalty
 
 # One machine: how many slots it uses, its period, the price of time that explains that period,
 # and its cost with a nudge toward fewer lots.

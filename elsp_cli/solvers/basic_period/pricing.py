@@ -2,10 +2,10 @@
 
 import math
 
-from elsp_cli.model.arrays import Records
-from elsp_cli.model.compiled import kernel
+from elsp_cli.jit.arrays import Records
+from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.lots import area_slopes, stock_area
-from elsp_cli.solvers.basic_period.periods import MAX_PERIODS, count_periods, periodic_cost, stack
+from elsp_cli.solvers.basic_period.stacking import MAX_PERIODS, count_periods, periodic_cost, stack
 
 
 @kernel

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from elsp_cli.model.arrays import Ints, Records
-from elsp_cli.model.bounds import pooled_bound
+from elsp_cli.bounds.capacity import pooled_bound
+from elsp_cli.jit.arrays import Ints, Records
+from elsp_cli.jit.randomness import Stream, uniform
 from elsp_cli.solvers.basic_period.annealing import LINE, Plan, Search, anneal
-from elsp_cli.solvers.basic_period.periods import MAX_MULTIPLIER, MAX_PERIODS, SLOT, TOP
 from elsp_cli.solvers.basic_period.pricing import best_period
-from elsp_cli.solvers.budget import Budget
-from elsp_cli.solvers.common_cycle import common_cycle
-from elsp_cli.solvers.randomness import Stream, uniform
-from elsp_cli.solvers.shortlist import lot_penalty
+from elsp_cli.solvers.basic_period.stacking import MAX_MULTIPLIER, MAX_PERIODS, SLOT, TOP
+from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.core.candidates import lot_penalty
+from elsp_cli.solvers.core.common_cycle import common_cycle
 
 # Temperatures, as shares of one product's cost; rounds take turns among the reheats.
 _HOT, _COLD, _REHEATS = 0.004, 0.0002, (1.0, 3.0, 0.4)

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from elsp_cli.model.arrays import Records
+from elsp_cli.jit.arrays import Records
+from elsp_cli.jit.randomness import stream
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.assignment.carreno import carreno_assignment
-from elsp_cli.solvers.assignment.reshuffling import reshuffled
+from elsp_cli.solvers.assignment.cycle_annealing import reshuffled
 from elsp_cli.solvers.basic_period.annealing import Plan
-from elsp_cli.solvers.basic_period.periods import MAX_PERIODS, TOP, periodic_wheel
 from elsp_cli.solvers.basic_period.pricing import best_period
 from elsp_cli.solvers.basic_period.rounds import (
     Rounds,
@@ -18,15 +18,15 @@ from elsp_cli.solvers.basic_period.rounds import (
     common_cycle_plan,
     machine_plan,
 )
-from elsp_cli.solvers.budget import Budget
-from elsp_cli.solvers.common_cycle import common_cycle, common_wheel
+from elsp_cli.solvers.basic_period.stacking import MAX_PERIODS, TOP, periodic_wheel
+from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.core.candidates import TIE, Shortlist
+from elsp_cli.solvers.core.common_cycle import common_cycle, common_wheel
+from elsp_cli.solvers.core.layout import Layout
+from elsp_cli.solvers.core.scaled import Shop, rounded
+from elsp_cli.solvers.core.size_limits import lot_limit
 from elsp_cli.solvers.interface import Context, NoSchedule
-from elsp_cli.solvers.layout import Layout
-from elsp_cli.solvers.limits import lot_limit
 from elsp_cli.solvers.options import EbpSearchOptions
-from elsp_cli.solvers.randomness import stream
-from elsp_cli.solvers.shop import Shop, rounded
-from elsp_cli.solvers.shortlist import TIE, Shortlist
 
 _CYCLES = {"power-of-two": (64,), "general-integer": (64, 96, 64, 240, 96, 64, 72, 840)}
 

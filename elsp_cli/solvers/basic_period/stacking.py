@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
-from elsp_cli.model.arrays import Floats, Records
-from elsp_cli.model.compiled import kernel
+from elsp_cli.jit.arrays import Floats, Records
+from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.lots import lot_cost, run_slope, run_time
-from elsp_cli.solvers.shop import Wheel
+from elsp_cli.solvers.core.scaled import Wheel
 
 # `product` runs in the periods congruent to `offset` modulo `multiplier`, from `position` on.
 SLOT = np.dtype([("product", "i8"), ("multiplier", "i8"), ("offset", "i8"), ("position", "f8")])

@@ -2,13 +2,13 @@
 
 import math
 
-from elsp_cli.model.arrays import Ints
-from elsp_cli.solvers.best.race import WheelRace, coarse
-from elsp_cli.solvers.budget import Budget
-from elsp_cli.solvers.layout import Layout
-from elsp_cli.solvers.randomness import Stream
-from elsp_cli.solvers.shop import Shop
-from elsp_cli.solvers.shortlist import TIE
+from elsp_cli.jit.arrays import Ints
+from elsp_cli.jit.randomness import Stream
+from elsp_cli.solvers.best.successive_halving import WheelRace, coarse
+from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.core.candidates import TIE
+from elsp_cli.solvers.core.layout import Layout
+from elsp_cli.solvers.core.scaled import Shop
 
 _MAX_REMEMBERED = 2000
 

@@ -4,20 +4,20 @@ import math
 
 import numpy as np
 
-from elsp_cli.model.arrays import Ints, Records
-from elsp_cli.solvers.basic_period.periods import periodic_wheel
+from elsp_cli.jit.arrays import Ints, Records
+from elsp_cli.jit.randomness import below, uniform
+from elsp_cli.solvers.assignment.bound_annealing import Terms, promising_assignment
 from elsp_cli.solvers.basic_period.rounds import (
     Rounds,
     assignment_of,
     common_cycle_plan,
     machine_plan,
 )
-from elsp_cli.solvers.best.race import WheelRace, coarse
-from elsp_cli.solvers.best.races import Races, run_together
-from elsp_cli.solvers.best.sharing import Terms, promising_assignment
-from elsp_cli.solvers.budget import Budget
-from elsp_cli.solvers.randomness import below, uniform
-from elsp_cli.solvers.shop import rounded
+from elsp_cli.solvers.basic_period.stacking import periodic_wheel
+from elsp_cli.solvers.best.machine_searches import Races, run_together
+from elsp_cli.solvers.best.successive_halving import WheelRace, coarse
+from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.core.scaled import rounded
 
 # The budget pays for about this many looks at the whole shop.
 _LOOKS = 25

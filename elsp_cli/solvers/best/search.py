@@ -1,17 +1,17 @@
 """`best`: the basic-period search, then other assignments, then a race on each machine."""
 
+from elsp_cli.jit.randomness import stream
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.basic_period.search import periodic_layout, periodic_work
-from elsp_cli.solvers.best.races import Races, run_together
-from elsp_cli.solvers.best.regrouping import regroup
-from elsp_cli.solvers.budget import Budget
+from elsp_cli.solvers.best.machine_searches import Races, run_together
+from elsp_cli.solvers.best.reassignment import regroup
+from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.core.layout import Layout
+from elsp_cli.solvers.core.scaled import Shop
+from elsp_cli.solvers.core.size_limits import lot_limit
 from elsp_cli.solvers.interface import Context
-from elsp_cli.solvers.layout import Layout
-from elsp_cli.solvers.limits import lot_limit
 from elsp_cli.solvers.options import EbpSearchOptions, SearchOptions
-from elsp_cli.solvers.randomness import stream
-from elsp_cli.solvers.shop import Shop
 
 # With several machines, the share of the work after the opening that goes to assignments.
 _REGROUPING_SHARE = 0.7

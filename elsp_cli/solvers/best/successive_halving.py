@@ -5,20 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from elsp_cli.model.arrays import Floats, Ints, Records
-from elsp_cli.model.bounds import pooled_bound
-from elsp_cli.solvers.best.frequencies import even_cycle, promising_frequencies
-from elsp_cli.solvers.best.refining import refine, start_up_work
-from elsp_cli.solvers.best.spacing import spaced_sequence
-from elsp_cli.solvers.best.undecayed import remove_decay
-from elsp_cli.solvers.budget import Budget
-from elsp_cli.solvers.common_cycle import common_wheel
-from elsp_cli.solvers.randomness import Stream
-from elsp_cli.solvers.shop import rounded
-from elsp_cli.solvers.shortlist import TIE, Shortlist
-from elsp_cli.solvers.time_varying.dobson import dobson_sequence
-from elsp_cli.solvers.time_varying.sequence import wheel_with_idle
-from elsp_cli.solvers.time_varying.timing import best_timing
+from elsp_cli.bounds.capacity import pooled_bound
+from elsp_cli.jit.arrays import Floats, Ints, Records
+from elsp_cli.jit.randomness import Stream
+from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.core.candidates import TIE, Shortlist
+from elsp_cli.solvers.core.common_cycle import common_wheel
+from elsp_cli.solvers.core.decay_free import remove_decay
+from elsp_cli.solvers.core.scaled import rounded
+from elsp_cli.solvers.sequences.annealing import refine, start_up_work
+from elsp_cli.solvers.sequences.frequencies import even_cycle, promising_frequencies
+from elsp_cli.solvers.sequences.spacing import spaced_sequence
+from elsp_cli.solvers.sequences.timing.fixed_idle import wheel_with_idle
+from elsp_cli.solvers.sequences.timing.interior_point import best_timing
+from elsp_cli.solvers.yao.dobson import dobson_sequence
 
 # A race of k entrants needs k² times this much work for each product.
 _ENTRANT_WORK = 4e5

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from elsp_cli.model.compiled import kernel
-from elsp_cli.solvers.shop import Wheel
+from elsp_cli.jit.compiling import kernel
+from elsp_cli.solvers.core.scaled import Wheel
 
 TIE = 1e-4
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from elsp_cli.model.arrays import Floats, Records
-from elsp_cli.model.compiled import kernel
+from elsp_cli.jit.arrays import Floats, Records
+from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.lots import (
     MAX_FADING,
     area_slopes,
@@ -14,7 +14,7 @@ from elsp_cli.model.lots import (
     run_time,
     stock_area,
 )
-from elsp_cli.solvers.shop import Wheel
+from elsp_cli.solvers.core.scaled import Wheel
 
 
 class CommonCycle:

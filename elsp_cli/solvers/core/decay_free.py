@@ -1,7 +1,7 @@
 """Products without decay that behave like given ones near their best cycles."""
 
-from elsp_cli.model.arrays import Floats, Records
-from elsp_cli.model.compiled import kernel
+from elsp_cli.jit.arrays import Floats, Records
+from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.lots import area_slopes, best_cycle, spoilage_time, stock_area
 
 

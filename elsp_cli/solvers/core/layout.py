@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from elsp_cli.model.arrays import Ints
-from elsp_cli.solvers.shop import Wheel
-from elsp_cli.solvers.shortlist import Shortlist
+from elsp_cli.jit.arrays import Ints
+from elsp_cli.solvers.core.candidates import Shortlist
+from elsp_cli.solvers.core.scaled import Wheel
 
 
 @dataclass(frozen=True)

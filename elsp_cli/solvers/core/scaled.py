@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from elsp_cli.model.arrays import Floats, Ints, Records
-from elsp_cli.model.compiled import kernel
+from elsp_cli.jit.arrays import Floats, Ints, Records
+from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.lots import product_table, run_time
 from elsp_cli.model.schedule import Lot, MachineSchedule, Schedule

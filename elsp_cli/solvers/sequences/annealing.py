@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from elsp_cli.model.arrays import Floats, Ints, Records
-from elsp_cli.model.compiled import kernel
-from elsp_cli.solvers.best.moves import propose
-from elsp_cli.solvers.best.retiming import Timer, accept, load, new_timer, retime
-from elsp_cli.solvers.budget import Budget
-from elsp_cli.solvers.randomness import Stream, allowance
-from elsp_cli.solvers.shortlist import TIE, lot_penalty
-from elsp_cli.solvers.time_varying.timing import timing_and_gaps
+from elsp_cli.jit.arrays import Floats, Ints, Records
+from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.randomness import Stream, allowance
+from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.core.candidates import TIE, lot_penalty
+from elsp_cli.solvers.sequences.moves import propose
+from elsp_cli.solvers.sequences.timing.active_set import Timer, accept, load, new_timer, retime
+from elsp_cli.solvers.sequences.timing.interior_point import timing_and_gaps
 
 # Temperatures, as shares of one lot's cost.
 _HOT, _COLD = 0.02, 0.001

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from elsp_cli.model.arrays import Floats, Ints, Records
+from elsp_cli.jit.arrays import Floats, Ints, Records
 
 
 def even_cycle(products: Records, frequencies: Ints) -> tuple[Floats, Floats]:

@@ -1,9 +1,9 @@
 """Small random changes to a sequence. Free slots wait in `order` behind the lots."""
 
-from elsp_cli.model.arrays import Ints
-from elsp_cli.model.compiled import kernel
-from elsp_cli.solvers.best.retiming import Timer, copy_current
-from elsp_cli.solvers.randomness import Stream, below, uniform
+from elsp_cli.jit.arrays import Ints
+from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.randomness import Stream, below, uniform
+from elsp_cli.solvers.sequences.timing.active_set import Timer, copy_current
 
 _MOST_RESPACED = 4
 

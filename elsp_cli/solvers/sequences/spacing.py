@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
-from elsp_cli.model.arrays import Floats, Ints, Record, Records
-from elsp_cli.model.compiled import kernel
-from elsp_cli.solvers.best.frequencies import even_cycle
-from elsp_cli.solvers.budget import Budget
-from elsp_cli.solvers.randomness import Stream, allowance, below, uniform
-from elsp_cli.solvers.time_varying.sequence import successors
+from elsp_cli.jit.arrays import Floats, Ints, Record, Records
+from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.randomness import Stream, allowance, below, uniform
+from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.sequences.frequencies import even_cycle
+from elsp_cli.solvers.sequences.timing.fixed_idle import successors
 
 # `span` is the time to the product's next lot, and `previous` the item of its lot before.
 ITEM = np.dtype([("length", "f8"), ("holding", "f8"), ("span", "f8"), ("previous", "i8")])

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from elsp_cli.model.arrays import Ints, Records
-from elsp_cli.model.bounds import pooled_bound
-from elsp_cli.solvers.basic_period.periods import ANY_OFFSET, SLOT, TOP, stack
-from elsp_cli.solvers.shop import Wheel
-from elsp_cli.solvers.time_varying.sequence import wheel_with_idle
-from elsp_cli.solvers.time_varying.timing import best_timing
+from elsp_cli.bounds.capacity import pooled_bound
+from elsp_cli.jit.arrays import Ints, Records
+from elsp_cli.solvers.basic_period.stacking import ANY_OFFSET, SLOT, TOP, stack
+from elsp_cli.solvers.core.scaled import Wheel
+from elsp_cli.solvers.sequences.timing.fixed_idle import wheel_with_idle
+from elsp_cli.solvers.sequences.timing.interior_point import best_timing
 
 # Cycles are kept within these multiples of the common cycle, which bounds the number of lots.
 _SHORTEST, _LONGEST = 1 / 16, 8.0

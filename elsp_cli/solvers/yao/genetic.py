@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from elsp_cli.model.arrays import Floats, Ints, Records
+from elsp_cli.jit.arrays import Floats, Ints, Records
+from elsp_cli.jit.randomness import stream
 from elsp_cli.model.instance import MAX_PRODUCTS
 from elsp_cli.model.lots import BARRED
 from elsp_cli.solvers.assignment.repair import repair
-from elsp_cli.solvers.assignment.totals import new_loading
-from elsp_cli.solvers.budget import Budget
+from elsp_cli.solvers.assignment.state import new_loading
+from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.options import GaOptions
-from elsp_cli.solvers.randomness import stream
 
 # Assignments remembered for the caller; only the fittest are ever wanted.
 _ARCHIVE = 2000

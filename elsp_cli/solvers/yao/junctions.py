@@ -9,10 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from elsp_cli.model.arrays import Floats, Ints, Records
-from elsp_cli.model.compiled import kernel
+from elsp_cli.jit.arrays import Floats, Ints, Records
+from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.randomness import Stream, stream
 from elsp_cli.model.lots import run_time
-from elsp_cli.solvers.basic_period.periods import (
+from elsp_cli.solvers.basic_period.stacking import (
     MAX_MULTIPLIER,
     MAX_PERIODS,
     SLOT,
@@ -21,11 +22,10 @@ from elsp_cli.solvers.basic_period.periods import (
     periodic_cost,
     periodic_wheel,
 )
-from elsp_cli.solvers.basic_period.proc_ft import proc_ft
-from elsp_cli.solvers.common_cycle import common_cycle, common_wheel
+from elsp_cli.solvers.core.common_cycle import common_cycle, common_wheel
+from elsp_cli.solvers.core.scaled import Wheel
 from elsp_cli.solvers.options import MAX_LOTS, EbpOptions
-from elsp_cli.solvers.randomness import Stream, stream
-from elsp_cli.solvers.shop import Wheel
+from elsp_cli.solvers.yao.proc_ft import proc_ft
 
 # A piece is named by the number of junctions above it.
 CANDIDATE = np.dtype([("cost", "f8"), ("period", "f8"), ("piece", "i8")])

@@ -4,20 +4,20 @@ import math
 
 import numpy as np
 
-from elsp_cli.model.arrays import Ints
+from elsp_cli.jit.arrays import Ints
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.assignment.carreno import carreno_assignment
-from elsp_cli.solvers.assignment.genetic import GeneticAlgorithm
-from elsp_cli.solvers.assignment.schedulers import Scheduler, SummedCost, schedule_each
-from elsp_cli.solvers.basic_period.junctions import JunctionSearch
-from elsp_cli.solvers.budget import Budget
-from elsp_cli.solvers.common_cycle import CommonCycle
+from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.core.common_cycle import CommonCycle
+from elsp_cli.solvers.core.scaled import Shop
+from elsp_cli.solvers.core.size_limits import check_dobson_size
 from elsp_cli.solvers.interface import Context, NoSchedule, Options
-from elsp_cli.solvers.limits import check_dobson_size
 from elsp_cli.solvers.options import EbpOptions, GaEbpOptions, GaOptions, GaTvlsOptions, TvlsOptions
-from elsp_cli.solvers.shop import Shop
-from elsp_cli.solvers.time_varying.dobson import Dobson
+from elsp_cli.solvers.yao.dobson import Dobson
+from elsp_cli.solvers.yao.genetic import GeneticAlgorithm
+from elsp_cli.solvers.yao.junctions import JunctionSearch
+from elsp_cli.solvers.yao.schedulers import Scheduler, SummedCost, schedule_each
 
 
 def carreno(instance: Instance, options: Options, context: Context) -> Schedule:

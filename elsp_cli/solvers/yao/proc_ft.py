@@ -6,16 +6,16 @@ until the final stacking.
 
 import math
 
-from elsp_cli.model.arrays import Record, Records
-from elsp_cli.model.compiled import kernel
+from elsp_cli.jit.arrays import Record, Records
+from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.randomness import Stream, uniform
 from elsp_cli.model.lots import run_time
-from elsp_cli.solvers.basic_period.periods import (
+from elsp_cli.solvers.basic_period.stacking import (
     ANY_OFFSET,
     count_periods,
     lowest_offset,
     stack,
 )
-from elsp_cli.solvers.randomness import Stream, uniform
 
 _ROUNDING = 1e-11
 

@@ -4,10 +4,10 @@ from typing import Protocol
 
 import numpy as np
 
-from elsp_cli.model.arrays import Ints, Records
+from elsp_cli.jit.arrays import Ints, Records
 from elsp_cli.model.schedule import Schedule
+from elsp_cli.solvers.core.scaled import Shop, Wheel
 from elsp_cli.solvers.interface import NoSchedule
-from elsp_cli.solvers.shop import Shop, Wheel
 
 _MAX_REMEMBERED = 200_000
 

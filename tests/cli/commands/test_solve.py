@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 from elsp_cli.solvers.builtin import BUILTIN
-from tests.cli.commands import PROCESS, elsp, environment, solved
+from tests.cli.invoking import PROCESS, elsp, environment, solved
 from tests.files.samples import HEADER, PLAIN
 from tests.instances import path_of
 

@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.cli.commands import elsp
+from tests.cli.invoking import elsp
 from tests.files.samples import HEADER
 from tests.instances import path_of
 

@@ -10,7 +10,7 @@ import termios
 
 import pytest
 
-from tests.cli.commands import PROCESS, elsp, environment
+from tests.cli.invoking import PROCESS, elsp, environment
 from tests.instances import path_of
 
 FILE = path_of("n15_m3_u65_nonidentical")

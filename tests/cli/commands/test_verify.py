@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.cli.commands import elsp, solved
+from tests.cli.invoking import elsp, solved
 from tests.instances import path_of
 
 BOMBERGER = path_of("bomberger")

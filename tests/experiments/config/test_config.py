@@ -4,10 +4,10 @@ import jsonschema
 import pytest
 import yaml
 
-from elsp_cli.experiments.plan import load_plan
-from elsp_cli.experiments.schema import config_schema
+from elsp_cli.experiments.config.schema import config_schema
+from elsp_cli.experiments.design.runs import load_plan
 from elsp_cli.model.errors import InputError
-from tests.cli.commands import elsp
+from tests.cli.invoking import elsp
 from tests.instances import ROOT
 
 BASE = "methods: [cc]\nproducts: 5\n"
@@ -149,7 +149,7 @@ def test_each_case_config_is_the_full_grid_of_the_reports_case(plan_of, case):
 
 def test_the_schema_is_current():
     assert json.loads(SCHEMA.read_text(encoding="utf-8")) == json.loads(config_schema()), (
-        "run: python -m elsp_cli.experiments.schema configs/schema.json"
+        "run: python -m elsp_cli.experiments.config.schema configs/schema.json"
     )
 
 

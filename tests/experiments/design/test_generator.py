@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy.stats import kstest
 
-from elsp_cli.experiments import generator
-from elsp_cli.experiments.identity import instance_digest
-from elsp_cli.files.instances import read_instance
-from tests.cli.commands import elsp
+from elsp_cli.experiments.design import generator
+from elsp_cli.experiments.design.identity import instance_digest
+from elsp_cli.files.tables.instances import read_instance
+from tests.cli.invoking import elsp
 
 VARIED = (
     "products: 12\nmachines: 4\nutilization: [[0.6, 0.7]]\nspeed_spread: 0.25\n"

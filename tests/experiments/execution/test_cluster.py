@@ -11,7 +11,7 @@ import sys
 import pytest
 from distributed import Client
 
-from tests.cli.commands import environment
+from tests.cli.invoking import environment
 from tests.experiments.lab import PATIENCE, finish, gone, rows, untimed, wait_until
 from tests.instances import path_of
 

@@ -8,7 +8,7 @@ import time
 import psutil
 import pytest
 
-from tests.cli.commands import elsp
+from tests.cli.invoking import elsp
 from tests.experiments.lab import finish, gone, rows, untimed, wait_until
 
 # Three quick solves, then one that never ends.

@@ -7,7 +7,7 @@ import termios
 
 import pytest
 
-from tests.cli.commands import PROCESS, elsp
+from tests.cli.invoking import PROCESS, elsp
 from tests.experiments.lab import finish, rows
 from tests.instances import ROOT
 
@@ -74,7 +74,7 @@ def test_a_bad_flag_is_refused(lab, flags, words):
 def test_without_dask_the_message_says_how_to_install_it(lab, monkeypatch):
     lab.configure(CONFIG)
     monkeypatch.setitem(sys.modules, "distributed", None)
-    monkeypatch.delitem(sys.modules, "elsp_cli.experiments.cluster", raising=False)
+    monkeypatch.delitem(sys.modules, "elsp_cli.experiments.execution.cluster", raising=False)
     done = elsp("run", "sweep.yaml", "--scheduler", "unused")
     assert done.exit_code == 2
     assert "pip install '.[cluster]'" in done.stderr

@@ -3,10 +3,10 @@ from pathlib import Path
 
 import pytest
 
-from elsp_cli.experiments.journal import JournalReader
-from elsp_cli.experiments.results import read_results
+from elsp_cli.experiments.store.journal import JournalReader
 from elsp_cli.experiments.sweep import run_config
-from tests.cli.commands import elsp
+from elsp_cli.experiments.tables.results import read_results
+from tests.cli.invoking import elsp
 from tests.experiments.lab import rows, untimed
 from tests.instances import path_of
 
@@ -18,7 +18,7 @@ utilization: 0.7
 replications: 2
 methods: [cc, tvls]
 """
-FORMAT_1 = Path(__file__).with_name("format_1")
+FORMAT_1 = Path(__file__).parents[1] / "format_1"
 
 
 @pytest.fixture(scope="module")

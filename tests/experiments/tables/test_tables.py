@@ -5,13 +5,13 @@ from pathlib import Path
 import pytest
 from scipy import stats
 
-from elsp_cli.experiments.plan import load_plan
-from elsp_cli.experiments.results import read_results
+from elsp_cli.experiments.design.runs import load_plan
 from elsp_cli.experiments.sweep import run_config
-from elsp_cli.files.instances import read_instance
+from elsp_cli.experiments.tables.results import read_results
+from elsp_cli.files.tables.instances import read_instance
 from elsp_cli.model.errors import InputError
 from elsp_cli.solvers.solve import solve
-from tests.cli.commands import elsp
+from tests.cli.invoking import elsp
 from tests.experiments.lab import rows, untimed
 from tests.instances import path_of
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from elsp_cli.experiments.cases import REPORT_CASES
+from elsp_cli.experiments.config.cases import REPORT_CASES
 from elsp_cli.reports.reproduction import claims
 from elsp_cli.reports.reproduction.findings import findings
 from tests.reports.tables import estimate, run, runs_of, students_interval

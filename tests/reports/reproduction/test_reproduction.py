@@ -5,9 +5,9 @@ import shutil
 import pytest
 from matplotlib.image import imread
 
-from elsp_cli.experiments.plan import load_plan
+from elsp_cli.experiments.design.runs import load_plan
 from elsp_cli.reports.reproduction.studies import STUDIES
-from tests.cli.commands import elsp
+from tests.cli.invoking import elsp
 from tests.instances import ROOT
 from tests.reports.tables import estimate, read_csv, students_interval
 

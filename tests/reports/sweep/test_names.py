@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from tests.cli.commands import elsp
+from tests.cli.invoking import elsp
 from tests.reports.names import FILES, METHODS
 from tests.reports.tables import read_csv
 

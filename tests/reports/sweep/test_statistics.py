@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from elsp_cli.reports.comparison import compare
 from elsp_cli.reports.estimates import mean_interval
-from elsp_cli.reports.sweep_tables import sweep_tables
+from elsp_cli.reports.sweep.comparison import compare
+from elsp_cli.reports.sweep.tables import sweep_tables
 from tests.reports.tables import estimate, run, runs_of, students_interval
 
 # The flaky method fails just where costs are high, so its plain mean flatters it.

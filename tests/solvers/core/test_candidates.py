@@ -2,8 +2,8 @@ import math
 
 import numpy as np
 
-from elsp_cli.solvers.shop import Wheel
-from elsp_cli.solvers.shortlist import Shortlist
+from elsp_cli.solvers.core.candidates import Shortlist
+from elsp_cli.solvers.core.scaled import Wheel
 
 
 def test_fewer_lots_win_a_tie_but_not_past_a_promised_cost():

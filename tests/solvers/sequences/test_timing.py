@@ -5,12 +5,12 @@ import math
 import numpy as np
 import pytest
 
+from elsp_cli.jit.randomness import stream
 from elsp_cli.model.lots import product_table
-from elsp_cli.solvers.best.moves import propose
-from elsp_cli.solvers.best.retiming import accept, load, new_timer, retime
-from elsp_cli.solvers.randomness import stream
-from elsp_cli.solvers.shop import Shop
-from elsp_cli.solvers.time_varying.timing import best_timing
+from elsp_cli.solvers.core.scaled import Shop
+from elsp_cli.solvers.sequences.moves import propose
+from elsp_cli.solvers.sequences.timing.active_set import accept, load, new_timer, retime
+from elsp_cli.solvers.sequences.timing.interior_point import best_timing
 from tests import independent
 from tests.instances import draw
 

@@ -5,10 +5,10 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 from elsp_cli import Instance
+from elsp_cli.jit.randomness import stream
 from elsp_cli.model.lots import product_table
-from elsp_cli.solvers.basic_period.periods import MAX_PERIODS, SLOT, TOP
-from elsp_cli.solvers.basic_period.proc_ft import proc_ft
-from elsp_cli.solvers.randomness import stream
+from elsp_cli.solvers.basic_period.stacking import MAX_PERIODS, SLOT, TOP
+from elsp_cli.solvers.yao.proc_ft import proc_ft
 from tests import independent
 from tests.instances import draw, load
 from tests.solvers.methods import quickly, solved

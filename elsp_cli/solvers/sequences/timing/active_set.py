@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elsp_cli.model.arrays import Ints, Record, Records
-from elsp_cli.model.compiled import kernel
-from elsp_cli.solvers.best.inverse import (
+from elsp_cli.jit.arrays import Ints, Record, Records
+from elsp_cli.jit.compiling import kernel
+from elsp_cli.solvers.sequences.timing.inverse import (
     MAX_PENDING,
     Inverse,
     add_square,

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elsp_cli.model.arrays import Floats, Ints
-from elsp_cli.model.compiled import allocating_kernel, kernel
+from elsp_cli.jit.arrays import Floats, Ints
+from elsp_cli.jit.compiling import allocating_kernel, kernel
 
 
 class Envelope(NamedTuple):

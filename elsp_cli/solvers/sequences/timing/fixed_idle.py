@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from elsp_cli.model.arrays import Floats, Ints, Records
-from elsp_cli.model.compiled import allocating_kernel, kernel
+from elsp_cli.jit.arrays import Floats, Ints, Records
+from elsp_cli.jit.compiling import allocating_kernel, kernel
 from elsp_cli.model.lots import lot_cost, run_time
-from elsp_cli.solvers.shop import Wheel
+from elsp_cli.solvers.core.scaled import Wheel
 
 
 @allocating_kernel

@@ -10,18 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elsp_cli.model.arrays import Floats, Ints, Records
-from elsp_cli.model.compiled import allocating_kernel, kernel
+from elsp_cli.jit.arrays import Floats, Ints, Records
+from elsp_cli.jit.compiling import allocating_kernel, kernel
 from elsp_cli.model.lots import area_slopes, run_time, spoilage_time
-from elsp_cli.solvers.shop import Wheel
-from elsp_cli.solvers.time_varying.envelope import (
+from elsp_cli.solvers.core.scaled import Wheel
+from elsp_cli.solvers.sequences.timing.envelope import (
     Envelope,
     add_outer,
     factorise,
     new_envelope,
     solve_factorised,
 )
-from elsp_cli.solvers.time_varying.sequence import sequence_cost, span_of, successors
+from elsp_cli.solvers.sequences.timing.fixed_idle import sequence_cost, span_of, successors
 
 # The constraint after one lot. `idle` is its slack variable and `price` its multiplier;
 # `miss` is how far the times are from leaving exactly that idle time.

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elsp_cli.model.arrays import Floats, Ints
-from elsp_cli.model.compiled import kernel
+from elsp_cli.jit.arrays import Floats, Ints
+from elsp_cli.jit.compiling import kernel
 
 MAX_PENDING = 80
 

@@ -1,0 +1,1 @@
+"""Solving runs in worker processes, here or on a cluster."""

@@ -1,0 +1,1 @@
+"""A results folder's CSV tables and manifest, written and read back."""

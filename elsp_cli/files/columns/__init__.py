@@ -1,0 +1,1 @@
+"""What headers, units and typed numbers mean."""

@@ -1,0 +1,1 @@
+"""Schedules as JSON and as run lists."""

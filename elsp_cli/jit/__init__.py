@@ -1,0 +1,1 @@
+"""Compiling and caching kernels, their array types, and their random generator."""

@@ -1,0 +1,1 @@
+"""Labels, tables, charts and pages, whatever they show."""

@@ -1,0 +1,1 @@
+"""The start times and the cycle of a given sequence of lots."""

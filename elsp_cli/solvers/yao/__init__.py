@@ -1,0 +1,1 @@
+"""The methods of Yao (2010): an assignment strategy times a single-machine scheduler."""
