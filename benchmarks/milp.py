@@ -14,7 +14,7 @@ from elsp_cli.model.result import percent_above
 from elsp_cli.solvers.basic_period.pricing import best_period
 from elsp_cli.solvers.basic_period.stacking import MAX_PERIODS, SLOT, TOP, periodic_wheel
 from elsp_cli.solvers.core.common_cycle import common_wheel
-from elsp_cli.solvers.core.scaled import Shop
+from elsp_cli.solvers.core.scaled import ScaledInstance
 from elsp_cli.solvers.core.size_limits import DEFAULT_MAX_LOTS
 from tests.instances import load, references
 
@@ -55,8 +55,8 @@ def relaxed_cost(products: Records, period: float) -> float:
 
 def milp_cost(instance: Instance, seconds: float) -> float:
     """Try a grid of periods, the most promising first; then give each answer its best period."""
-    shop = Shop.of(instance)
-    products, best = shop.table[0], common_wheel(shop.table[0])
+    scaled = ScaledInstance.of(instance)
+    products, best = scaled.table[0], common_wheel(scaled.table[0])
     grid = best.cycle * 2 ** np.linspace(-3, 0.5, 29)
     waiting = sorted((relaxed_cost(products, period), period) for period in grid)
     deadline = time.perf_counter() + seconds
@@ -77,7 +77,7 @@ def milp_cost(instance: Instance, seconds: float) -> float:
             tops = np.empty(MAX_PERIODS, TOP)
             cost, period, _ = best_period(products, slots, tops, best.cost, DEFAULT_MAX_LOTS, 0.0)
             best = periodic_wheel(products, slots, period) if cost < best.cost else best
-    return replay(instance, shop.schedule(np.zeros(len(products), np.int64), [best])).cost
+    return replay(instance, scaled.schedule(np.zeros(len(products), np.int64), [best])).cost
 
 
 def report() -> str:

@@ -15,7 +15,7 @@ from scipy import sparse
 from benchmarks.measuring import section, solved, table
 from elsp_cli.jit.arrays import Floats, Ints, Records
 from elsp_cli.jit.randomness import Stream, allowance, stream
-from elsp_cli.solvers.core.scaled import Shop
+from elsp_cli.solvers.core.scaled import ScaledInstance
 from elsp_cli.solvers.sequences.moves import propose
 from elsp_cli.solvers.sequences.timing.active_set import Timer, accept, load, new_timer, retime
 from elsp_cli.solvers.sequences.timing.fixed_idle import successors
@@ -134,7 +134,7 @@ def verdicts(costs: Floats, exact: Floats, limits: Floats) -> tuple[int, float]:
 
 def compare(utilization: float) -> list[tuple[object, ...]]:
     instance = draw(300, 15, 1, utilization)
-    products = Shop.of(instance).table[0]
+    products = ScaledInstance.of(instance).table[0]
     (machine,) = solved(instance, "best", max_lots=LOTS).schedule.machines
     start = np.array([instance.products.index(lot.product) for lot in machine.lots])
     walk, speed = timed_walk(products, start)

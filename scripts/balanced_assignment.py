@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from elsp_cli import Instance, solve
-from elsp_cli.experiments.design.runs import load_plan
+from elsp_cli.experiments.design.runs import read_design
 
 CONFIGS = Path(__file__).parents[1] / "configs" / "report"
 FIELDS = "demand_rate", "production_rate", "setup_time", "setup_cost", "holding_cost"
@@ -75,10 +75,10 @@ def gaps(instance: Instance, study: str) -> dict[str, float]:
 
 if __name__ == "__main__":
     for study in "parallel_ebp", "parallel_tvls":
-        plan = load_plan(CONFIGS / f"{study}.yaml")
+        design = read_design(CONFIGS / f"{study}.yaml")
         rows = pd.DataFrame(
             {"products": cell.products, "band": cell.band} | gaps(cell.source.draw(n + 1), study)
-            for cell in plan.cells
-            for n in range(plan.config.replications)
+            for cell in design.cells
+            for n in range(design.config.replications)
         )
         print(study, rows.groupby(["products", "band"]).mean().round(1), sep="\n")

@@ -20,8 +20,8 @@ class Bounds:
     capacity_bound: float
 
 
-def bounds(instance: Instance, hurry: Callable[[], bool] = lambda: False) -> Bounds:
-    """Non-identical machines need a search for prices; `hurry` ends it with a weaker bound."""
+def bounds(instance: Instance, should_stop: Callable[[], bool] = lambda: False) -> Bounds:
+    """Non-identical machines need a search for prices; `should_stop` ends it with a weaker bound."""
     table = product_table(instance)
     machines = len(table)
     if instance.identical_machines:
@@ -31,7 +31,7 @@ def bounds(instance: Instance, hurry: Callable[[], bool] = lambda: False) -> Bou
         return Bounds(independent, math.inf)
     if len(table) == 1:
         return Bounds(independent, max(independent, pooled_bound(table[0], float(machines))[0]))
-    return Bounds(independent, max(independent, _unequal_machines_bound(table, independent, hurry)))
+    return Bounds(independent, max(independent, _unequal_machines_bound(table, independent, should_stop)))
 
 
 @kernel
@@ -99,7 +99,7 @@ def _priced(table: Records, prices: Floats) -> tuple[Floats, Floats]:
     return costs, shares
 
 
-def _unequal_machines_bound(table: Records, independent: float, hurry: Callable[[], bool]) -> float:
+def _unequal_machines_bound(table: Records, independent: float, should_stop: Callable[[], bool]) -> float:
     """Maximise over one price a machine. Any prices give a valid bound.
 
     The minimum over machines is smoothed, a log barrier keeps prices positive, and Newton's method
@@ -111,7 +111,7 @@ def _unequal_machines_bound(table: Records, independent: float, hurry: Callable[
     best, blur = 0.0, 0.1
     while blur > 1e-10:
         for _ in range(25):
-            if hurry():
+            if should_stop():
                 return max(best, _dual_value(table, prices))
             prices, gain = _newton_step(table, prices, blur * max(scale, best) / table.shape[1])
             if prices.max() > 1e13 * scale:

@@ -15,8 +15,8 @@ from elsp_cli.model.lots import product_table
 _MOST_PRODUCTS, _MOST_WITH_DECAY, _MOST_STEPS = 15, 11, 6e7
 
 
-def partition_bound(instance: Instance, hurry: Callable[[], bool] = lambda: False) -> float:
-    """Zero if the instance is too large or there is a `hurry`; infinite if no schedule exists."""
+def partition_bound(instance: Instance, should_stop: Callable[[], bool] = lambda: False) -> float:
+    """Zero if the instance is too large or there is a `should_stop`; infinite if no schedule exists."""
     table = product_table(instance)
     machines, products = table.shape
     if machines == 1:
@@ -30,7 +30,7 @@ def partition_bound(instance: Instance, hurry: Callable[[], bool] = lambda: Fals
     shared = np.full(2**products, math.inf)
     shared[0] = 0.0
     for machine in range(machines):
-        if hurry():
+        if should_stop():
             return 0.0
         if machine == 0 or not instance.identical_machines:
             _bound_subsets(table[machine], np.empty_like(table[machine]), alone)

@@ -1,1 +1,1 @@
-"""Sweeps: a config becomes a plan of runs, whose results go to a journal and then to tables."""
+"""Sweeps: a config becomes a design of runs, whose results go to a journal and then to tables."""

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from elsp_cli.experiments.config.values import parse_duration
-from elsp_cli.experiments.design.runs import Plan, Run, load_plan
+from elsp_cli.experiments.design.runs import Design, Run, read_design
 from elsp_cli.experiments.execution.backends import Backend, LocalBackend
 from elsp_cli.experiments.execution.dispatch import Dispatcher
 from elsp_cli.experiments.store.backlog import split_plan
 from elsp_cli.experiments.store.folder import check_folder, holding
-from elsp_cli.experiments.store.journal import JournalReader, JournalWriter, Record, rewrite
+from elsp_cli.experiments.store.journal import JournalReader, JournalWriter, JournalEntry, rewrite
 from elsp_cli.experiments.store.outcome import Outcome
 from elsp_cli.experiments.store.progress import note_start
 from elsp_cli.experiments.tables.results import Results, read_results
@@ -47,8 +47,8 @@ def run_config(
     except ValueError as error:
         raise InputError(f"max_time: {error}") from None
     settings = Settings(jobs, fresh, scheduler, lambda: time.monotonic() >= deadline)
-    plan = load_plan(Path(config))
-    return run_plan(plan, plan.default_folder if out is None else Path(out), settings, Observer())
+    design = read_design(Path(config))
+    return run_plan(design, design.default_folder if out is None else Path(out), settings, Observer())
 
 
 @dataclass(frozen=True)
@@ -73,35 +73,35 @@ class Observer:
     def began(self, done: int, to_do: int, workers: int) -> None:
         pass
 
-    def stored(self, records: list[Record]) -> None:
+    def stored(self, records: list[JournalEntry]) -> None:
         pass
 
 
-def run_plan(plan: Plan, folder: Path, settings: Settings, observer: Observer) -> Results:
+def run_plan(design: Design, folder: Path, settings: Settings, observer: Observer) -> Results:
     check_folder(folder)
     sweep = uuid.uuid4().hex
     with holding(folder):
         # Connecting comes first, so that a wrong address costs nothing even with --fresh.
         with contextlib.closing(_backend(sweep, settings)) as backend:
-            stored, end = _recover(plan, folder, settings.fresh)
-            done, to_do = split_plan(plan, stored)
+            stored, end = _recover(design, folder, settings.fresh)
+            done, to_do = split_plan(design, stored)
             with contextlib.closing(JournalWriter(folder, end)) as journal:
 
                 def store(finished: list[tuple[Run, Outcome]]) -> None:
                     records = [
-                        Record(run.key, run.instance, run.replication, run.method.label, outcome)
+                        JournalEntry(run.key, run.instance, run.replication, run.method.label, outcome)
                         for run, outcome in finished
                     ]
                     journal.append(records)
                     stored.update((record.key, record.outcome) for record in records)
                     observer.stored(records)
 
-                note_start(folder, plan.name, len(plan), done, journal.start)
+                note_start(folder, design.name, len(design), done, journal.start)
                 observer.began(done.total(), len(to_do), backend.slots)
-                dispatcher = Dispatcher(to_do, backend, sweep, plan.config.timeout)
+                dispatcher = Dispatcher(to_do, backend, sweep, design.config.timeout)
                 dispatcher.run(store, settings.should_stop)
         del to_do, dispatcher  # the tables need the memory
-        write_tables(plan, stored, folder)
+        write_tables(design, stored, folder)
         return read_results(folder)
 
 
@@ -118,7 +118,7 @@ def _backend(sweep: str, settings: Settings) -> Backend:
     return ClusterBackend(sweep, settings.scheduler, settings.should_stop)
 
 
-def _recover(plan: Plan, folder: Path, fresh: bool) -> tuple[dict[str, Outcome], int]:
+def _recover(design: Design, folder: Path, fresh: bool) -> tuple[dict[str, Outcome], int]:
     """The stored outcomes by key, and where the journal's sound part ends."""
     reader = JournalReader(folder)
     stored = {record.key: record.outcome for record in reader}
@@ -134,7 +134,7 @@ def _recover(plan: Plan, folder: Path, fresh: bool) -> tuple[dict[str, Outcome],
             *(reader.path, reader.damaged),
         )
     # Forgetting first lets a plain rerun finish an interrupted --fresh.
-    forgotten = {run.key for run in plan if stored.pop(run.key, None)} if fresh else set()
+    forgotten = {run.key for run in design if stored.pop(run.key, None)} if fresh else set()
     if forgotten or reader.damaged:
         rewrite(folder, without=forgotten)
         return stored, reader.path.stat().st_size

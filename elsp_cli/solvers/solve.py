@@ -51,16 +51,16 @@ def solve(
     limit = getattr(chosen, "time_limit", None) if solver in BUILTIN else None
     deadline = context.began + _BOUND_SHARE * (limit or math.inf)
 
-    def hurry() -> bool:
+    def should_stop() -> bool:
         return context.should_stop() or time.perf_counter() > deadline
 
     try:
-        result = _with_bounds(result, instance, hurry)
+        result = _with_bounds(result, instance, should_stop)
         if result.status is not Status.INFEASIBLE:
             if reason := unsupported_reason(solver, instance):
                 raise Unsupported(reason)
             if tighten_bound and method in _SEARCHES:
-                result = _with_partition_bound(result, instance, hurry)
+                result = _with_partition_bound(result, instance, should_stop)
         if result.status is not Status.INFEASIBLE:
             result = _with_schedule(result, instance, solver.run(instance, chosen, context))
     except Unsupported as error:
@@ -108,10 +108,10 @@ def _sample(machines: int) -> Instance:
     )
 
 
-def _with_bounds(result: Result, instance: Instance, hurry: Callable[[], bool]) -> Result:
+def _with_bounds(result: Result, instance: Instance, should_stop: Callable[[], bool]) -> Result:
     from elsp_cli.bounds.capacity import bounds  # late: importing numba takes half a second
 
-    known = bounds(instance, hurry)
+    known = bounds(instance, should_stop)
     if known.capacity_bound == math.inf:
         return replace(result, status=Status.INFEASIBLE, message=overload_reason(instance))
     return replace(
@@ -122,10 +122,10 @@ def _with_bounds(result: Result, instance: Instance, hurry: Callable[[], bool]) 
     )
 
 
-def _with_partition_bound(result: Result, instance: Instance, hurry: Callable[[], bool]) -> Result:
+def _with_partition_bound(result: Result, instance: Instance, should_stop: Callable[[], bool]) -> Result:
     from elsp_cli.bounds.partition import partition_bound
 
-    bound = partition_bound(instance, hurry)
+    bound = partition_bound(instance, should_stop)
     if bound == math.inf:
         return replace(result, status=Status.INFEASIBLE, message=overload_reason(instance))
     return replace(result, lower_bound=max(bound, result.lower_bound or 0.0))

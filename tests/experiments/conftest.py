@@ -2,7 +2,7 @@ import contextlib
 
 import pytest
 
-from elsp_cli.experiments.design.runs import load_plan
+from elsp_cli.experiments.design.runs import read_design
 from tests.experiments.lab import Lab
 
 
@@ -18,6 +18,6 @@ def plan_of(tmp_path):
     def load(text):
         path = tmp_path / "sweep.yaml"
         path.write_bytes(text if isinstance(text, bytes) else text.encode())
-        return load_plan(path)
+        return read_design(path)
 
     return load

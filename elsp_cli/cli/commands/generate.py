@@ -24,7 +24,7 @@ def generate(config: Path, out: Path, force: bool) -> None:
       elsp solve instances/B2_n10_m1_u0.5-0.6_r1.csv
     """
     from elsp_cli.experiments.design.instance_export import export_instances
-    from elsp_cli.experiments.design.runs import load_plan
+    from elsp_cli.experiments.design.runs import read_design
 
-    count = export_instances(load_plan(config), out, overwrite=force)
+    count = export_instances(read_design(config), out, overwrite=force)
     click.echo(f"Wrote {count:,} instance{'' if count == 1 else 's'} to {out}")

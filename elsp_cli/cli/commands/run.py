@@ -12,7 +12,7 @@ from elsp_cli.cli.sweep_stop import SweepStop
 from elsp_cli.model.errors import InputError
 
 if TYPE_CHECKING:
-    from elsp_cli.experiments.design.runs import Plan
+    from elsp_cli.experiments.design.runs import Design
     from elsp_cli.experiments.sweep import Settings
 
 FAILED, BUSY = 1, 75
@@ -78,47 +78,47 @@ def run(
         set_up_log(quiet)
         settings = Settings(jobs, fresh, scheduler, stop)
         code = 0
-        for folder, plan in _load_plans(configs, out).items():
+        for folder, design in _load_plans(configs, out).items():
             if dry_run:
-                _preview(plan, folder, fresh)
+                _preview(design, folder, fresh)
             elif stop.signal is None:
-                code = max(code, _sweep(plan, folder, settings, stop, quiet))
+                code = max(code, _sweep(design, folder, settings, stop, quiet))
     raise click.exceptions.Exit(stop.exit_code if stop.signal else code)
 
 
-def _load_plans(configs: tuple[Path, ...], out: Path | None) -> dict[Path, "Plan"]:
+def _load_plans(configs: tuple[Path, ...], out: Path | None) -> dict[Path, "Design"]:
     """Every config and folder is checked before any work starts."""
-    from elsp_cli.experiments.design.runs import load_plan
+    from elsp_cli.experiments.design.runs import read_design
     from elsp_cli.experiments.store.folder import check_folder
 
-    plans: dict[Path, Plan] = {}
-    for plan in map(load_plan, configs):
-        folder = plan.default_folder
+    designs: dict[Path, Design] = {}
+    for design in map(read_design, configs):
+        folder = design.default_folder
         if out is not None:
-            folder = out if len(configs) == 1 else out / plan.name
-        if folder in plans:
+            folder = out if len(configs) == 1 else out / design.name
+        if folder in designs:
             raise InputError(
-                f"{plans[folder].path} and {plan.path} would both write to {folder}; "
+                f"{designs[folder].path} and {design.path} would both write to {folder}; "
                 "give each its own `name`"
             )
         check_folder(folder)
-        plans[folder] = plan
-    return plans
+        designs[folder] = design
+    return designs
 
 
-def _preview(plan: "Plan", folder: Path, fresh: bool) -> None:
+def _preview(design: "Design", folder: Path, fresh: bool) -> None:
     from elsp_cli.experiments.store.backlog import reasons_to_run
 
-    reasons = reasons_to_run(plan, folder, fresh)
+    reasons = reasons_to_run(design, folder, fresh)
     to_do = reasons.total()
     click.echo(
-        f"{plan.name}: {len(plan)} runs, {len(plan) - to_do} done, {to_do} to do in {folder}"
+        f"{design.name}: {len(design)} runs, {len(design) - to_do} done, {to_do} to do in {folder}"
     )
     for reason, count in reasons.most_common():
         click.echo(f"  {count:>{len(str(to_do))}} {reason}")
 
 
-def _sweep(plan: "Plan", folder: Path, settings: "Settings", stop: SweepStop, quiet: bool) -> int:
+def _sweep(design: "Design", folder: Path, settings: "Settings", stop: SweepStop, quiet: bool) -> int:
     """Runs one config and returns its exit code."""
     from elsp_cli.cli.output.sweep_log import SweepLog
     from elsp_cli.cli.output.sweep_text import closing_tables, counts_text, duration_text
@@ -128,26 +128,26 @@ def _sweep(plan: "Plan", folder: Path, settings: "Settings", stop: SweepStop, qu
 
     began = time.monotonic()
     try:
-        with contextlib.closing(SweepLog(plan.name, quiet)) as observer:
-            results = run_plan(plan, folder, settings, observer)
+        with contextlib.closing(SweepLog(design.name, quiet)) as observer:
+            results = run_plan(design, folder, settings, observer)
     except SweepError as error:
         log.error("Error: %s", error)
         return BUSY if isinstance(error, FolderBusy) else FAILED
     statuses = results.manifest["statuses"]
     failed = sum(statuses[status] for status in FAILURES)
     if not results.complete:
-        done = f"{sum(statuses.values())} of {len(plan)} runs are stored"
+        done = f"{sum(statuses.values())} of {len(design)} runs are stored"
         log.info(
-            "%s: stopped by %s; %s, and the same command carries on", plan.name, stop.cause, done
+            "%s: stopped by %s; %s, and the same command carries on", design.name, stop.cause, done
         )
         return stop.exit_code
     took = duration_text(time.monotonic() - began)
-    log.info("%s: finished in %s: %s", plan.name, took, counts_text(statuses))
+    log.info("%s: finished in %s: %s", design.name, took, counts_text(statuses))
     if not quiet:
         tables = closing_tables(folder, results.manifest["instance_digests"])
         click.echo(f"\n{tables}\n\nResults are in {folder}")
     if failed:
         log.error(
-            "%s: %d of %d runs failed; see %s", plan.name, failed, len(plan), folder / "runs.csv"
+            "%s: %d of %d runs failed; see %s", design.name, failed, len(design), folder / "runs.csv"
         )
     return FAILED if failed else 0

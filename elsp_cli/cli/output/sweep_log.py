@@ -9,7 +9,7 @@ from typing import Any
 from tqdm import tqdm
 
 from elsp_cli.cli.output.sweep_text import FAILURES_SHOWN, printable, record_text
-from elsp_cli.experiments.store.journal import Record
+from elsp_cli.experiments.store.journal import JournalEntry
 from elsp_cli.experiments.sweep import Observer
 
 _SECONDS_BETWEEN_LINES = 60
@@ -49,7 +49,7 @@ class SweepLog(Observer):
                 total=self._total, initial=done, unit="run", leave=False, miniters=0, smoothing=0
             )
 
-    def stored(self, records: list[Record]) -> None:
+    def stored(self, records: list[JournalEntry]) -> None:
         for record in records:
             if record.outcome.failed:
                 self._failures += 1

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from elsp_cli.cli.output.layout import aligned
 from elsp_cli.experiments.store.folder import SUMMARY
-from elsp_cli.experiments.store.journal import Record
+from elsp_cli.experiments.store.journal import JournalEntry
 from elsp_cli.experiments.store.outcome import STATUSES
 from elsp_cli.files.csv_text import from_text
 
@@ -25,7 +25,7 @@ def counts_text(statuses: Mapping[str, int]) -> str:
     return ", ".join(f"{statuses[status]} {status}" for status in STATUSES if statuses.get(status))
 
 
-def record_text(record: Record) -> str:
+def record_text(record: JournalEntry) -> str:
     run = f"{record.method} on {record.instance}, replication {record.replication}"
     return f"{record.outcome.status}: {run}: {record.outcome.message}"
 

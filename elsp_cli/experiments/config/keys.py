@@ -11,7 +11,7 @@ from pydantic import (
     model_validator,
 )
 
-from elsp_cli.experiments.config.cases import BANDS, DAYS_PER_YEAR, REPORT_CASES
+from elsp_cli.experiments.config.cases import BANDS, DAYS_PER_YEAR, YAO_CASES
 from elsp_cli.experiments.config.values import (
     Amount,
     Bands,
@@ -58,9 +58,9 @@ class Ranges(Section):
     """Units a day, before all demands are scaled to the drawn utilisation."""
     production_rate: PositiveRange = (11500.0, 16500.0)
     """Units a day."""
-    setup_time: Range = REPORT_CASES["A"]["setup_time"]
+    setup_time: Range = YAO_CASES["A"]["setup_time"]
     """Days."""
-    setup_cost: Range = REPORT_CASES["A"]["setup_cost"]
+    setup_cost: Range = YAO_CASES["A"]["setup_cost"]
     """The cost of one setup."""
     holding_cost: Range = (0.0, 0.7 / DAYS_PER_YEAR)
     """The cost of holding one unit for one day."""
@@ -139,19 +139,19 @@ def _case_table(given: Any) -> Any:
         names = [given] if isinstance(given, str) else list(map(str, given))
         require_distinct(names)
         for name in names:
-            if name not in REPORT_CASES:
-                hint = suggest(name, REPORT_CASES)
+            if name not in YAO_CASES:
+                hint = suggest(name, YAO_CASES)
                 raise ValueError(f"the report has no case {name!r}; {hint}")
         given = dict.fromkeys(names)
     if not isinstance(given, dict):
         return given
     return {
-        name: REPORT_CASES.get(name, {}) if changes is None else changes
+        name: YAO_CASES.get(name, {}) if changes is None else changes
         for name, changes in given.items()
     }
 
 
-_ReportCase: Any = Literal[tuple(REPORT_CASES)]
+_ReportCase: Any = Literal[tuple(YAO_CASES)]
 Cases = Annotated[
     dict[Name, Case],
     Field(min_length=1),
@@ -201,7 +201,7 @@ class Config(FileSettings, Variety):
     def resolved_cases(self) -> dict[str, Case]:
         """Each case with every setting filled in."""
         base = Case(**self.ranges.given(Ranges), **self.given(Variety))
-        like_a = all(getattr(base, key) == ends for key, ends in REPORT_CASES["A"].items())
+        like_a = all(getattr(base, key) == ends for key, ends in YAO_CASES["A"].items())
         cases = self.cases or {"A" if like_a else "custom": Case()}
         return {name: base.model_copy(update=case.given(Case)) for name, case in cases.items()}
 

@@ -5,24 +5,24 @@ import tempfile
 from pathlib import Path
 
 from elsp_cli.experiments.design.generator import Recipe
-from elsp_cli.experiments.design.runs import Plan
+from elsp_cli.experiments.design.runs import Design
 from elsp_cli.files.tables.instances import write_instance
 from elsp_cli.model.errors import InputError
 
 _UNSAFE = re.compile(r'[/\\:*?"<>|%]|^[-.~ ]')
 
 
-def export_instances(plan: Plan, folder: Path, overwrite: bool) -> int:
+def export_instances(design: Design, folder: Path, overwrite: bool) -> int:
     """Writes one CSV file an instance, named as in runs.csv, and returns their number."""
     wanted = {
         _file_name(cell.identify(replication)[0]): (cell.source, replication)
-        for cell in plan.cells
+        for cell in design.cells
         if isinstance(cell.source, Recipe)
-        for replication in range(1, plan.config.replications + 1)
+        for replication in range(1, design.config.replications + 1)
     }
     if not wanted:
         raise InputError(
-            f"{plan.path}: the config only lists files, so there is nothing to generate"
+            f"{design.path}: the config only lists files, so there is nothing to generate"
         )
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -31,7 +31,7 @@ class Run(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class Design:
     name: str
     path: Path
     config: Config
@@ -57,7 +57,7 @@ class Plan:
         return Path("results", self.name)
 
 
-def load_plan(path: Path) -> Plan:
+def read_design(path: Path) -> Design:
     """Reads the config and its instance files. Any fault in them raises InputError here."""
     config = read_config(path)
     try:
@@ -72,7 +72,7 @@ def load_plan(path: Path) -> Plan:
     name, uses = Counter(cell.name for cell in cells).most_common(1)[0]
     if uses > 1:
         raise InputError(f"{path}: instances: two are called {name!r}; give each its own `name`")
-    return Plan(str(config.name), path, config, cells, list(map(_method, config.methods)))
+    return Design(str(config.name), path, config, cells, list(map(_method, config.methods)))
 
 
 def _check_size(cells: int, config: Config) -> None:

@@ -3,20 +3,20 @@
 from collections import Counter
 from pathlib import Path
 
-from elsp_cli.experiments.design.runs import KEY_PARTS, Plan, Run
+from elsp_cli.experiments.design.runs import KEY_PARTS, Design, Run
 from elsp_cli.experiments.store.folder import check_folder
 from elsp_cli.experiments.store.journal import JournalReader
 from elsp_cli.experiments.store.outcome import Outcome
 
 
-def split_plan(plan: Plan, stored: dict[str, Outcome]) -> tuple[Counter[str], list[Run]]:
+def split_plan(design: Design, stored: dict[str, Outcome]) -> tuple[Counter[str], list[Run]]:
     """The statuses of the runs that are done, and the runs to do.
 
     Failed runs come last, or repeated timeouts could use up every night's `--max-time`.
     """
     done: Counter[str] = Counter()
     new, failed = [], []
-    for run in plan:
+    for run in design:
         outcome = stored.get(run.key)
         if outcome is None:
             new.append(run)
@@ -27,7 +27,7 @@ def split_plan(plan: Plan, stored: dict[str, Outcome]) -> tuple[Counter[str], li
     return done, new + failed
 
 
-def reasons_to_run(plan: Plan, folder: Path, fresh: bool) -> Counter[str]:
+def reasons_to_run(design: Design, folder: Path, fresh: bool) -> Counter[str]:
     """How many runs are to do for each reason. Writes nothing."""
     check_folder(folder)
     stored, last_key = {}, {}
@@ -35,7 +35,7 @@ def reasons_to_run(plan: Plan, folder: Path, fresh: bool) -> Counter[str]:
         stored[record.key] = record.outcome
         last_key[record.instance, record.replication, record.method] = record.key
     reasons: Counter[str] = Counter()
-    for run in plan if fresh else split_plan(plan, stored)[1]:
+    for run in design if fresh else split_plan(design, stored)[1]:
         if run.key in stored:
             reasons["--fresh" if fresh else f"tried again after {stored[run.key].status}"] += 1
         elif earlier := last_key.get((run.instance, run.replication, run.method.label)):

@@ -22,7 +22,7 @@ _SYNC_SECONDS = 1.0
 _compact_json = json.JSONEncoder(separators=(",", ":")).encode
 
 
-class Record(NamedTuple):
+class JournalEntry(NamedTuple):
     """Only `key` finds a result; the names are for telling the user about it."""
 
     key: str
@@ -44,7 +44,7 @@ class JournalReader:
         self.damaged = self.end = 0
         self.torn = False
 
-    def __iter__(self) -> Iterator[Record]:
+    def __iter__(self) -> Iterator[JournalEntry]:
         if not self.path.exists():
             return
         with self.path.open("rb") as file:
@@ -76,12 +76,12 @@ class JournalReader:
         self.end = len(line)
 
 
-def _parse(line: bytes) -> Record | None:
+def _parse(line: bytes) -> JournalEntry | None:
     rest = line[12:].rstrip() + b"\n"  # a copy through Windows may have gained carriage returns
     if line[:12] != b'["%08x",' % zlib.crc32(rest):
         return None
     _, key, instance, replication, method, *outcome = json.loads(line.decode())
-    return Record(key, instance, replication, method, Outcome(*outcome))
+    return JournalEntry(key, instance, replication, method, Outcome(*outcome))
 
 
 def rewrite(folder: Path, without: Container[str] = ()) -> None:
@@ -103,7 +103,7 @@ class JournalWriter:
             self._write("" if end else _HEADER)
         self.start = end or len(_HEADER)
 
-    def append(self, records: Iterable[Record]) -> None:
+    def append(self, records: Iterable[JournalEntry]) -> None:
         """Survives our own death at once, and a power cut within a second."""
         with writing(self._path):
             self._write("".join(record.line() for record in records))

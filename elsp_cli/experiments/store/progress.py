@@ -19,7 +19,7 @@ from elsp_cli.experiments.store.folder import (
     read_json,
     replacing,
 )
-from elsp_cli.experiments.store.journal import JournalReader, Record
+from elsp_cli.experiments.store.journal import JournalReader, JournalEntry
 from elsp_cli.model.errors import InputError
 
 
@@ -31,7 +31,7 @@ class Progress:
     total: int
     statuses: Counter[str]
     new: int
-    failures: list[Record]
+    failures: list[JournalEntry]
     running: bool | None
     process: str
     started: datetime

@@ -3,25 +3,25 @@
 from collections import Counter
 from typing import Any
 
-from elsp_cli.experiments.design.runs import Plan
+from elsp_cli.experiments.design.runs import Design
 from elsp_cli.experiments.store import provenance
 from elsp_cli.experiments.store.outcome import STATUSES
 from elsp_cli.experiments.store.progress import now
 from elsp_cli.model.instance import Instance
 
 
-def describe(plan: Plan, statuses: Counter[str]) -> dict[str, Any]:
+def describe(design: Design, statuses: Counter[str]) -> dict[str, Any]:
     return {
-        "name": plan.name,
+        "name": design.name,
         "written": now().isoformat(),
-        "complete": statuses.total() == len(plan),
-        "planned_runs": len(plan),
+        "complete": statuses.total() == len(design),
+        "planned_runs": len(design),
         "statuses": {status: statuses[status] for status in STATUSES},
-        "config_file": plan.path.name,
-        "config": _resolved_config(plan),
-        "revisions": {method.name: method.revision for method in plan.methods},
+        "config_file": design.path.name,
+        "config": _resolved_config(design),
+        "revisions": {method.name: method.revision for method in design.methods},
         "instance_digests": {
-            cell.name: cell.digest for cell in plan.cells if isinstance(cell.source, Instance)
+            cell.name: cell.digest for cell in design.cells if isinstance(cell.source, Instance)
         },
         "versions": provenance.all_versions(),
         "commit": provenance.commit(),
@@ -29,9 +29,9 @@ def describe(plan: Plan, statuses: Counter[str]) -> dict[str, Any]:
     }
 
 
-def _resolved_config(plan: Plan) -> dict[str, Any]:
+def _resolved_config(design: Design) -> dict[str, Any]:
     """With every default filled in, and itself a valid config for the same runs."""
-    config = plan.config
+    config = design.config
     unused = {"ranges", "cases", "spoilage_factor", "speed_spread", "allowed_share", "methods"}
     if not config.generates:
         unused |= {"products", "utilization"}
@@ -44,6 +44,6 @@ def _resolved_config(plan: Plan) -> dict[str, Any]:
             for name, case in config.resolved_cases().items()
         }
     resolved["methods"] = [
-        {"method": method.name, "label": method.label, **method.resolved} for method in plan.methods
+        {"method": method.name, "label": method.label, **method.resolved} for method in design.methods
     ]
     return resolved

@@ -1,4 +1,4 @@
-"""The CSV tables and the manifest, from the stored outcomes of the current plan."""
+"""The CSV tables and the manifest, from the stored outcomes of the current design."""
 
 import contextlib
 import csv
@@ -8,7 +8,7 @@ from itertools import chain, groupby
 from pathlib import Path
 
 from elsp_cli.experiments.design.cells import Cell
-from elsp_cli.experiments.design.runs import Plan, Run
+from elsp_cli.experiments.design.runs import Design, Run
 from elsp_cli.experiments.store.folder import EMI, MANIFEST, RUNS, SUMMARY, json_text, replacing
 from elsp_cli.experiments.store.outcome import Outcome
 from elsp_cli.experiments.tables.manifest import describe
@@ -38,12 +38,12 @@ Finished = Sequence[tuple[Run, Outcome]]
 Row = tuple[object, ...]
 
 
-def write_tables(plan: Plan, stored: Mapping[str, Outcome], folder: Path) -> None:
+def write_tables(design: Design, stored: Mapping[str, Outcome], folder: Path) -> None:
     """A run with no outcome yet has no row."""
-    finished = [(run, stored[run.key]) for run in plan if run.key in stored]
+    finished = [(run, stored[run.key]) for run in design if run.key in stored]
     tables: dict[str, tuple[Row, Iterable[Row]]] = {
         RUNS: (_RUN, (_run_row(*each) for each in finished)),
-        SUMMARY: ((*_CELL, "method", *STATISTICS), _summary_rows(plan, finished)),
+        SUMMARY: ((*_CELL, "method", *STATISTICS), _summary_rows(design, finished)),
     }
     emi = [
         (as_text(run.instance), run.replication, as_text(run.method.label), outcome.emi_pct)
@@ -52,7 +52,7 @@ def write_tables(plan: Plan, stored: Mapping[str, Outcome], folder: Path) -> Non
     ]
     if emi or (folder / EMI).exists():
         tables[EMI] = ("instance", "replication", "method", "emi_pct"), emi
-    manifest = describe(plan, Counter(outcome.status for _, outcome in finished))
+    manifest = describe(design, Counter(outcome.status for _, outcome in finished))
     # No file is replaced until all are written, so that a full disk leaves a matching set.
     with contextlib.ExitStack() as drafts:
         file = drafts.enter_context(replacing(folder / MANIFEST))
@@ -88,9 +88,9 @@ def _run_row(run: Run, outcome: Outcome) -> Row:
     )
 
 
-def _summary_rows(plan: Plan, finished: Finished) -> Iterator[Row]:
+def _summary_rows(design: Design, finished: Finished) -> Iterator[Row]:
     for cell, group in groupby(finished, key=lambda each: each[0].cell):
-        outcomes: dict[str, list[Outcome]] = {method.label: [] for method in plan.methods}
+        outcomes: dict[str, list[Outcome]] = {method.label: [] for method in design.methods}
         for run, outcome in group:
             outcomes[run.method.label].append(outcome)
         for label, own in outcomes.items():

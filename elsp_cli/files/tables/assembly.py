@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from elsp_cli.files.columns.fields import BY_MACHINE
-from elsp_cli.files.tables.rows import Record
+from elsp_cli.files.tables.rows import ProductRow
 from elsp_cli.files.tables.spellings import one_spelling
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
 
 
-def assemble(records: Sequence[Record], machines: int | None, default_machines: int) -> Instance:
+def assemble(records: Sequence[ProductRow], machines: int | None, default_machines: int) -> Instance:
     """Leaves out products with no demand."""
     if records and records[0].machine is not None:
         records = one_spelling(records)
@@ -46,10 +46,10 @@ def assemble(records: Sequence[Record], machines: int | None, default_machines: 
     return Instance(list(made), machines=names, **data | _pair_tables(list(made.values()), names))
 
 
-def _rows_by_product(records: Sequence[Record]) -> dict[str, list[Record]]:
-    rows_of: dict[str, list[Record]] = {}
+def _rows_by_product(records: Sequence[ProductRow]) -> dict[str, list[ProductRow]]:
+    rows_of: dict[str, list[ProductRow]] = {}
     seen: dict[tuple[str, str | None], int] = {}
-    stated: dict[tuple[str, str], Record] = {}
+    stated: dict[tuple[str, str], ProductRow] = {}
     for record in records:
         first = seen.setdefault((record.product, record.machine), record.row)
         if first != record.row:
@@ -74,7 +74,7 @@ def _rows_by_product(records: Sequence[Record]) -> dict[str, list[Record]]:
     return rows_of
 
 
-def _pair_tables(products: list[list[Record]], machines: list[str]) -> dict[str, Any]:
+def _pair_tables(products: list[list[ProductRow]], machines: list[str]) -> dict[str, Any]:
     column_of: dict[str | None, int] = {name: column for column, name in enumerate(machines)}
     tables = {field: np.zeros((len(products), len(machines))) for field in BY_MACHINE}
     for index, rows in enumerate(products):

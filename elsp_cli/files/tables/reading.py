@@ -16,7 +16,7 @@ from elsp_cli.files.grid.delimited import read_delimited
 from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.grid.workbook import is_workbook, read_workbook
 from elsp_cli.files.tables.assembly import assemble
-from elsp_cli.files.tables.rows import Record, RecordReader
+from elsp_cli.files.tables.rows import ProductRow, RecordReader
 from elsp_cli.files.tables.table import Table, find_table, header_row, without_repeated_unit
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import MAX_MACHINES, MAX_PRODUCTS, Instance
@@ -132,7 +132,7 @@ def _account(table: Table, conversions: Mapping[str, Conversion]) -> Iterator[st
 
 
 def _notices(
-    table: Table, reader: RecordReader, records: list[Record], reading: Reading
+    table: Table, reader: RecordReader, records: list[ProductRow], reading: Reading
 ) -> Iterator[str]:
     unwanted = [record for record in records if not record.wanted]
     barred = [record for record in records if record.barred]

@@ -20,7 +20,7 @@ _NO_VALUE = "the cell is empty, or a formula with no saved value; give a number,
 
 
 @dataclass(frozen=True, slots=True)
-class Record:
+class ProductRow:
     """One row. A barred pair, and a product without demand, have no value but the demand."""
 
     row: int
@@ -53,8 +53,8 @@ class RecordReader:
         self.totals: list[int] = []
         self.without_decay: list[int] = []
 
-    def read(self) -> list[Record]:
-        records: list[Record] = []
+    def read(self) -> list[ProductRow]:
+        records: list[ProductRow] = []
         for index, row in enumerate(self._table.rows):
             cells = {field: column[index] for field, column in self._table.cells.items()}
             product = from_text(cell_text(cells["product"]))
@@ -65,7 +65,7 @@ class RecordReader:
         require_one_kind(self._currencies)
         return records
 
-    def _record(self, row: int, product: str, cells: dict[str, Cell]) -> Record:
+    def _record(self, row: int, product: str, cells: dict[str, Cell]) -> ProductRow:
         if not product:
             header = self._table.columns["product"].header
             raise InputError(f"row {row}: the product has no name in column {header!r}")
@@ -82,14 +82,14 @@ class RecordReader:
                     values[field] = self._number(row, field, cells[field])
             if values["production_rate"] == 0:
                 raise self._fault(row, "production_rate", "must be above zero")
-        return Record(row, product, machine, values)
+        return ProductRow(row, product, machine, values)
 
     def _is_barred(self, row: int, cells: dict[str, Cell]) -> bool:
         if all(cells[field] in _BLANKS for field in BY_MACHINE):
             return True
         return self._number(row, "production_rate", cells["production_rate"]) == 0
 
-    def _is_total(self, row: int, cells: dict[str, Cell], above: list[Record]) -> bool:
+    def _is_total(self, row: int, cells: dict[str, Cell], above: list[ProductRow]) -> bool:
         """A product may be called Total, but then it is complete and is not the others' sum."""
         if not all(is_number(cells[field]) for field in self._conversions if field not in DECAY):
             return True

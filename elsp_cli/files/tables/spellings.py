@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from elsp_cli.files.tables.rows import Record
+from elsp_cli.files.tables.rows import ProductRow
 from elsp_cli.model.errors import InputError
 
 
@@ -15,7 +15,7 @@ def as_seen(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).split())
 
 
-def one_spelling(records: Sequence[Record]) -> list[Record]:
+def one_spelling(records: Sequence[ProductRow]) -> list[ProductRow]:
     """For a file with a machine column. Unseen differences are dropped, and slight ones refused."""
     for field in "product", "machine":
         names = dict.fromkeys(getattr(record, field) for record in records)
@@ -28,11 +28,11 @@ def one_spelling(records: Sequence[Record]) -> list[Record]:
     return list(records)
 
 
-def _refuse_near_misses(records: Sequence[Record], field: str) -> None:
-    first_rows: dict[str, Record] = {}
+def _refuse_near_misses(records: Sequence[ProductRow], field: str) -> None:
+    first_rows: dict[str, ProductRow] = {}
     for record in records:
         first_rows.setdefault(getattr(record, field), record)
-    alike: dict[str, Record] = {}
+    alike: dict[str, ProductRow] = {}
     for name, record in first_rows.items():
         other = alike.setdefault(_roughly(name), record)
         demands = record.values["demand_rate"], other.values["demand_rate"]

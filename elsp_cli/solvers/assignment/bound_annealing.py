@@ -2,7 +2,7 @@
 
 A machine's estimate is its own capacity bound, plus a charge for long runs that push frequent
 products off their beat. For the bound, Σ √(2H(a + λs)) is taken to be the square root of a linear
-function of λ, with the right value and slope at the shop's price of time.
+function of λ, with the right value and slope at the scaled's price of time.
 """
 
 import math
@@ -20,7 +20,7 @@ from elsp_cli.solvers.core.decay_free import remove_decay
 # What a product adds to its machine. The last three are H/τ, (lot length)³/τ and their product.
 _PARTS = _COUNT, _LOAD, _VALUE, _SLOPE, _STIFFNESS, _BULK, _SELF = range(7)
 _HOT, _COLD = 0.3, 0.001  # temperatures, as shares of one product's cost
-_SHORTEST, _LONGEST = 0.01, 30.0  # cycles, in shop units
+_SHORTEST, _LONGEST = 0.01, 30.0  # cycles, in scaled units
 # Below this spare share the estimate rises in a straight line, so the search can cross overloads.
 _LEAST_SPARE = 0.01
 

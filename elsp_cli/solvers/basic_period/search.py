@@ -23,7 +23,7 @@ from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.candidates import TIE, Shortlist
 from elsp_cli.solvers.core.common_cycle import common_cycle, common_wheel
 from elsp_cli.solvers.core.layout import Layout
-from elsp_cli.solvers.core.scaled import Shop, rounded
+from elsp_cli.solvers.core.scaled import ScaledInstance, rounded
 from elsp_cli.solvers.core.size_limits import lot_limit
 from elsp_cli.solvers.interface import Context, NoSchedule
 from elsp_cli.solvers.options import EbpSearchOptions
@@ -32,10 +32,10 @@ _CYCLES = {"power-of-two": (64,), "general-integer": (64, 96, 64, 240, 96, 64, 7
 
 
 def ebp_search(instance: Instance, options: EbpSearchOptions, context: Context) -> Schedule:
-    shop = Shop.of(instance)
+    scaled = ScaledInstance.of(instance)
     budget = Budget.of(options, periodic_work(instance), context)
-    layout = periodic_layout(shop, options, context.seed, budget)
-    return shop.schedule(layout.assignment, layout.wheels())
+    layout = periodic_layout(scaled, options, context.seed, budget)
+    return scaled.schedule(layout.assignment, layout.wheels())
 
 
 def periodic_work(instance: Instance) -> float:
@@ -44,14 +44,14 @@ def periodic_work(instance: Instance) -> float:
     return min(3e7 + 1e7 * products, 1e10) * min(1.0, (products / 6) ** 2)
 
 
-def periodic_layout(shop: Shop, options: EbpSearchOptions, seed: int, budget: Budget) -> Layout:
+def periodic_layout(scaled: ScaledInstance, options: EbpSearchOptions, seed: int, budget: Budget) -> Layout:
     """Starts from Carreno's schedule, and is never dearer."""
-    table, max_lots = rounded(shop.table), lot_limit(shop.instance, options.max_lots)
+    table, max_lots = rounded(scaled.table), lot_limit(scaled.instance, options.max_lots)
     rounds = Rounds(_CYCLES[options.policy], max_lots, stream(seed, "ebp-search"))
-    assignment = carreno_assignment(shop.table, max_lots, lambda: budget.cut_short)
+    assignment = carreno_assignment(scaled.table, max_lots, lambda: budget.cut_short)
     ceiling = sum(
         common_cycle(products[members])[0]
-        for products, members in zip(shop.table, shop.members(assignment), strict=True)
+        for products, members in zip(scaled.table, scaled.members(assignment), strict=True)
     )
     if len(table) > 1:
         assignment = reshuffled(table, assignment, max_lots, budget.part(0.12), rounds.random)
@@ -63,13 +63,13 @@ def periodic_layout(shop: Shop, options: EbpSearchOptions, seed: int, budget: Bu
     assignment = assignment_of(plan)
     layout = Layout(assignment, [Shortlist() for _ in table], ceiling)
     waiting = len(assignment)
-    for machine, members in enumerate(shop.members(assignment)):
+    for machine, members in enumerate(scaled.members(assignment)):
         if len(members):
             share = budget.part(len(members) / waiting)
             plans = rounds.improve(
                 table[machine][members][None], machine_plan(plan, machine), share
             )
-            _offer(list(plans), shop.table[machine][members], max_lots, layout.shortlists[machine])
+            _offer(list(plans), scaled.table[machine][members], max_lots, layout.shortlists[machine])
             waiting -= len(members)
     return layout
 

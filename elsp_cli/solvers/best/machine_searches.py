@@ -8,7 +8,7 @@ from elsp_cli.solvers.best.successive_halving import WheelRace, coarse
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.candidates import TIE
 from elsp_cli.solvers.core.layout import Layout
-from elsp_cli.solvers.core.scaled import Shop
+from elsp_cli.solvers.core.scaled import ScaledInstance
 
 _MAX_REMEMBERED = 2000
 
@@ -16,14 +16,14 @@ _MAX_REMEMBERED = 2000
 class Races:
     """`assignment` is the best so far, and `current` its machines' races."""
 
-    def __init__(self, shop: Shop, start: Layout, max_lots: int, random: Stream) -> None:
-        self.shop, self.max_lots, self.random = shop, max_lots, random
-        self._identical = shop.instance.identical_machines
+    def __init__(self, scaled: ScaledInstance, start: Layout, max_lots: int, random: Stream) -> None:
+        self.scaled, self.max_lots, self.random = scaled, max_lots, random
+        self._identical = scaled.instance.identical_machines
         self._known: dict[tuple[int, bytes], WheelRace] = {}
         self.assignment = start.assignment.copy()
         self.current = [
             self.of(machine, members)
-            for machine, members in enumerate(shop.members(self.assignment))
+            for machine, members in enumerate(scaled.members(self.assignment))
         ]
         for race, found in zip(self.current, start.shortlists, strict=True):
             for wheel in found:
@@ -36,7 +36,7 @@ class Races:
             self._known.clear()
         key = 0 if self._identical else machine, members.tobytes()
         if key not in self._known:
-            products = self.shop.table[machine][members]
+            products = self.scaled.table[machine][members]
             self._known[key] = WheelRace(products, self.max_lots, self.random)
         return self._known[key]
 

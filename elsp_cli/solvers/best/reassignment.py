@@ -19,7 +19,7 @@ from elsp_cli.solvers.best.successive_halving import WheelRace, coarse
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.scaled import rounded
 
-# The budget pays for about this many looks at the whole shop.
+# The budget pays for about this many looks at all machines.
 _LOOKS = 25
 # How often basic periods refine a proposal, and their work per squared number of products.
 _SKETCH_CHANCE, _SKETCH_WORK = 0.6, 2e4
@@ -28,14 +28,14 @@ _CLOSE = 1.002
 
 
 def regroup(races: Races, budget: Budget) -> None:
-    table = rounded(races.shop.table)
+    table = rounded(races.scaled.table)
     machines, products = table.shape
     look = min(max(budget.size / (_LOOKS * products), 3e5), 2e7)  # the work for one product
     run_together(races.current, budget.part(0.5, look * products))
     turn = 0
     while not budget.over and any(race.gap for race in races.current):
-        whole_shop = turn < 2 or uniform(races.random) < 0.5 / machines
-        size = machines if whole_shop and machines <= 8 else 2 + (uniform(races.random) < 0.3)
+        all_machines = turn < 2 or uniform(races.random) < 0.5 / machines
+        size = machines if all_machines and machines <= 8 else 2 + (uniform(races.random) < 0.3)
         _challenge(races, table, _group(races, min(size, machines)), look, budget)
         turn += 1
 

@@ -8,7 +8,7 @@ from elsp_cli.solvers.best.machine_searches import Races, run_together
 from elsp_cli.solvers.best.reassignment import regroup
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.layout import Layout
-from elsp_cli.solvers.core.scaled import Shop
+from elsp_cli.solvers.core.scaled import ScaledInstance
 from elsp_cli.solvers.core.size_limits import lot_limit
 from elsp_cli.solvers.interface import Context
 from elsp_cli.solvers.options import EbpSearchOptions, SearchOptions
@@ -18,20 +18,20 @@ _REGROUPING_SHARE = 0.7
 
 
 def best(instance: Instance, options: SearchOptions, context: Context) -> Schedule:
-    shop, products = Shop.of(instance), len(instance.products)
+    scaled, products = ScaledInstance.of(instance), len(instance.products)
     work = 3.2 * periodic_work(instance) + 1.4e8 * min(1.0, (products / 10) ** 2)
     budget = Budget.of(options, work, context)
     # Given the very work of `ebp-search`, this stage finds what that method would.
     opening = budget.part(0.3)
     opening.work = Budget.of(options, periodic_work(instance), context).work
-    layout = periodic_layout(shop, EbpSearchOptions(**dict(options)), context.seed, opening)
+    layout = periodic_layout(scaled, EbpSearchOptions(**dict(options)), context.seed, opening)
     if not budget.over:
         max_lots = lot_limit(instance, options.max_lots)
-        races = Races(shop, layout, max_lots, stream(context.seed, "best"))
+        races = Races(scaled, layout, max_lots, stream(context.seed, "best"))
         if len(instance.machines) > 1:
             regroup(races, budget.part(_REGROUPING_SHARE))
         while not budget.over and any(race.gap for race in races.current):
             run_together(races.current, budget.piece(3e8 * products))
         ceiling = sum(wheel.cost for wheel in layout.wheels() if wheel)
         layout = Layout(races.assignment, [race.found for race in races.current], ceiling)
-    return shop.schedule(layout.assignment, layout.wheels())
+    return scaled.schedule(layout.assignment, layout.wheels())

@@ -1,4 +1,4 @@
-"""A search's answer for the whole shop, before the choice among wheels that tie."""
+"""A search's answer for all machines, before the choice among wheels that tie."""
 
 from dataclasses import dataclass
 

@@ -18,7 +18,7 @@ _TOKEN_COST = 1e-6
 
 @dataclass(frozen=True, slots=True)
 class Wheel:
-    """One machine's cycle in shop units: which of its products each lot makes, and when."""
+    """One machine's cycle in scaled units: which of its products each lot makes, and when."""
 
     cost: float
     cycle: float
@@ -27,7 +27,7 @@ class Wheel:
 
 
 @dataclass(frozen=True)
-class Shop:
+class ScaledInstance:
     """PRODUCT records by machine, in units that make the common cycle and its cost about 1.
 
     So no tolerance or temperature depends on the user's units of time and money.
@@ -38,7 +38,7 @@ class Shop:
     time_unit: float
 
     @classmethod
-    def of(cls, instance: Instance) -> "Shop":
+    def of(cls, instance: Instance) -> "ScaledInstance":
         table = product_table(instance)
         machines, products = table.shape
         typical = table[table["load"].argmin(axis=0), np.arange(products)]

@@ -10,7 +10,7 @@ from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.assignment.carreno import carreno_assignment
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.common_cycle import CommonCycle
-from elsp_cli.solvers.core.scaled import Shop
+from elsp_cli.solvers.core.scaled import ScaledInstance
 from elsp_cli.solvers.core.size_limits import check_dobson_size
 from elsp_cli.solvers.interface import Context, NoSchedule, Options
 from elsp_cli.solvers.options import EbpOptions, GaEbpOptions, GaOptions, GaTvlsOptions, TvlsOptions
@@ -46,42 +46,42 @@ def ga_dobson(instance: Instance, options: GaTvlsOptions, context: Context) -> S
 
 def ga_two_stage(instance: Instance, options: GaEbpOptions, context: Context) -> Schedule:
     """The best balanced assignment that can be scheduled, unless Carreno's is cheaper."""
-    shop = Shop.of(instance)
+    scaled = ScaledInstance.of(instance)
     scheduler = JunctionSearch(options, context.seed, instance.deteriorates)
-    cost = SummedCost(shop, scheduler)
-    loads, products = shop.table["load"], np.arange(len(instance.products))
+    cost = SummedCost(scaled, scheduler)
+    loads, products = scaled.table["load"], np.arange(len(instance.products))
 
     def imbalance(assignment: Ints) -> float:
         return float((np.bincount(assignment, loads[assignment, products]) ** 2).sum())
 
-    start = carreno_assignment(shop.table)
-    ranked = GeneticAlgorithm(shop.table, options, context.seed).minimise(
-        imbalance, start, _generations(shop, options, context)
+    start = carreno_assignment(scaled.table)
+    ranked = GeneticAlgorithm(scaled.table, options, context.seed).minimise(
+        imbalance, start, _generations(scaled, options, context)
     )
     balanced = next((genes for genes in ranked if cost(genes) < math.inf), start)
-    return schedule_each(shop, min(start, balanced, key=cost), scheduler)
+    return schedule_each(scaled, min(start, balanced, key=cost), scheduler)
 
 
 def _by_carreno(instance: Instance, scheduler: Scheduler) -> Schedule:
-    shop = Shop.of(instance)
-    return schedule_each(shop, carreno_assignment(shop.table), scheduler)
+    scaled = ScaledInstance.of(instance)
+    return schedule_each(scaled, carreno_assignment(scaled.table), scheduler)
 
 
 def _by_cost_ga(
     instance: Instance, scheduler: Scheduler, options: GaOptions, context: Context
 ) -> Schedule:
-    shop = Shop.of(instance)
-    ranked = GeneticAlgorithm(shop.table, options, context.seed).minimise(
-        SummedCost(shop, scheduler),
-        carreno_assignment(shop.table),
-        _generations(shop, options, context),
+    scaled = ScaledInstance.of(instance)
+    ranked = GeneticAlgorithm(scaled.table, options, context.seed).minimise(
+        SummedCost(scaled, scheduler),
+        carreno_assignment(scaled.table),
+        _generations(scaled, options, context),
     )
-    return schedule_each(shop, ranked[0], scheduler)
+    return schedule_each(scaled, ranked[0], scheduler)
 
 
-def _generations(shop: Shop, options: GaOptions, context: Context) -> Budget:
+def _generations(scaled: ScaledInstance, options: GaOptions, context: Context) -> Budget:
     budget = Budget.of(options, options.generations, context)
-    return budget if len(shop.table) > 1 else budget.part(1.0, most_work=0)
+    return budget if len(scaled.table) > 1 else budget.part(1.0, most_work=0)
 
 
 def _dobson(instance: Instance, options: TvlsOptions) -> Dobson:

@@ -6,7 +6,7 @@ import numpy as np
 
 from elsp_cli.jit.arrays import Ints, Records
 from elsp_cli.model.schedule import Schedule
-from elsp_cli.solvers.core.scaled import Shop, Wheel
+from elsp_cli.solvers.core.scaled import ScaledInstance, Wheel
 from elsp_cli.solvers.interface import NoSchedule
 
 _MAX_REMEMBERED = 200_000
@@ -22,9 +22,9 @@ class Scheduler(Protocol):
 class SummedCost:
     """An assignment's cost under a scheduler, memoised by product set."""
 
-    def __init__(self, shop: Shop, scheduler: Scheduler) -> None:
-        self._shop, self._scheduler = shop, scheduler
-        self._identical = shop.instance.identical_machines
+    def __init__(self, scaled: ScaledInstance, scheduler: Scheduler) -> None:
+        self._shop, self._scheduler = scaled, scheduler
+        self._identical = scaled.instance.identical_machines
         self._known: dict[tuple[int, bytes], float] = {}
 
     def __call__(self, assignment: Ints) -> float:
@@ -40,13 +40,13 @@ class SummedCost:
         return total
 
 
-def schedule_each(shop: Shop, assignment: Ints, scheduler: Scheduler) -> Schedule:
+def schedule_each(scaled: ScaledInstance, assignment: Ints, scheduler: Scheduler) -> Schedule:
     wheels = []
-    for machine, members in enumerate(shop.members(assignment)):
-        wheel = scheduler.wheel(shop.table[machine][members]) if len(members) else None
+    for machine, members in enumerate(scaled.members(assignment)):
+        wheel = scheduler.wheel(scaled.table[machine][members]) if len(members) else None
         if len(members) and wheel is None:
             raise NoSchedule(
-                f"found no cycle that fits on machine {shop.instance.machines[machine]}"
+                f"found no cycle that fits on machine {scaled.instance.machines[machine]}"
             )
         wheels.append(wheel)
-    return shop.schedule(assignment, wheels)
+    return scaled.schedule(assignment, wheels)

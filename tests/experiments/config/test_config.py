@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 from elsp_cli.experiments.config.schema import config_schema
-from elsp_cli.experiments.design.runs import load_plan
+from elsp_cli.experiments.design.runs import read_design
 from elsp_cli.model.errors import InputError
 from tests.cli.invoking import elsp
 from tests.instances import ROOT
@@ -98,14 +98,14 @@ def test_one_bad_config_stops_the_command_before_any_work(lab):
 
 
 def test_scalars_mean_what_they_look_like(plan_of):
-    plan = plan_of(
+    design = plan_of(
         "name: 1.10\nseed: 010\ntimeout: 1h30m\ncases: {007: {holding_cost: 1e-4}, no: }\n"
         "methods: [{method: tvls, idle: no, label: 1E5}]"
     )
-    assert (plan.name, plan.config.seed, plan.config.timeout) == ("1.10", 10, 5400)
-    assert list(plan.config.cases) == ["007", "no"]
-    assert plan.config.cases["007"].holding_cost == (0.0001, 0.0001)
-    assert (plan.methods[0].label, plan.methods[0].resolved) == ("1E5", {"idle": False})
+    assert (design.name, design.config.seed, design.config.timeout) == ("1.10", 10, 5400)
+    assert list(design.config.cases) == ["007", "no"]
+    assert design.config.cases["007"].holding_cost == (0.0001, 0.0001)
+    assert (design.methods[0].label, design.methods[0].resolved) == ("1E5", {"idle": False})
 
 
 def test_a_case_overrides_ranges_and_may_merge_another(plan_of):
@@ -120,16 +120,16 @@ def test_a_case_overrides_ranges_and_may_merge_another(plan_of):
 
 
 def test_only_a_bare_name_is_the_reports_case(plan_of):
-    plan = plan_of(BASE + "ranges: {setup_cost: 1}\ncases: {A: {}, B2: }")
-    assert [case.setup_cost for case in plan.config.resolved_cases().values()] == [
+    design = plan_of(BASE + "ranges: {setup_cost: 1}\ncases: {A: {}, B2: }")
+    assert [case.setup_cost for case in design.config.resolved_cases().values()] == [
         (1, 1),
         (200, 400),
     ]
 
 
 def test_a_config_copied_from_a_web_page_is_read(plan_of):
-    plan = plan_of("name: a b\nproducts: [5, 6]\nmethods:\n  - cc".replace(" ", "\xa0"))
-    assert (plan.name, plan.config.products, plan.methods[0].name) == ("a\xa0b", [5, 6], "cc")
+    design = plan_of("name: a b\nproducts: [5, 6]\nmethods:\n  - cc".replace(" ", "\xa0"))
+    assert (design.name, design.config.products, design.methods[0].name) == ("a\xa0b", [5, 6], "cc")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -140,7 +140,7 @@ def test_a_config_saved_on_windows_is_read(plan_of, encoding):
 
 @pytest.mark.parametrize("case", ["A", "B1", "B2", "C1", "C2", "D1", "D2", "D3", "D4"])
 def test_each_case_config_is_the_full_grid_of_the_reports_case(plan_of, case):
-    bundled = load_plan(ROOT / "configs" / f"case_{case.lower()}.yaml")
+    bundled = read_design(ROOT / "configs" / f"case_{case.lower()}.yaml")
     by_name = plan_of(f"seed: 2010\ncases: [{case}]\nproducts: [10, 20, 30]\nmethods: cc")
     assert len(bundled) == 960
     assert [method.label for method in bundled.methods] == ["cc", "ebp", "tvls", "tvls-no-idle"]
@@ -155,7 +155,7 @@ def test_the_schema_is_current():
 
 @pytest.mark.parametrize("path", BUNDLED, ids=lambda path: path.stem)
 def test_a_bundled_config_loads_and_fits_the_schema(path):
-    assert len(load_plan(path)) > 0
+    assert len(read_design(path)) > 0
     jsonschema.validate(yaml.safe_load(path.read_bytes()), json.loads(SCHEMA.read_bytes()))
 
 

@@ -37,15 +37,15 @@ def test_globs_are_relative_to_the_config_and_names_stay_distinct(plan_of, tmp_p
     for name in "x/a.csv", "y/a.csv", "y/b [1].csv", "y/~$a.csv":
         (tmp_path / name).parent.mkdir(exist_ok=True)
         shutil.copy(path_of("mallya"), tmp_path / name)
-    plan = plan_of("methods: cc\ninstances: ['y/b [1].csv', '**/*.csv']")
-    assert [cell.name for cell in plan.cells] == ["b [1]", "x/a.csv", "y/a.csv"]
+    design = plan_of("methods: cc\ninstances: ['y/b [1].csv', '**/*.csv']")
+    assert [cell.name for cell in design.cells] == ["b [1]", "x/a.csv", "y/a.csv"]
 
 
 def test_machines_apply_only_to_files_that_name_none(plan_of, caplog):
     caplog.set_level("INFO", "elsp_cli.experiments")
     plain, named = path_of("mallya"), path_of("n15_m3_u65_nonidentical")
-    plan = plan_of(f"methods: cc\nmachines: [1, 2]\ninstances: ['{plain}', '{named}']")
-    assert [(cell.name, cell.machines) for cell in plan.cells] == [
+    design = plan_of(f"methods: cc\nmachines: [1, 2]\ninstances: ['{plain}', '{named}']")
+    assert [(cell.name, cell.machines) for cell in design.cells] == [
         ("mallya_m1", 1),
         ("mallya_m2", 2),
         (named.stem, 3),
@@ -56,6 +56,6 @@ def test_machines_apply_only_to_files_that_name_none(plan_of, caplog):
 
 
 def test_replications_of_a_file_have_different_seeds_which_methods_share(plan_of):
-    plan = plan_of(f"methods: [cc, ebp]\nreplications: 2\ninstances: '{path_of('mallya')}'")
-    first, same, second, also = (run.seed for run in plan)
+    design = plan_of(f"methods: [cc, ebp]\nreplications: 2\ninstances: '{path_of('mallya')}'")
+    first, same, second, also = (run.seed for run in design)
     assert first == same != second == also

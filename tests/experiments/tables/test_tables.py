@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from scipy import stats
 
-from elsp_cli.experiments.design.runs import load_plan
+from elsp_cli.experiments.design.runs import read_design
 from elsp_cli.experiments.sweep import run_config
 from elsp_cli.experiments.tables.results import read_results
 from elsp_cli.files.tables.instances import read_instance
@@ -97,8 +97,8 @@ def test_the_manifests_config_describes_the_same_runs(results):
     (resolved := results.folder.parent / "resolved.yaml").write_text(
         json.dumps(results.manifest["config"])
     )
-    original = load_plan(resolved.with_name("sweep.yaml"))
-    assert [run.key for run in load_plan(resolved)] == [run.key for run in original]
+    original = read_design(resolved.with_name("sweep.yaml"))
+    assert [run.key for run in read_design(resolved)] == [run.key for run in original]
 
 
 def test_a_damaged_table_is_refused(results, tmp_path):

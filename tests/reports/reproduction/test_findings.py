@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from elsp_cli.experiments.config.cases import REPORT_CASES
+from elsp_cli.experiments.config.cases import YAO_CASES
 from elsp_cli.reports.reproduction import claims
 from elsp_cli.reports.reproduction.findings import findings
 from tests.reports.tables import estimate, run, runs_of, students_interval
@@ -52,7 +52,7 @@ def the_other_way_round(method, case, band):
     ("cost", "verdict"), [(as_the_report_says, "yes"), (the_other_way_round, "no")]
 )
 def test_findings_1_to_4(cost, verdict):
-    runs = made_up(["cc", "ebp", "tvls-no-idle", "tvls"], cost, REPORT_CASES)
+    runs = made_up(["cc", "ebp", "tvls-no-idle", "tvls"], cost, YAO_CASES)
     assert verdicts(claims.of_strategies(runs)) == dict.fromkeys([1, 2, 3, 4], verdict)
 
 

@@ -5,7 +5,7 @@ import shutil
 import pytest
 from matplotlib.image import imread
 
-from elsp_cli.experiments.design.runs import load_plan
+from elsp_cli.experiments.design.runs import read_design
 from elsp_cli.reports.reproduction.studies import STUDIES
 from tests.cli.invoking import elsp
 from tests.instances import ROOT
@@ -106,6 +106,6 @@ def test_one_study_alone_leaves_the_whole_reproduction_as_it_is(results, tmp_pat
     list(zip(STUDIES, [6 * 30, 9 * 4 * 3 * 20, 3 * 4 * 30, 4 * 4 * 20, 2 * 4 * 20], strict=True)),
 )
 def test_the_full_studies_have_the_reports_size_and_the_quick_ones_methods(study, instances):
-    full, quick = (load_plan(ROOT / f"configs/report/{at}{study}.yaml") for at in ("", "quick/"))
+    full, quick = (read_design(ROOT / f"configs/report/{at}{study}.yaml") for at in ("", "quick/"))
     assert (full.name, len(full)) == (f"yao_{study}", instances * len(full.methods))
     assert {each.label for each in full.methods} >= {each.label for each in quick.methods}

@@ -7,7 +7,7 @@ import pytest
 
 from elsp_cli.jit.randomness import stream
 from elsp_cli.model.lots import product_table
-from elsp_cli.solvers.core.scaled import Shop
+from elsp_cli.solvers.core.scaled import ScaledInstance
 from elsp_cli.solvers.sequences.moves import propose
 from elsp_cli.solvers.sequences.timing.active_set import accept, load, new_timer, retime
 from elsp_cli.solvers.sequences.timing.interior_point import best_timing
@@ -27,7 +27,7 @@ def test_timing_from_scratch_matches_slsqp(seed, utilization, decay):
 
 @pytest.mark.parametrize("utilization", [0.3, 0.7, 0.9, 0.99])
 def test_retiming_matches_timing_from_scratch_along_a_walk(utilization):
-    products, random = Shop.of(draw(1, 8, 1, utilization)).table[0], stream(0)
+    products, random = ScaledInstance.of(draw(1, 8, 1, utilization)).table[0], stream(0)
     timer, sequence = new_timer(products, 30), np.tile(np.arange(8), 3)
     cost = load(timer, sequence, np.zeros(24, int), 1.0)
     accepted = missed = 0
