@@ -1,0 +1,108 @@
+"""Machine code on disk: one checksummed file for each kernel and signature.
+
+numba's own cache keeps an index that a torn write breaks for good, and a full disk stops the solve.
+Here a failed load is a miss, and a failed save costs only the next run's time.
+"""
+
+import atexit
+import contextlib
+import functools
+import hashlib
+import logging
+import os
+import pickle
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core import compiler, serialize
+
+from elsp_cli.jit.fingerprint import fingerprint
+from elsp_cli.support.replacing import replacing
+
+log = logging.getLogger(__name__)
+_CHECKSUM_BYTES = 32
+
+
+class KernelCache:
+    """What a numba dispatcher asks of its cache."""
+
+    def __init__(self, function: FunctionType) -> None:
+        self._function = function
+
+    @property
+    def cache_path(self) -> str:
+        return str(cache_root())
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        try:
+            stored = self._path(signature, target_context.codegen()).read_bytes()
+            checksum, payload = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+            if hashlib.sha256(payload).digest() != checksum:
+                return None
+            return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
+        except Exception:
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # it holds addresses of this process
+            return
+        payload = serialize.dumps(compiled._reduce())
+        try:
+            with replacing(self._path(signature, compiled.codegen), sync=False) as file:
+                file.write(hashlib.sha256(payload).digest() + payload)
+        except OSError as error:
+            _warn_once(error.strerror)
+
+    def flush(self) -> None:
+        """Nothing goes stale: a changed kernel has another file."""
+
+    def _path(self, signature: Any, codegen: Any) -> Path:
+        versions = numba.__version__, np.__version__, sys.version_info[:2]
+        switches = numba.config.BOUNDSCHECK, int(numba.config.OPT)
+        key = fingerprint(self._function), signature, codegen.magic_tuple(), versions, switches
+        digest = hashlib.sha256(repr(key).encode()).hexdigest()[:24]
+        return cache_root() / f"{self._function.__name__}-{digest}.kernel"
+
+
+@functools.cache
+def _warn_once(cause: str) -> None:
+    log.warning(
+        "Compiled code cannot be kept in %s (%s), so the next run will compile it again. "
+        "ELSP_CACHE_DIR chooses another folder.",
+        cache_root(),
+        cause,
+    )
+
+
+@functools.cache
+def cache_root() -> Path:
+    """The first usable folder of: the user's choices, the package, the user's cache, /tmp."""
+    chosen = os.environ.get("ELSP_CACHE_DIR"), os.environ.get("NUMBA_CACHE_DIR")
+    in_package = Path(__file__).parents[1] / "__pycache__" / "kernels"
+    home_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    for folder in (*chosen, in_package, Path(home_cache, "elsp")):
+        if folder and not str(folder).startswith("~") and _is_writable(Path(folder)):
+            return Path(folder).absolute()
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    shared = Path(tempfile.gettempdir(), f"elsp-{user}")
+    # The cache holds code that will be run, so another user's folder is never trusted.
+    if _is_writable(shared) and shared.lstat().st_uid == user:
+        return shared
+    private = tempfile.mkdtemp(prefix="elsp-")
+    atexit.register(shutil.rmtree, private, ignore_errors=True)
+    return Path(private)
+
+
+def _is_writable(folder: Path) -> bool:
+    with contextlib.suppress(OSError):
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        return True
+    return False
