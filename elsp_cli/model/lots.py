@@ -11,8 +11,10 @@ import numpy as np
 from elsp_cli.jit.arrays import Record, Records
 from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.instance import Instance
+from elsp_cli.model.limits import gross_demand
 
-# One product on one machine: ρ, s, a, H = d(h + θξ)(1 − ρ) and θ.
+# One product on one machine: ρ, s, a, H = d(h + θξ + θc)(1 − ρ) and θ, where c is the
+# production cost, which every spoiled unit costs again.
 PRODUCT = np.dtype(
     [(name, np.float64) for name in ("load", "setup_time", "setup_cost", "holding", "decay")]
 )
@@ -23,13 +25,14 @@ MAX_FADING = 40.0
 
 
 def product_table(instance: Instance) -> Records:
-    """PRODUCT records, one row a machine."""
+    """PRODUCT records, one row a machine. They leave out `limits.fixed_cost`."""
     table = np.empty((len(instance.machines), len(instance.products)), PRODUCT)
-    unit_cost = instance.holding_cost + instance.deterioration_rate * instance.deterioration_cost
-    table["load"] = instance.load.T
+    demand = gross_demand(instance)
+    lost_unit = instance.deterioration_cost + instance.production_cost.T
+    table["load"] = np.where(instance.allowed.T, demand / instance.production_rate.T, BARRED)
     table["setup_time"] = instance.setup_time.T
     table["setup_cost"] = instance.setup_cost.T
-    table["holding"] = instance.demand_rate * unit_cost
+    table["holding"] = demand * (instance.holding_cost + instance.deterioration_rate * lost_unit)
     table["decay"] = instance.deterioration_rate
     _apply_loads(table.ravel())
     return table

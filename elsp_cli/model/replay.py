@@ -5,14 +5,19 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from elsp_cli.model.errors import InvalidSchedule
+from elsp_cli.model.features import LOT_LIMITS, Feature
 from elsp_cli.model.instance import Instance
+from elsp_cli.model.limit_checks import Made, binding_cycle_limits, binding_product_limits
 from elsp_cli.model.schedule import Lot, MachineSchedule, Schedule
 from elsp_cli.model.stock import TOLERANCE, StockCurve, walk_stock
 
 
 @dataclass(frozen=True, slots=True)
 class ProductReplay:
-    """One product's lots, stock, and costs per unit time."""
+    """One product's lots, stock, and costs per unit time.
+
+    `safety_stock_cost` is part of `holding_cost`. `binding` names the limits that the lots reach.
+    """
 
     product: str
     machine: str
@@ -21,16 +26,20 @@ class ProductReplay:
     setup_cost: float
     holding_cost: float
     spoilage_cost: float
+    production_cost: float = 0.0
+    safety_stock_cost: float = 0.0
+    binding: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class MachineReplay:
-    """How a machine that has lots spends its cycle."""
+    """How a machine that has lots spends its cycle. `binding` names a limit on the cycle."""
 
     machine: str
     cycle_time: float
     production_share: float
     setup_share: float
+    binding: tuple[str, ...] = ()
 
     @property
     def idle_share(self) -> float:
@@ -56,9 +65,18 @@ class Replay:
     def spoilage_cost(self) -> float:
         return math.fsum(product.spoilage_cost for product in self.products)
 
+    @property
+    def production_cost(self) -> float:
+        return math.fsum(product.production_cost for product in self.products)
+
+    @property
+    def safety_stock_cost(self) -> float:
+        """The part of `holding_cost` that pays for safety stock."""
+        return math.fsum(product.safety_stock_cost for product in self.products)
+
     @cached_property
     def cost(self) -> float:
-        return self.setup_cost + self.holding_cost + self.spoilage_cost
+        return self.setup_cost + self.holding_cost + self.spoilage_cost + self.production_cost
 
 
 def replay(instance: Instance, schedule: Schedule, stated_cost: float | None = None) -> Replay:
@@ -67,14 +85,20 @@ def replay(instance: Instance, schedule: Schedule, stated_cost: float | None = N
     products: dict[str, ProductReplay] = {}
     machines = []
     for timeline, column in _busy_machines(instance, schedule):
-        machines.append(_replay_machine(instance, timeline, column, rows))
+        made = _rows_made(instance, timeline, column, rows)
+        setup_times, setup_costs = _setups(instance, made, column)
+        machines.append(_replay_machine(instance, timeline, column, made, setup_times))
         lots_of: dict[str, list[Lot]] = {}
-        for lot in timeline.lots:
+        costs_of: dict[str, list[float]] = {}
+        for lot, setup_cost in zip(timeline.lots, setup_costs, strict=True):
             lots_of.setdefault(lot.product, []).append(lot)
+            costs_of.setdefault(lot.product, []).append(setup_cost)
         for name, lots in lots_of.items():
             if name in products:
                 raise InvalidSchedule(f"product {name!r} is made on more than one machine")
-            products[name] = _replay_product(instance, timeline, lots, rows[name], column)
+            products[name] = _replay_product(
+                instance, timeline, lots, math.fsum(costs_of[name]), rows[name], column
+            )
     for name in instance.products:
         if name not in products:
             raise InvalidSchedule(f"product {name!r} is missing: no machine makes it")
@@ -109,8 +133,39 @@ def _busy_machines(instance: Instance, schedule: Schedule) -> list[tuple[Machine
     return [(timeline, instance.machines.index(timeline.machine)) for timeline in busy]
 
 
-def _replay_machine(
+def _lot_fault(timeline: MachineSchedule, place: int, fault: str) -> InvalidSchedule:
+    product = timeline.lots[place].product
+    return InvalidSchedule(f"machine {timeline.machine!r}, lot {place + 1} ({product!r}): {fault}")
+
+
+def _rows_made(
     instance: Instance, timeline: MachineSchedule, column: int, rows: dict[str, int]
+) -> list[int]:
+    """Each lot's row in the instance's tables."""
+    for place, lot in enumerate(timeline.lots):
+        if lot.product not in rows:
+            raise _lot_fault(timeline, place, "the instance has no such product")
+        if not instance.allowed.item(rows[lot.product], column):
+            raise _lot_fault(timeline, place, "this machine may not make it")
+    return [rows[lot.product] for lot in timeline.lots]
+
+
+def _setups(instance: Instance, made: list[int], column: int) -> tuple[list[float], list[float]]:
+    """The time and the cost of the setup before each lot. The first lot follows the last."""
+    if Feature.CHANGEOVERS not in instance.features:
+        return instance.setup_time[made, column].tolist(), instance.setup_cost[
+            made, column
+        ].tolist()
+    changeovers, before = instance.changeovers(column), made[-1:] + made[:-1]
+    return changeovers.time[before, made].tolist(), changeovers.cost[before, made].tolist()
+
+
+def _replay_machine(
+    instance: Instance,
+    timeline: MachineSchedule,
+    column: int,
+    made: list[int],
+    setup_times: list[float],
 ) -> MachineReplay:
     cycle = timeline.cycle_time
     if not 0 < cycle < math.inf:
@@ -118,55 +173,68 @@ def _replay_machine(
     slack = TOLERANCE * cycle
     free_at = timeline.lots[-1].end - cycle
     producing = setting_up = 0.0
-    for number, lot in enumerate(timeline.lots, 1):
-        row = rows.get(lot.product)
-        run = lot.end - lot.start
+    for place, lot in enumerate(timeline.lots):
+        run, setup_time = lot.end - lot.start, setup_times[place]
         fault = ""
-        if row is None:
-            fault = "the instance has no such product"
-        elif not instance.allowed.item(row, column):
-            fault = "this machine may not make it"
-        elif not math.isfinite(lot.setup_start + run + lot.quantity):
+        if not math.isfinite(lot.setup_start + run + lot.quantity):
             fault = "its times and quantity must be finite numbers"
+        elif setup_time == math.inf:
+            fault = f"it may not follow {timeline.lots[place - 1].product!r}"
         elif lot.setup_start < free_at - slack:
             fault = f"it overlaps the lot before it by {free_at - lot.setup_start:.6g}"
-        elif lot.start - lot.setup_start < instance.setup_time.item(row, column) - slack:
+        elif lot.start - lot.setup_start < setup_time - slack:
             fault = (
                 f"its setup is too short: {lot.start - lot.setup_start:.6g} "
-                f"where {instance.setup_time.item(row, column):.6g} is needed"
+                f"where {setup_time:.6g} is needed"
             )
         elif run < -slack:
             fault = "it ends before it starts"
-        elif abs(lot.quantity / instance.production_rate.item(row, column) - run) > slack:
+        elif abs(lot.quantity / instance.production_rate.item(made[place], column) - run) > slack:
             fault = "its quantity does not match its run time"
         if fault:
-            raise InvalidSchedule(
-                f"machine {timeline.machine!r}, lot {number} ({lot.product!r}): {fault}"
-            )
+            raise _lot_fault(timeline, place, fault)
         free_at = lot.end
         producing += run
         setting_up += lot.start - lot.setup_start
-    return MachineReplay(timeline.machine, cycle, producing / cycle, setting_up / cycle)
+    binding = binding_cycle_limits(instance, timeline)
+    return MachineReplay(timeline.machine, cycle, producing / cycle, setting_up / cycle, binding)
 
 
 def _replay_product(
-    instance: Instance, timeline: MachineSchedule, lots: list[Lot], row: int, column: int
+    instance: Instance,
+    timeline: MachineSchedule,
+    lots: list[Lot],
+    setup_cost: float,
+    row: int,
+    column: int,
 ) -> ProductReplay:
-    decay = instance.deterioration_rate.item(row)
+    cycle, decay = timeline.cycle_time, instance.deterioration_rate.item(row)
+    safety_stock = instance.safety_stock.item(row)
     stock = walk_stock(
         lots,
         origin=timeline.lots[0].setup_start,
-        cycle=timeline.cycle_time,
-        demand=instance.demand_rate.item(row),
+        cycle=cycle,
+        demand=instance.demand_rate.item(row) + decay * safety_stock,  # safety stock spoils too
         rate=instance.production_rate.item(row, column),
         decay=decay,
     )
+    if safety_stock:
+        stock = stock.raised(safety_stock)
+    production_cost = 0.0
+    if unit_cost := instance.production_cost.item(row, column):
+        production_cost = unit_cost * math.fsum(lot.quantity for lot in lots) / cycle
+    binding: tuple[str, ...] = ()
+    if not instance.features.isdisjoint(LOT_LIMITS):
+        binding = binding_product_limits(instance, Made(row, column, lots, stock.peak))
     return ProductReplay(
         product=instance.products[row],
         machine=timeline.machine,
         lots=tuple(lots),
         stock=stock,
-        setup_cost=instance.setup_cost.item(row, column) * len(lots) / timeline.cycle_time,
+        setup_cost=setup_cost / cycle,
         holding_cost=instance.holding_cost.item(row) * stock.mean,
         spoilage_cost=instance.deterioration_cost.item(row) * decay * stock.mean,
+        production_cost=production_cost,
+        safety_stock_cost=instance.holding_cost.item(row) * safety_stock,
+        binding=binding,
     )

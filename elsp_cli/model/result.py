@@ -1,10 +1,14 @@
 """What one solve gives back."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
 from elsp_cli.model.replay import Replay
 from elsp_cli.model.schedule import Schedule
+
+# A schedule within this share of `class_bound` counts as proved optimal in its class.
+OPTIMALITY_TOLERANCE = 1e-4
 
 
 class Status(StrEnum):
@@ -16,12 +20,24 @@ class Status(StrEnum):
     ERROR = "error"
 
 
+@dataclass(frozen=True)
+class SimplerWheel:
+    """Another schedule that the search met, and the options that make the method return it."""
+
+    options: Mapping[str, object]
+    schedule: Schedule
+    replay: Replay
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """A solve's outcome. `schedule`, `replay` and the costs are set exactly when it is `ok`.
 
     `lower_bound` is the strongest bound proved, and at least `capacity_bound`. `model_cost` is the
     report's approximation where products deteriorate, and equals `cost` elsewhere.
+
+    An exact method sets `class_bound`: no schedule of the form that it searches is cheaper.
+    `warnings` are the instance's. `traceback` is set where the method raised an exception.
     """
 
     method: str
@@ -36,6 +52,10 @@ class Result:
     independent_cost: float | None = None
     capacity_bound: float | None = None
     lower_bound: float | None = None
+    class_bound: float | None = None
+    simpler: tuple[SimplerWheel, ...] = ()
+    warnings: tuple[str, ...] = ()
+    traceback: str = ""
 
     def __post_init__(self) -> None:
         if (self.status is Status.OK) != (self.schedule is not None and self.replay is not None):
@@ -49,6 +69,13 @@ class Result:
     def gap_pct(self) -> float | None:
         """The proven gap: no schedule is cheaper by more than this percentage of the bound."""
         return percent_above(self.cost, self.lower_bound)
+
+    @property
+    def optimal_in_class(self) -> bool | None:
+        """Whether the cost is proved within 0.01% of the best in the class; None without one."""
+        if self.cost is None or self.class_bound is None:
+            return None
+        return self.cost <= self.class_bound * (1 + OPTIMALITY_TOLERANCE)
 
 
 def percent_above(cost: float | None, base: float | None) -> float | None:

@@ -28,6 +28,9 @@ class StockCurve:
     def peak(self) -> float:
         return max(self.levels)
 
+    def raised(self, by: float) -> "StockCurve":
+        return StockCurve(self.times, tuple(level + by for level in self.levels), self.mean + by)
+
 
 def walk_stock(
     lots: Sequence[Lot], origin: float, cycle: float, demand: float, rate: float, decay: float
