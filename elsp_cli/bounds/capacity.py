@@ -21,7 +21,7 @@ class Bounds:
 
 
 def bounds(instance: Instance, should_stop: Callable[[], bool] = lambda: False) -> Bounds:
-    """Non-identical machines need a search for prices; `should_stop` ends it with a weaker bound."""
+    """Non-identical machines need a search for prices; `should_stop` ends it at a weaker bound."""
     table = product_table(instance)
     machines = len(table)
     if instance.identical_machines:
@@ -31,7 +31,9 @@ def bounds(instance: Instance, should_stop: Callable[[], bool] = lambda: False) 
         return Bounds(independent, math.inf)
     if len(table) == 1:
         return Bounds(independent, max(independent, pooled_bound(table[0], float(machines))[0]))
-    return Bounds(independent, max(independent, _unequal_machines_bound(table, independent, should_stop)))
+    return Bounds(
+        independent, max(independent, _unequal_machines_bound(table, independent, should_stop))
+    )
 
 
 @kernel
@@ -99,7 +101,9 @@ def _priced(table: Records, prices: Floats) -> tuple[Floats, Floats]:
     return costs, shares
 
 
-def _unequal_machines_bound(table: Records, independent: float, should_stop: Callable[[], bool]) -> float:
+def _unequal_machines_bound(
+    table: Records, independent: float, should_stop: Callable[[], bool]
+) -> float:
     """Maximise over one price a machine. Any prices give a valid bound.
 
     The minimum over machines is smoothed, a log barrier keeps prices positive, and Newton's method

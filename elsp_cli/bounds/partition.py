@@ -16,7 +16,7 @@ _MOST_PRODUCTS, _MOST_WITH_DECAY, _MOST_STEPS = 15, 11, 6e7
 
 
 def partition_bound(instance: Instance, should_stop: Callable[[], bool] = lambda: False) -> float:
-    """Zero if the instance is too large or there is a `should_stop`; infinite if no schedule exists."""
+    """Zero if the instance is too large or time runs out; infinite if no schedule exists."""
     table = product_table(instance)
     machines, products = table.shape
     if machines == 1:

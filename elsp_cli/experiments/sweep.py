@@ -16,7 +16,7 @@ from elsp_cli.experiments.execution.backends import Backend, LocalBackend
 from elsp_cli.experiments.execution.dispatch import Dispatcher
 from elsp_cli.experiments.store.backlog import split_plan
 from elsp_cli.experiments.store.folder import check_folder, holding
-from elsp_cli.experiments.store.journal import JournalReader, JournalWriter, JournalEntry, rewrite
+from elsp_cli.experiments.store.journal import JournalEntry, JournalReader, JournalWriter, rewrite
 from elsp_cli.experiments.store.outcome import Outcome
 from elsp_cli.experiments.store.progress import note_start
 from elsp_cli.experiments.tables.results import Results, read_results
@@ -48,7 +48,9 @@ def run_config(
         raise InputError(f"max_time: {error}") from None
     settings = Settings(jobs, fresh, scheduler, lambda: time.monotonic() >= deadline)
     design = read_design(Path(config))
-    return run_plan(design, design.default_folder if out is None else Path(out), settings, Observer())
+    return run_plan(
+        design, design.default_folder if out is None else Path(out), settings, Observer()
+    )
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,9 @@ def run_plan(design: Design, folder: Path, settings: Settings, observer: Observe
 
                 def store(finished: list[tuple[Run, Outcome]]) -> None:
                     records = [
-                        JournalEntry(run.key, run.instance, run.replication, run.method.label, outcome)
+                        JournalEntry(
+                            run.key, run.instance, run.replication, run.method.label, outcome
+                        )
                         for run, outcome in finished
                     ]
                     journal.append(records)

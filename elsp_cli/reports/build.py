@@ -9,11 +9,11 @@ from elsp_cli.experiments.store.folder import MANIFEST, RUNS
 from elsp_cli.experiments.tables.results import Results, read_results
 from elsp_cli.model.errors import InputError
 from elsp_cli.reports.estimates import DRAW
-from elsp_cli.reports.render.labels import printable
 from elsp_cli.reports.render.output import write_files
 from elsp_cli.reports.render.page import cautions
 from elsp_cli.reports.reproduction.studies import FOLDERS, STUDIES, reproduction_files, study_of
 from elsp_cli.reports.sweep.files import PAGE, sweep_files
+from elsp_cli.support.printable import printable
 
 _COLUMNS = (
     *DRAW,

@@ -1,45 +1,35 @@
-"""Sentences that tell the user why an instance has no schedule, or no finite optimum."""
+"""Sentences that tell the user why a method declines an instance, or why no optimum is finite."""
 
 import numpy as np
 
 from elsp_cli.jit.arrays import Flags
+from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
 from elsp_cli.solvers.builtin import BUILTIN
 from elsp_cli.solvers.interface import Solver
 
+_IN_WORDS = {
+    Feature.DETERIORATION: "deteriorating products",
+    Feature.CHANGEOVERS: "changeovers that depend on the sequence",
+    Feature.CYCLE: "a fixed cycle",
+}
+
 
 def unsupported_reason(solver: Solver, instance: Instance) -> str:
     """Empty where the method takes the instance."""
-    several = len(instance.machines) > 1
-    if several and not solver.parallel_machines:
-        lack = f"schedules one machine, not {len(instance.machines)}"
-    elif instance.deteriorates and not solver.deterioration:
-        lack = "does not handle deteriorating products"
-    else:
+    missing = solver.lacks(instance.features)
+    if not missing:
         return ""
-    able = [
-        other.name
-        for other in reversed(BUILTIN)
-        if other.parallel_machines >= several and other.deterioration >= instance.deteriorates
-    ]
-    return f"{solver.name} {lack}; use one of {', '.join(able)}"
-
-
-def overload_reason(instance: Instance) -> str:
-    """For an instance that is proved infeasible."""
-    summary = f"utilisation is {instance.utilization:.4g}"
-    least = instance.load.min(axis=1)
-    if instance.utilization >= 1:
-        return f"overloaded: {summary}, and must be below 1 to leave time for setups"
-    if least.max() >= 1:
-        name = instance.products[int(least.argmax())]
-        return f"overloaded: {summary}, but {name!r} alone takes {least.max():.4g} of a machine"
-    if instance.deteriorates:
-        return (
-            f"overloaded: {summary} before spoilage; "
-            "no cycle leaves time both for setups and for replacing what decays"
-        )
-    return f"overloaded: {summary}, but every way of sharing out the products overloads a machine"
+    lacks = []
+    if Feature.PARALLEL_MACHINES in missing:
+        missing.remove(Feature.PARALLEL_MACHINES)
+        lacks.append(f"schedules one machine, not {len(instance.machines)}")
+    if missing:
+        names = [_IN_WORDS.get(feature, feature.value) for feature in missing]
+        lacks.append(f"does not handle {' or '.join(names)}")
+    able = [other.name for other in reversed(BUILTIN) if not other.lacks(instance.features)]
+    advice = f"one of {', '.join(able)}" if len(able) > 1 else "".join(able)
+    return f"{solver.name} {', and '.join(lacks)}; use {advice}"
 
 
 def cap_notice(instance: Instance) -> str:

@@ -1,12 +1,14 @@
 """What a method is, ours or a plug-in's: a function from an instance to a timeline."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
+from elsp_cli.model.errors import InputError, suggest
+from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.schedule import Schedule
 
@@ -42,14 +44,55 @@ class Context:
     began: float = field(default_factory=time.perf_counter)
 
 
+@dataclass(frozen=True)
+class Solution:
+    """What a method returns in place of a bare schedule when it has more to say.
+
+    `note` becomes the result's message. No schedule of the form that the method searches costs
+    less than `class_bound`. `simpler` builds, on request, schedules with fewer lots that the search
+    met, each with the options that make the method return it.
+    """
+
+    schedule: Schedule
+    note: str = ""
+    class_bound: float | None = None
+    simpler: Callable[[], Iterable[tuple[Mapping[str, object], Schedule]]] = tuple
+
+
 @dataclass(frozen=True, kw_only=True)
 class Solver:
-    """A method. Raise `revision` whenever its results change, so that sweeps recompute them."""
+    """A method. Raise `revision` whenever its results change, so that sweeps recompute them.
+
+    It is given only instances whose features are all in `supports`; `parallel_machines` and
+    `deterioration` each add their feature to that set. With `tightens_bound`, `solve` proves the
+    strongest bound that it can. `warm_up` runs before the clock starts, to compile or load what the
+    method needs for an instance.
+    """
 
     name: str
     summary: str
-    run: Callable[[Instance, Any, Context], Schedule]
+    run: Callable[[Instance, Any, Context], Schedule | Solution]
     options: type[Options] = Options
     revision: int = 1
     parallel_machines: bool = False
     deterioration: bool = False
+    supports: Collection[str] = frozenset()
+    tightens_bound: bool = False
+    warm_up: Callable[[Instance, Any], None] | None = None
+
+    def __post_init__(self) -> None:
+        for name in set(self.supports) - set(Feature):
+            raise InputError(
+                f"method {self.name!r} supports the unknown feature {name!r}; "
+                f"{suggest(str(name), [feature.value for feature in Feature])}"
+            )
+        object.__setattr__(self, "supports", frozenset(map(Feature, self.supports)))
+
+    def lacks(self, features: Iterable[Feature]) -> list[Feature]:
+        """Those of the features that the method does not honour."""
+        missing = set(features) - set(self.supports)
+        if self.parallel_machines:
+            missing.discard(Feature.PARALLEL_MACHINES)
+        if self.deterioration:
+            missing.discard(Feature.DETERIORATION)
+        return [feature for feature in Feature if feature in missing]

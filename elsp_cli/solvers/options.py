@@ -1,28 +1,16 @@
-"""The options of the built-in methods. Their docstrings are what `elsp methods` prints."""
+"""Options that several built-in methods share. Their docstrings are what `elsp methods` prints."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from elsp_cli.solvers.interface import Options
 
 Policy = Literal["power-of-two", "general-integer"]
-Share = Annotated[float, Field(ge=0, le=1)]
 MAX_LOTS = 100_000
-
-
-class EbpOptions(Options):
-    policy: Policy = "power-of-two"
-    """Which multiples of the basic period a product's cycle may be."""
-    gamma: Annotated[int, Field(ge=0, le=10_000)] = 5
-    """Proc FT gives up after this many rounds in a row without improvement."""
-    objective: Literal["true-cost", "report"] = "true-cost"
-    """With deterioration, `report` minimises the report's approximation, `model_cost`."""
-
-
-class TvlsOptions(Options):
-    idle: bool = True
-    """Whether the machine may stand idle; the report's may not."""
+# Marks, in `Annotated`, an option that a method gained after its first release. At its default it
+# stays out of a stored result's key, so that results stored before it are still found.
+ADDED_LATER = "added later"
 
 
 class BudgetOptions(Options):
@@ -32,32 +20,16 @@ class BudgetOptions(Options):
     """Seconds to search for; with `effort` too, whichever ends first. Not repeatable."""
 
 
-class GaOptions(BudgetOptions):
-    population: Annotated[int, Field(ge=2, le=10_000)] = 30
-    """Assignments in each generation."""
-    generations: Annotated[int, Field(ge=1, le=1_000_000)] = 60
-    """Generations at effort 1."""
-    crossover: Literal["two-point", "uniform"] = "two-point"
-    """How two parents' genes are mixed."""
-    crossover_rate: Share = 0.8
-    """The chance that two parents are crossed."""
-    mutation_rate: Share | None = None
-    """The chance that a gene is reassigned; by default one over the number of products."""
-
-
-class GaEbpOptions(GaOptions, EbpOptions):
-    pass
-
-
-class GaTvlsOptions(GaOptions, TvlsOptions):
-    pass
-
-
 class SearchOptions(BudgetOptions):
     max_lots: Annotated[int, Field(ge=1, le=MAX_LOTS)] | None = None
     """The most lots in one machine's cycle."""
 
 
-class EbpSearchOptions(SearchOptions):
-    policy: Policy = "general-integer"
-    """Which multiples of the basic period a product's cycle may be; integers include powers."""
+def options_in_key(options: Options) -> dict[str, Any]:
+    """The options that identify a stored result."""
+    left_out = {
+        name
+        for name, field in type(options).model_fields.items()
+        if ADDED_LATER in field.metadata and getattr(options, name) == field.default
+    }
+    return options.model_dump(mode="json", exclude=left_out)

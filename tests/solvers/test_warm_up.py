@@ -7,7 +7,8 @@ from tests.instances import ROOT
 
 SCRIPT = """
 import sys
-from elsp_cli.solvers.solve import prepare
+from elsp_cli.solvers.registry import get_solver
+from elsp_cli.solvers.warm_up import prepare
 from tests.instances import draw
 from tests.solvers.methods import quickly
 
@@ -16,11 +17,13 @@ def kernels():
     things = [thing for module in modules for thing in vars(module).values()]
     return {(thing.__name__, len(thing.overloads)) for thing in things if hasattr(thing, "py_func")}
 
-prepare(sys.argv[1])
-before = kernels()
+solver, late = get_solver(sys.argv[1]), set()
 for instance in draw(0, 8), draw(0, 120), draw(0, 9, 3, 0.9), draw(0, 9, 3, 0.7, 0.003, True):
-    quickly(instance, sys.argv[1])
-print(kernels() - before)
+    prepare(solver, instance, solver.options(), True)
+    before = kernels()
+    quickly(instance, solver.name)
+    late |= {kernel for kernel in kernels() - before if kernel[1]}
+print(late)
 """
 
 

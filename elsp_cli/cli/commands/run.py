@@ -118,7 +118,9 @@ def _preview(design: "Design", folder: Path, fresh: bool) -> None:
         click.echo(f"  {count:>{len(str(to_do))}} {reason}")
 
 
-def _sweep(design: "Design", folder: Path, settings: "Settings", stop: SweepStop, quiet: bool) -> int:
+def _sweep(
+    design: "Design", folder: Path, settings: "Settings", stop: SweepStop, quiet: bool
+) -> int:
     """Runs one config and returns its exit code."""
     from elsp_cli.cli.output.sweep_log import SweepLog
     from elsp_cli.cli.output.sweep_text import closing_tables, counts_text, duration_text
@@ -148,6 +150,10 @@ def _sweep(design: "Design", folder: Path, settings: "Settings", stop: SweepStop
         click.echo(f"\n{tables}\n\nResults are in {folder}")
     if failed:
         log.error(
-            "%s: %d of %d runs failed; see %s", design.name, failed, len(design), folder / "runs.csv"
+            "%s: %d of %d runs failed; see %s",
+            design.name,
+            failed,
+            len(design),
+            folder / "runs.csv",
         )
     return FAILED if failed else 0

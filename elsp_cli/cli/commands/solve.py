@@ -148,8 +148,11 @@ def _search(
     from tqdm import tqdm
 
     from elsp_cli.solvers import solve as solving
+    from elsp_cli.solvers.registry import get_solver, parse_options
+    from elsp_cli.solvers.warm_up import prepare
 
-    solving.prepare(method)
+    solver = get_solver(method)
+    prepare(solver, instance, parse_options(solver, options), tighten_bound=True)
     interruption.searching = True
     layout = "Searching {percentage:3.0f}% |{bar:30}| {elapsed}  Ctrl-C keeps the best so far"
     with tqdm(total=1, disable=None, delay=1, leave=False, miniters=0, bar_format=layout) as bar:

@@ -21,8 +21,9 @@ def status(folder: Path) -> None:
       elsp status results/case_b2
       watch elsp status results/case_b2
     """
-    from elsp_cli.cli.output.sweep_text import FAILURES_SHOWN, counts_text, printable, record_text
+    from elsp_cli.cli.output.sweep_text import FAILURES_SHOWN, counts_text, record_text
     from elsp_cli.experiments.store.progress import read_progress
+    from elsp_cli.support.printable import printable
 
     progress = read_progress(folder)
     if progress is None:

@@ -4,7 +4,8 @@ from elsp_cli.cli.output.layout import aligned
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.replay import ProductReplay, Replay
 from elsp_cli.model.result import Result
-from elsp_cli.reports.render.labels import counted, figure, printable
+from elsp_cli.reports.render.labels import counted, figure
+from elsp_cli.support.printable import printable
 
 
 def summary(

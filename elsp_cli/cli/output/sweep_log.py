@@ -8,9 +8,10 @@ from typing import Any
 
 from tqdm import tqdm
 
-from elsp_cli.cli.output.sweep_text import FAILURES_SHOWN, printable, record_text
+from elsp_cli.cli.output.sweep_text import FAILURES_SHOWN, record_text
 from elsp_cli.experiments.store.journal import JournalEntry
 from elsp_cli.experiments.sweep import Observer
+from elsp_cli.support.printable import printable
 
 _SECONDS_BETWEEN_LINES = 60
 log = logging.getLogger(__name__)

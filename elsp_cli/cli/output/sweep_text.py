@@ -10,15 +10,12 @@ from elsp_cli.experiments.store.folder import SUMMARY
 from elsp_cli.experiments.store.journal import JournalEntry
 from elsp_cli.experiments.store.outcome import STATUSES
 from elsp_cli.files.csv_text import from_text
+from elsp_cli.support.printable import printable
 
 FAILURES_SHOWN = 20
 _MOST_GROUPS = 12
 _MOST_METHODS_ACROSS = 6
 Rows = list[dict[str, str]]
-
-
-def printable(text: str) -> str:
-    return "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text)
 
 
 def counts_text(statuses: Mapping[str, int]) -> str:

@@ -3,9 +3,13 @@
 import hashlib
 import json
 
+import numpy as np
+
+from elsp_cli.model.features import YAO_FEATURES, Feature
 from elsp_cli.model.instance import Instance
 
-_TABLES = (
+# Every key has held these since the first release. Others enter only when away from their default.
+_ALWAYS_IN_KEY = (
     "demand_rate",
     "production_rate",
     "setup_time",
@@ -24,8 +28,15 @@ def digest(*parts: object) -> str:
 
 def instance_digest(instance: Instance) -> str:
     numbers = hashlib.sha256()
-    for table in _TABLES:
+    for table in _ALWAYS_IN_KEY:
         numbers.update(getattr(instance, table).astype("<f8").tobytes())
+    for feature in sorted(instance.features - YAO_FEATURES):
+        numbers.update(feature.encode())
+        if feature is Feature.CHANGEOVERS:
+            for machine in range(1 if instance.identical_machines else len(instance.machines)):
+                numbers.update(np.array(instance.changeovers(machine), "<f8").tobytes())
+        else:
+            numbers.update(np.array(getattr(instance, feature), "<f8").tobytes())
     return digest(instance.products, instance.machines, numbers.hexdigest())
 
 

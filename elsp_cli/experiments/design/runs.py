@@ -13,6 +13,7 @@ from elsp_cli.experiments.design.file_cells import file_cells
 from elsp_cli.experiments.design.identity import digest
 from elsp_cli.experiments.execution.jobs import Method
 from elsp_cli.model.errors import InputError
+from elsp_cli.solvers.options import options_in_key
 from elsp_cli.solvers.registry import get_solver, parse_options
 
 MAX_RUNS = 1_000_000
@@ -88,5 +89,5 @@ def _check_size(cells: int, config: Config) -> None:
 
 def _method(entry: MethodEntry) -> Method:
     solver, options = get_solver(entry.method), entry.model_extra or {}
-    resolved = parse_options(solver, options).model_dump(mode="json")
+    resolved = options_in_key(parse_options(solver, options))
     return Method(entry.label or entry.method, entry.method, solver.revision, options, resolved)

@@ -24,9 +24,12 @@ from elsp_cli.experiments.execution.worker_process import IDLE_SECONDS
 from elsp_cli.experiments.store.outcome import Outcome
 from elsp_cli.experiments.store.provenance import solver_versions
 from elsp_cli.model.errors import InputError
+from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
 from elsp_cli.solvers.registry import get_solver
-from elsp_cli.solvers.solve import prepare, solve
+from elsp_cli.solvers.solve import solve
+from elsp_cli.solvers.warm_up import prepare, sample
+from elsp_cli.support.printable import printable
 
 # A batch that proves this slow is handed back, for its other jobs to be shared out.
 _BATCH_SECONDS = 2.0
@@ -95,13 +98,14 @@ class _Forward(logging.Handler):
 
 def _prepare(method: str, reply: Reply) -> None:
     try:
-        revision = get_solver(method).revision
+        solver = get_solver(method)
     except InputError as error:
         reply("refused", str(error))
         return
     with contextlib.suppress(Exception):  # it will fail again in the solve, and become that row
-        prepare(method)
-    reply("ready", {f"{method} revision": str(revision)})
+        for features in frozenset(), frozenset({Feature.PARALLEL_MACHINES}):
+            prepare(solver, sample(features), solver.options(), tighten_bound=False)
+    reply("ready", {f"{method} revision": str(solver.revision)})
 
 
 def _solve_all(jobs: list[Job], reply: Reply) -> None:
@@ -142,11 +146,7 @@ def _solve(instance: Instance, job: Job) -> Outcome:
 
 
 def _one_line(message: str) -> str:
-    if not message.isprintable():
-        message = "".join(
-            s if s.isprintable() else ascii(s)[1:-1] for s in " ".join(message.split())
-        )
-    return message[:_MESSAGE_LENGTH]
+    return printable(" ".join(message.split()))[:_MESSAGE_LENGTH]
 
 
 if __name__ == "__main__":

@@ -3,7 +3,6 @@
 import contextlib
 import errno
 import json
-import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
@@ -12,6 +11,7 @@ from filelock import FileLock, Timeout
 
 from elsp_cli.experiments.errors import FolderBusy, SweepError
 from elsp_cli.model.errors import InputError
+from elsp_cli.support.replacing import replacing as replacing_file
 
 FORMAT = 1
 JOURNAL, PROGRESS, LOCK = "journal.jsonl", "progress.json", ".lock"
@@ -93,16 +93,8 @@ def json_text(content: dict[str, Any]) -> str:
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[IO[str]]:
     """A file that takes the place of `path` once it is whole. Only the lock's holder calls this."""
-    draft = path.with_name(f".{path.name}.part")
-    with writing(path):
-        try:
-            with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+    with writing(path), replacing_file(path, text=True) as file:
+        yield file
 
 
 @contextlib.contextmanager

@@ -19,7 +19,7 @@ from elsp_cli.experiments.store.folder import (
     read_json,
     replacing,
 )
-from elsp_cli.experiments.store.journal import JournalReader, JournalEntry
+from elsp_cli.experiments.store.journal import JournalEntry, JournalReader
 from elsp_cli.model.errors import InputError
 
 

@@ -44,6 +44,7 @@ def _resolved_config(design: Design) -> dict[str, Any]:
             for name, case in config.resolved_cases().items()
         }
     resolved["methods"] = [
-        {"method": method.name, "label": method.label, **method.resolved} for method in design.methods
+        {"method": method.name, "label": method.label, **method.resolved}
+        for method in design.methods
     ]
     return resolved

@@ -14,7 +14,9 @@ from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
 
 
-def assemble(records: Sequence[ProductRow], machines: int | None, default_machines: int) -> Instance:
+def assemble(
+    records: Sequence[ProductRow], machines: int | None, default_machines: int
+) -> Instance:
     """Leaves out products with no demand."""
     if records and records[0].machine is not None:
         records = one_spelling(records)

@@ -9,7 +9,7 @@ import matplotlib.style
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
-from elsp_cli.reports.render.labels import printable
+from elsp_cli.support.printable import printable
 
 _DEFAULT = "DejaVu Sans"
 _STYLE = {"font.size": 9, "text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "elsp"}

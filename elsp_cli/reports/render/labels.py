@@ -1,10 +1,9 @@
 """Numbers and names as a reader sees them, in text, tables and figures."""
 
 import math
-import re
 import unicodedata
 
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\ufffe\uffff]")
+from elsp_cli.support.printable import printable
 
 
 def figure(value: float, digits: int = 6) -> str:
@@ -20,11 +19,6 @@ def figure(value: float, digits: int = 6) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def printable(name: str) -> str:
-    """A line break or a terminal's escape code in a name is shown, not obeyed."""
-    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], name)
 
 
 def shortened(name: str, most: int = 28) -> str:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from elsp_cli.reports.render.labels import printable, width
+from elsp_cli.reports.render.labels import width
 from elsp_cli.reports.render.table import Table
+from elsp_cli.support.printable import printable
 
 # What fits on a landscape page of the proof, in rows and in characters. A longer table breaks
 # across pages, a wider one is continued in another, and a wider column of words is wrapped.

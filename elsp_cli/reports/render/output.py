@@ -1,6 +1,5 @@
 """Writing a report's files."""
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import pandas as pd
 
 from elsp_cli.files.csv_text import as_text
 from elsp_cli.model.errors import InputError
+from elsp_cli.support.replacing import replacing
 
 Files = dict[str, bytes]
 
@@ -19,15 +19,11 @@ def as_csv(table: pd.DataFrame) -> bytes:
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
     """Each file is replaced whole, so a browser or a second report never meets half of one."""
-    draft = folder / f".{os.getpid()}.part"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():
-            try:
-                draft.write_bytes(content)
-                draft.replace(folder / name)
-            finally:
-                draft.unlink(missing_ok=True)
+            with replacing(folder / name, sync=False) as file:
+                file.write(content)
     except OSError as error:
         raise InputError(
             f"cannot write to {folder}: {error.strerror}; choose another folder with --out"

@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping, Sequence
 import pandas as pd
 
 from elsp_cli.experiments.tables.results import Results
-from elsp_cli.reports.render.labels import printable
 from elsp_cli.reports.render.page import cautions
 from elsp_cli.reports.render.table import (
     Row,
@@ -20,6 +19,7 @@ from elsp_cli.reports.render.table import (
 )
 from elsp_cli.reports.reproduction.tables import BOUND_GAP, GAP
 from elsp_cli.reports.templates import render
+from elsp_cli.support.printable import printable
 
 _ABOVE, _TO_BOUND = "% above the independent solution", "% above the capacity bound"
 _EBP, _TVLS = "Basic periods on 5 machines", "Time-varying lots on 3 machines"

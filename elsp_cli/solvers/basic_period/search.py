@@ -11,6 +11,7 @@ from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.assignment.carreno import carreno_assignment
 from elsp_cli.solvers.assignment.cycle_annealing import reshuffled
 from elsp_cli.solvers.basic_period.annealing import Plan
+from elsp_cli.solvers.basic_period.declarations import EbpSearchOptions
 from elsp_cli.solvers.basic_period.pricing import best_period
 from elsp_cli.solvers.basic_period.rounds import (
     Rounds,
@@ -26,7 +27,6 @@ from elsp_cli.solvers.core.layout import Layout
 from elsp_cli.solvers.core.scaled import ScaledInstance, rounded
 from elsp_cli.solvers.core.size_limits import lot_limit
 from elsp_cli.solvers.interface import Context, NoSchedule
-from elsp_cli.solvers.options import EbpSearchOptions
 
 _CYCLES = {"power-of-two": (64,), "general-integer": (64, 96, 64, 240, 96, 64, 72, 840)}
 
@@ -44,7 +44,9 @@ def periodic_work(instance: Instance) -> float:
     return min(3e7 + 1e7 * products, 1e10) * min(1.0, (products / 6) ** 2)
 
 
-def periodic_layout(scaled: ScaledInstance, options: EbpSearchOptions, seed: int, budget: Budget) -> Layout:
+def periodic_layout(
+    scaled: ScaledInstance, options: EbpSearchOptions, seed: int, budget: Budget
+) -> Layout:
     """Starts from Carreno's schedule, and is never dearer."""
     table, max_lots = rounded(scaled.table), lot_limit(scaled.instance, options.max_lots)
     rounds = Rounds(_CYCLES[options.policy], max_lots, stream(seed, "ebp-search"))
@@ -69,7 +71,9 @@ def periodic_layout(scaled: ScaledInstance, options: EbpSearchOptions, seed: int
             plans = rounds.improve(
                 table[machine][members][None], machine_plan(plan, machine), share
             )
-            _offer(list(plans), scaled.table[machine][members], max_lots, layout.shortlists[machine])
+            _offer(
+                list(plans), scaled.table[machine][members], max_lots, layout.shortlists[machine]
+            )
             waiting -= len(members)
     return layout
 

@@ -16,7 +16,9 @@ _MAX_REMEMBERED = 2000
 class Races:
     """`assignment` is the best so far, and `current` its machines' races."""
 
-    def __init__(self, scaled: ScaledInstance, start: Layout, max_lots: int, random: Stream) -> None:
+    def __init__(
+        self, scaled: ScaledInstance, start: Layout, max_lots: int, random: Stream
+    ) -> None:
         self.scaled, self.max_lots, self.random = scaled, max_lots, random
         self._identical = scaled.instance.identical_machines
         self._known: dict[tuple[int, bytes], WheelRace] = {}

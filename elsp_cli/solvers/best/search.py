@@ -3,6 +3,7 @@
 from elsp_cli.jit.randomness import stream
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.schedule import Schedule
+from elsp_cli.solvers.basic_period.declarations import EbpSearchOptions
 from elsp_cli.solvers.basic_period.search import periodic_layout, periodic_work
 from elsp_cli.solvers.best.machine_searches import Races, run_together
 from elsp_cli.solvers.best.reassignment import regroup
@@ -11,7 +12,7 @@ from elsp_cli.solvers.core.layout import Layout
 from elsp_cli.solvers.core.scaled import ScaledInstance
 from elsp_cli.solvers.core.size_limits import lot_limit
 from elsp_cli.solvers.interface import Context
-from elsp_cli.solvers.options import EbpSearchOptions, SearchOptions
+from elsp_cli.solvers.options import SearchOptions
 
 # With several machines, the share of the work after the opening that goes to assignments.
 _REGROUPING_SHARE = 0.7

@@ -11,7 +11,7 @@ from elsp_cli.model.lots import BARRED
 from elsp_cli.solvers.assignment.repair import repair
 from elsp_cli.solvers.assignment.state import new_loading
 from elsp_cli.solvers.core.budget import Budget
-from elsp_cli.solvers.options import GaOptions
+from elsp_cli.solvers.yao.declarations import GaOptions
 
 # Assignments remembered for the caller; only the fittest are ever wanted.
 _ARCHIVE = 2000

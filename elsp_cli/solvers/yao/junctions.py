@@ -24,7 +24,8 @@ from elsp_cli.solvers.basic_period.stacking import (
 )
 from elsp_cli.solvers.core.common_cycle import common_cycle, common_wheel
 from elsp_cli.solvers.core.scaled import Wheel
-from elsp_cli.solvers.options import MAX_LOTS, EbpOptions
+from elsp_cli.solvers.options import MAX_LOTS
+from elsp_cli.solvers.yao.declarations import EbpOptions
 from elsp_cli.solvers.yao.proc_ft import proc_ft
 
 # A piece is named by the number of junctions above it.

@@ -13,7 +13,13 @@ from elsp_cli.solvers.core.common_cycle import CommonCycle
 from elsp_cli.solvers.core.scaled import ScaledInstance
 from elsp_cli.solvers.core.size_limits import check_dobson_size
 from elsp_cli.solvers.interface import Context, NoSchedule, Options
-from elsp_cli.solvers.options import EbpOptions, GaEbpOptions, GaOptions, GaTvlsOptions, TvlsOptions
+from elsp_cli.solvers.yao.declarations import (
+    EbpOptions,
+    GaEbpOptions,
+    GaOptions,
+    GaTvlsOptions,
+    TvlsOptions,
+)
 from elsp_cli.solvers.yao.dobson import Dobson
 from elsp_cli.solvers.yao.genetic import GeneticAlgorithm
 from elsp_cli.solvers.yao.junctions import JunctionSearch

@@ -1,0 +1,22 @@
+"""The basic-period search and its options, whose docstrings `elsp methods` prints."""
+
+from elsp_cli.model.features import YAO_FEATURES
+from elsp_cli.solvers.declaring import builtin_method
+from elsp_cli.solvers.options import Policy, SearchOptions
+
+
+class EbpSearchOptions(SearchOptions):
+    policy: Policy = "general-integer"
+    """Which multiples of the basic period a product's cycle may be; integers include powers."""
+
+
+METHODS = (
+    builtin_method(
+        "ebp-search",
+        "The cheapest basic-period schedule found by annealing.",
+        "basic_period.search.ebp_search",
+        EbpSearchOptions,
+        supports=YAO_FEATURES,
+        tightens_bound=True,
+    ),
+)

@@ -1,0 +1,44 @@
+"""Declaring a built-in method, whose code, and numba with it, is imported on first use."""
+
+import functools
+from collections.abc import Collection
+from importlib import import_module
+from typing import Any
+
+from elsp_cli.model.features import Feature
+from elsp_cli.model.instance import Instance
+from elsp_cli.model.schedule import Schedule
+from elsp_cli.solvers.interface import Context, Options, Solution, Solver
+from elsp_cli.solvers.warm_up import run_on_samples
+
+
+def builtin_method(
+    name: str,
+    summary: str,
+    function: str,
+    options: type[Options] = Options,
+    *,
+    revision: int = 1,
+    supports: Collection[Feature] = (),
+    tightens_bound: bool = False,
+) -> Solver:
+    """`function` is the dotted name of the method's code, below `elsp_cli.solvers`."""
+    run = functools.partial(_run, function)
+    return Solver(
+        name=name,
+        summary=summary,
+        run=run,
+        options=options,
+        revision=revision,
+        parallel_machines=Feature.PARALLEL_MACHINES in supports,
+        deterioration=Feature.DETERIORATION in supports,
+        supports=supports,
+        tightens_bound=tightens_bound,
+        warm_up=functools.partial(run_on_samples, run),
+    )
+
+
+def _run(function: str, instance: Instance, options: Any, context: Context) -> Schedule | Solution:
+    module, _, attribute = function.rpartition(".")
+    method = getattr(import_module(f"elsp_cli.solvers.{module}"), attribute)
+    return method(instance, options, context)

@@ -1,0 +1,108 @@
+"""The report's methods and their options, whose docstrings `elsp methods` prints."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from elsp_cli.model.features import YAO_FEATURES, Feature
+from elsp_cli.solvers.declaring import builtin_method
+from elsp_cli.solvers.interface import Options
+from elsp_cli.solvers.options import BudgetOptions, Policy
+
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class EbpOptions(Options):
+    policy: Policy = "power-of-two"
+    """Which multiples of the basic period a product's cycle may be."""
+    gamma: Annotated[int, Field(ge=0, le=10_000)] = 5
+    """Proc FT gives up after this many rounds in a row without improvement."""
+    objective: Literal["true-cost", "report"] = "true-cost"
+    """With deterioration, `report` minimises the report's approximation, `model_cost`."""
+
+
+class TvlsOptions(Options):
+    idle: bool = True
+    """Whether the machine may stand idle; the report's may not."""
+
+
+class GaOptions(BudgetOptions):
+    population: Annotated[int, Field(ge=2, le=10_000)] = 30
+    """Assignments in each generation."""
+    generations: Annotated[int, Field(ge=1, le=1_000_000)] = 60
+    """Generations at effort 1."""
+    crossover: Literal["two-point", "uniform"] = "two-point"
+    """How two parents' genes are mixed."""
+    crossover_rate: Share = 0.8
+    """The chance that two parents are crossed."""
+    mutation_rate: Share | None = None
+    """The chance that a gene is reassigned; by default one over the number of products."""
+
+
+class GaEbpOptions(GaOptions, EbpOptions):
+    pass
+
+
+class GaTvlsOptions(GaOptions, TvlsOptions):
+    pass
+
+
+METHODS = (
+    builtin_method(
+        "cc",
+        "Common cycle: every product once a cycle.",
+        "yao.methods.carreno",
+        supports={Feature.DETERIORATION},
+    ),
+    builtin_method(
+        "ebp",
+        "Extended basic period, by junction-point search and Proc FT.",
+        "yao.methods.carreno_jpsa",
+        EbpOptions,
+        supports={Feature.DETERIORATION},
+    ),
+    builtin_method(
+        "tvls", "Dobson's time-varying lot sizes.", "yao.methods.carreno_dobson", TvlsOptions
+    ),
+    builtin_method(
+        "carreno",
+        "Carreno's assignment, a common cycle on each machine.",
+        "yao.methods.carreno",
+        supports=YAO_FEATURES,
+    ),
+    builtin_method(
+        "carreno-jpsa",
+        "Carreno's assignment, then ebp on each machine.",
+        "yao.methods.carreno_jpsa",
+        EbpOptions,
+        supports=YAO_FEATURES,
+    ),
+    builtin_method(
+        "carreno-dobson",
+        "Carreno's assignment, then tvls on each machine.",
+        "yao.methods.carreno_dobson",
+        TvlsOptions,
+        supports={Feature.PARALLEL_MACHINES},
+    ),
+    builtin_method(
+        "ga-two-stage",
+        "A genetic algorithm balances the load, then ebp on each machine.",
+        "yao.methods.ga_two_stage",
+        GaEbpOptions,
+        supports=YAO_FEATURES,
+    ),
+    builtin_method(
+        "ga-one-stage",
+        "A genetic algorithm on the summed ebp cost.",
+        "yao.methods.ga_one_stage",
+        GaEbpOptions,
+        supports=YAO_FEATURES,
+    ),
+    builtin_method(
+        "ga-dobson",
+        "A genetic algorithm on the summed tvls cost.",
+        "yao.methods.ga_dobson",
+        GaTvlsOptions,
+        supports={Feature.PARALLEL_MACHINES},
+    ),
+)
