@@ -23,9 +23,15 @@ _MAX_PASSES = 50
 
 
 def carreno_assignment(
-    table: Records, most_products: int = MAX_PRODUCTS, stop: Callable[[], bool] = lambda: False
+    table: Records,
+    most_products: int = MAX_PRODUCTS,
+    stop: Callable[[], bool] = lambda: False,
+    improve: bool = True,
 ) -> Ints:
-    """Assign by falling utilisation, then move and swap while the common-cycle cost falls."""
+    """Assign by falling utilisation, then move and swap while the common-cycle cost falls.
+
+    Without `improve` it is the balanced assignment alone, repaired if it overloads a machine.
+    """
     machines, products = table.shape
     if machines == 1:
         return np.zeros(products, np.int64)
@@ -33,6 +39,8 @@ def carreno_assignment(
     moves = min(2000 * products, 200_000)
     if not repair(loading, 30, moves, stream("carreno")):
         raise NoSchedule("found no assignment under which every machine can keep up")
+    if not improve:
+        return loading.assignment
     costs = np.array([exact_cost(loading, machine) for machine in range(machines)])
     for _ in range(_MAX_PASSES):
         improved = False
