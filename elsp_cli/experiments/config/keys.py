@@ -55,9 +55,9 @@ class Ranges(Section):
     """Each parameter is uniform in its range [low, high]; one number fixes it."""
 
     demand_rate: PositiveRange = (100.0, 4900.0)
-    """Units a day, before all demands are scaled to the drawn utilisation."""
+    """Units a day, before any scaling to the drawn utilisation."""
     production_rate: PositiveRange = (11500.0, 16500.0)
-    """Units a day."""
+    """Units a day, before any scaling to the drawn utilisation."""
     setup_time: Range = YAO_CASES["A"]["setup_time"]
     """Days."""
     setup_cost: Range = YAO_CASES["A"]["setup_cost"]
@@ -71,6 +71,8 @@ class Ranges(Section):
 
 
 class Variety(Section):
+    scale: Literal["demand_rate", "production_rate"] = "demand_rate"
+    """Which rates are scaled, all by one factor, to reach the drawn utilisation."""
     spoilage_factor: Amount = 10.0
     """A lost unit costs this many times its holding cost for a year of 240 days."""
     speed_spread: Spread = 0.0

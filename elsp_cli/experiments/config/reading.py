@@ -2,6 +2,7 @@
 
 import difflib
 import logging
+import re
 from pathlib import Path
 from typing import Any
 
@@ -85,6 +86,9 @@ def _cause(fault: Any) -> str:
         return str(fault["ctx"]["error"])
     if kind == "too_short" or given is None:
         return "is empty"
+    if kind == "literal_error":
+        choices = re.findall("'(.*?)'", fault["ctx"]["expected"])
+        return f"unknown value {given!r:.60}; {suggest(str(given), choices)}"
     if kind in _EXPECTED:
         return f"expected {_EXPECTED[kind]}, not {given!r:.60}"
     rule = fault["msg"].replace("Input should", "must").replace("String should", "must")

@@ -18,6 +18,8 @@ from elsp_cli.model.instance import Instance
 REVISION = 1
 MAX_LOAD = 0.9
 _ATTEMPTS = 20_000
+# At these values, keys added since the first release stay out of the digest.
+_NEUTRAL = {"scale": "demand_rate"}
 _ALIKE = np.ones(3), np.array(True)
 
 
@@ -39,7 +41,7 @@ class Recipe:
     @property
     def digest(self) -> str:
         """Leaves out the settings that have no effect on the data."""
-        idle = []
+        idle = [key for key, value in _NEUTRAL.items() if self.case[key] == value]
         if not self._decays:
             idle += ["spoilage_factor", "deterioration_cost"]
         if not self._unequal:
@@ -64,10 +66,14 @@ class Recipe:
                 f"utilisation {list(self.band)}: one product would take {MAX_LOAD:g} of a machine "
                 "or more; use more products or a lower utilisation"
             )
+        if self.case["scale"] == "demand_rate":
+            demand = demand * scale
+        else:
+            rate = rate / scale
         holding = _within(self.case["holding_cost"], draws[4])
         return Instance(
             [f"P{number}" for number in range(1, self.products + 1)],
-            demand_rate=demand * scale,
+            demand_rate=demand,
             production_rate=rate,
             setup_time=_within(self.case["setup_time"], draws[2])[:, None] * spread[1],
             setup_cost=_within(self.case["setup_cost"], draws[3])[:, None] * spread[2],

@@ -50,6 +50,26 @@ def test_an_instance_depends_on_the_seed_but_not_on_the_rest_of_the_grid(draws):
     assert instance_digest(alone) == instance_digest(among_others) != instance_digest(reseeded)
 
 
+def test_either_rate_may_be_scaled_to_the_same_loads(draws):
+    (by_demand,), (by_rate,) = (
+        draws(f"products: 50\nmachines: 5\nutilization: 0.8\nscale: {scale}")
+        for scale in ("demand_rate", "production_rate")
+    )
+    assert by_rate.load == pytest.approx(by_demand.load)
+    assert by_rate.utilization == pytest.approx(0.8)
+    assert 100 < by_rate.demand_rate.min() < 1000 < 4000 < by_rate.demand_rate.max() <= 4900
+    assert by_demand.demand_rate.max() < 4000
+    assert (by_rate.setup_cost == by_demand.setup_cost).all()
+
+
+def test_the_scale_is_in_the_key_only_away_from_its_default(plan_of):
+    unset, default, other = (
+        plan_of(f"methods: cc\nproducts: 10\n{line}").cells[0].digest
+        for line in ("", "scale: demand_rate", "scale: production_rate")
+    )
+    assert unset == default != other
+
+
 def test_no_product_takes_nine_tenths_of_a_machine(draws):
     for instance in draws("products: 5\nmachines: 3\nutilization: [[0.8, 0.9]]", 100):
         assert instance.identical_machines
