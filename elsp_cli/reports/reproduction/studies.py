@@ -40,6 +40,13 @@ def study_of(results: Results) -> tuple[str, str] | None:
     return known.get(results.manifest["name"])
 
 
+def whole_reproduction(studies: Mapping[str, Results]) -> dict[str, Results] | None:
+    """The studies in their order, if none is missing."""
+    if not set(STUDIES) <= set(studies):
+        return None
+    return {study: studies[study] for study in STUDIES}
+
+
 def reproduction_files(studies: Mapping[str, Results], latex: bool) -> Files:
     """The tables, figures and findings that these studies give."""
     frames = {
