@@ -23,6 +23,8 @@ class BudgetOptions(Options):
 class SearchOptions(BudgetOptions):
     max_lots: Annotated[int, Field(ge=1, le=MAX_LOTS)] | None = None
     """The most lots in one machine's cycle."""
+    within: Annotated[Annotated[float, Field(ge=0, le=1e12)] | None, ADDED_LATER] = None
+    """Return the fewest lots that cost at most this many percent more than the usual answer."""
 
 
 def options_in_key(options: Options) -> dict[str, Any]:

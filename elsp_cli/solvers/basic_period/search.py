@@ -7,7 +7,6 @@ import numpy as np
 from elsp_cli.jit.arrays import Records
 from elsp_cli.jit.randomness import stream
 from elsp_cli.model.instance import Instance
-from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.assignment.carreno import carreno_assignment
 from elsp_cli.solvers.assignment.cycle_annealing import reshuffled
 from elsp_cli.solvers.basic_period.annealing import Plan
@@ -23,19 +22,19 @@ from elsp_cli.solvers.basic_period.stacking import MAX_PERIODS, TOP, periodic_wh
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.candidates import TIE, Shortlist
 from elsp_cli.solvers.core.common_cycle import common_cycle, common_wheel
-from elsp_cli.solvers.core.layout import Layout
+from elsp_cli.solvers.core.outcome import Outcome
 from elsp_cli.solvers.core.scaled import ScaledInstance, rounded
 from elsp_cli.solvers.core.size_limits import lot_limit
-from elsp_cli.solvers.interface import Context, NoSchedule
+from elsp_cli.solvers.interface import Context, NoSchedule, Solution
 
 _CYCLES = {"power-of-two": (64,), "general-integer": (64, 96, 64, 240, 96, 64, 72, 840)}
 
 
-def ebp_search(instance: Instance, options: EbpSearchOptions, context: Context) -> Schedule:
+def ebp_search(instance: Instance, options: EbpSearchOptions, context: Context) -> Solution:
     scaled = ScaledInstance.of(instance)
     budget = Budget.of(options, periodic_work(instance), context)
-    layout = periodic_layout(scaled, options, context.seed, budget)
-    return scaled.schedule(layout.assignment, layout.wheels())
+    outcome = search_basic_periods(scaled, options, context.seed, budget)
+    return outcome.solution(options)
 
 
 def periodic_work(instance: Instance) -> float:
@@ -44,9 +43,9 @@ def periodic_work(instance: Instance) -> float:
     return min(3e7 + 1e7 * products, 1e10) * min(1.0, (products / 6) ** 2)
 
 
-def periodic_layout(
+def search_basic_periods(
     scaled: ScaledInstance, options: EbpSearchOptions, seed: int, budget: Budget
-) -> Layout:
+) -> Outcome:
     """Starts from Carreno's schedule, and is never dearer."""
     table, max_lots = rounded(scaled.table), lot_limit(scaled.instance, options.max_lots)
     rounds = Rounds(_CYCLES[options.policy], max_lots, stream(seed, "ebp-search"))
@@ -63,7 +62,7 @@ def periodic_layout(
     if len(table) > 1:
         *_, plan = rounds.improve(table, plan, budget.part(0.8))
     assignment = assignment_of(plan)
-    layout = Layout(assignment, [Shortlist() for _ in table], ceiling)
+    outcome = Outcome(scaled, assignment, [Shortlist() for _ in table], ceiling)
     waiting = len(assignment)
     for machine, members in enumerate(scaled.members(assignment)):
         if len(members):
@@ -72,10 +71,10 @@ def periodic_layout(
                 table[machine][members][None], machine_plan(plan, machine), share
             )
             _offer(
-                list(plans), scaled.table[machine][members], max_lots, layout.shortlists[machine]
+                list(plans), scaled.table[machine][members], max_lots, outcome.shortlists[machine]
             )
             waiting -= len(members)
-    return layout
+    return outcome
 
 
 def _offer(plans: list[Plan], products: Records, max_lots: int, found: Shortlist) -> None:

@@ -7,7 +7,7 @@ from elsp_cli.jit.randomness import Stream
 from elsp_cli.solvers.best.successive_halving import WheelRace, coarse
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.candidates import TIE
-from elsp_cli.solvers.core.layout import Layout
+from elsp_cli.solvers.core.outcome import Outcome
 from elsp_cli.solvers.core.scaled import ScaledInstance
 
 _MAX_REMEMBERED = 2000
@@ -17,7 +17,7 @@ class Races:
     """`assignment` is the best so far, and `current` its machines' races."""
 
     def __init__(
-        self, scaled: ScaledInstance, start: Layout, max_lots: int, random: Stream
+        self, scaled: ScaledInstance, start: Outcome, max_lots: int, random: Stream
     ) -> None:
         self.scaled, self.max_lots, self.random = scaled, max_lots, random
         self._identical = scaled.instance.identical_machines

@@ -35,6 +35,14 @@ class Shortlist:
         """Zero for an idle machine, which has no wheels."""
         return min((wheel.cost for wheel in self), default=0.0)
 
+    def undominated(self) -> list[Wheel]:
+        """By rising lots, the wheels that are cheaper than all with fewer."""
+        kept: list[Wheel] = []
+        for _, wheel in sorted(self._by_lots.items()):
+            if not kept or wheel.cost < kept[-1].cost:
+                kept.append(wheel)
+        return kept
+
     def choice(self, ceiling: float) -> Wheel | None:
         """The fewest lots within TIE of the cheapest; a tie may not pass `ceiling`."""
         dearest = max(self.cost, min(self.cost * (1 + TIE), ceiling))

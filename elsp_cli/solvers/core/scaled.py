@@ -8,6 +8,7 @@ import numpy as np
 from elsp_cli.jit.arrays import Floats, Ints, Records
 from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.instance import Instance
+from elsp_cli.model.limits import fixed_cost
 from elsp_cli.model.lots import product_table, run_time
 from elsp_cli.model.schedule import Lot, MachineSchedule, Schedule
 
@@ -31,11 +32,13 @@ class ScaledInstance:
     """PRODUCT records by machine, in units that make the common cycle and its cost about 1.
 
     So no tolerance or temperature depends on the user's units of time and money.
+    `cost_unit` is the cost per unit time, in the user's units, that a scaled cost of 1 stands for.
     """
 
     instance: Instance
     table: Records
     time_unit: float
+    cost_unit: float
 
     @classmethod
     def of(cls, instance: Instance) -> "ScaledInstance":
@@ -56,11 +59,16 @@ class ScaledInstance:
             (_TOKEN_COST if holding else 2.0) / products,
             (_TOKEN_COST if setup_cost or shortest else 1.0) / products,
         )
-        return cls(instance, table, float(time_unit))
+        return cls(instance, table, float(time_unit), float(cost_rate))
 
     def members(self, assignment: Ints) -> list[Ints]:
         """Each machine's products, given each product's machine."""
         return [(assignment == machine).nonzero()[0] for machine in range(len(self.table))]
+
+    def fixed_cost(self, assignment: Ints) -> float:
+        """The scaled cost of safety stock and production, which wheels leave out."""
+        by_product = fixed_cost(self.instance)[assignment, np.arange(len(assignment))]
+        return float(by_product.sum()) / self.cost_unit
 
     def schedule(self, assignment: Ints, wheels: Sequence[Wheel | None]) -> Schedule:
         """The timeline, in the user's units, of one wheel a machine (None where it is idle)."""
