@@ -1,9 +1,12 @@
-"""The flags that say how to read an instance file, shared by `solve` and `verify`."""
+"""The flags that say how to read an instance file, shared by the commands that read one."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import click
+
+from elsp_cli.files.columns.remedies import Setting, as_flag
+from elsp_cli.files.tables.options import READING_OPTIONS
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -33,51 +36,23 @@ def _share(_ctx: click.Context, _flag: click.Parameter, text: str | None) -> flo
         raise click.BadParameter(f"expected a share such as 0.1 or 10%, not {text!r}") from None
 
 
-_FLAGS = (
-    click.option(
-        "--machines",
-        type=click.IntRange(min=1),
-        metavar="M",
-        help="The number of identical machines, for a file with no machine column.",
-    ),
-    click.option(
-        "--hours-per-day",
-        type=float,
-        metavar="H",
-        help="Working hours a day, for columns in seconds, minutes or hours.",
-    ),
-    click.option(
-        "--days-per-year",
-        type=float,
-        metavar="D",
-        help="Working days a year, for columns in weeks, months or years.",
-    ),
-    click.option(
-        "--holding-rate",
-        callback=_share,
-        metavar="R",
-        help="The yearly cost of holding stock, as a share of the unit cost: 0.1 or 10%.",
-    ),
-    click.option(
-        "--column",
-        "columns",
-        multiple=True,
-        callback=key_values,
-        metavar="FIELD=HEADER",
-        help='Where to find a field, and optionally its unit: "demand_rate=Qty [per week]".',
-    ),
-    click.option(
-        "--decimal",
-        type=click.Choice(["point", "comma"]),
-        help="The decimal mark, where the file's numbers leave it open.",
-    ),
-    click.option("--encoding", metavar="NAME", help="The file's encoding, such as cp1250."),
-    click.option("--sheet", metavar="NAME", help="The sheet of a workbook to read."),
-)
+_PARSING: dict[str, dict[str, Any]] = {
+    "count": {"type": click.IntRange(min=1)},
+    "number": {"type": float},
+    "share": {"callback": _share},
+    "duration": {},
+    "text": {},
+    "mapping": {"multiple": True, "callback": key_values},
+    "list": {"multiple": True},
+}
 
 
 def reading_flags(command: F) -> F:
-    """Passes the command one keyword for each field of `files.reading.Reading`."""
-    for flag in reversed(_FLAGS):
-        command = flag(command)
+    """Passes the command one keyword for each field of `Reading`."""
+    for option in reversed(READING_OPTIONS):
+        flag = as_flag(Setting(option.name))
+        add_flag = click.option(
+            flag, option.name, metavar=option.metavar, help=option.help, **_PARSING[option.kind]
+        )
+        command = add_flag(command)
     return command

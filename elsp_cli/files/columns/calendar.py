@@ -1,18 +1,21 @@
 """How long a unit of time is, in the plant's working days."""
 
-from collections.abc import Set
-from dataclasses import dataclass
+from collections.abc import Mapping, Set
+from dataclasses import dataclass, field
 
 from elsp_cli.model.errors import InputError
 
 _IN_AN_HOUR = {"second": 3600, "minute": 60, "hour": 1}
 _IN_A_YEAR = {"week": 52, "month": 12, "quarter": 4, "year": 1}
+CALENDAR_DAYS = {"second": 1 / 86400, "minute": 1 / 1440, "hour": 1 / 24, "day": 1, "week": 7}
+CALENDAR_DAYS |= {"month": 365 / 12, "quarter": 365 / 4, "year": 365}
 
 
 @dataclass(frozen=True)
 class Calendar:
     hours_per_day: float | None = None
     days_per_year: float | None = None
+    hours_by_machine: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for flag, value, most in (

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from elsp_cli.files.columns.calendar import Calendar
+from elsp_cli.files.columns.calendar import CALENDAR_DAYS, Calendar
 from elsp_cli.files.columns.fields import NAMES, PER_TIME
 from elsp_cli.files.columns.headers import Column
 from elsp_cli.files.columns.units import Unit, parse_unit
@@ -35,6 +35,8 @@ def plan_conversions(
     for field, time in times.items():
         days = calendar.days_in(time)
         factor, words = (days, "in {}s") if field == "setup_time" else (1 / days, "per {}")
+        if field == "shelf_life" and time:
+            factor, words = CALENDAR_DAYS[time] * (calendar.days_per_year or 365) / 365, "in {}s"
         explanation = words.format(time) if time else ""
         if field == "unit_cost" and holding_rate:
             factor *= holding_rate

@@ -1,8 +1,12 @@
 """The fields of an instance file, and the headers that planners give them."""
 
-NAMES = "product", "machine"
-BY_MACHINE = "production_rate", "setup_time", "setup_cost"
-REQUIRED = "product", "demand_rate", *BY_MACHINE, "holding_cost"
+from elsp_cli.model.fields import FIELDS
+
+NAMES = "product", "machine", "family"
+BY_MACHINE = tuple(field.name for field in FIELDS if field.by_machine)
+REQUIRED = "product", *(field.name for field in FIELDS if field.default is None)
+OPTIONAL = {field.name: field.default for field in FIELDS if field.default is not None}
+OPTIONAL |= {"on_hand": 0.0, "lot_multiple": 0.0}
 DECAY = "deterioration_rate", "deterioration_cost"
 PER_TIME = "demand_rate", "production_rate", "holding_cost", "deterioration_rate"
 
@@ -59,3 +63,4 @@ HEADERS: dict[str, tuple[tuple[str, ...], ...]] = {
     "deterioration_rate": (tuple(f"{a} rate" for a in _DECAY), _DECAY),
     "deterioration_cost": (tuple(f"{a} cost" for a in _DECAY),),
 }
+HEADERS |= {f: ((f.replace("_", " "),),) for f in (*OPTIONAL, "family") if f not in HEADERS}

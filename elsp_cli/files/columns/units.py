@@ -133,6 +133,8 @@ def _time(field: str, words: list[str]) -> str | None:
         if any(word in TIMES for word in below):
             raise InputError("is per unit of time, where the length of one setup is needed")
         odd = [word for word in above if word not in ("in", "t", "time", "unit", "units")]
+    elif field == "shelf_life":
+        odd = []
     elif times:
         raise InputError(f"is per {times.pop()}, but {field} does not depend on time")
     else:

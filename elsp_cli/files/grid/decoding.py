@@ -2,8 +2,9 @@
 
 import codecs
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
+from elsp_cli.files.grid.code_pages import guess_code_page
 from elsp_cli.model.errors import InputError
 
 # UTF-32's marks come first, because one of them begins with UTF-16's.
@@ -14,6 +15,20 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+
+
+class Decoded(NamedTuple):
+    """`guess` is the code page, where it had to be guessed."""
+
+    text: str
+    guess: str | None
+
+
+def decode_text(data: bytes, encoding: str | None = None) -> Decoded:
+    """In the given encoding, else the one that the bytes are marked with, UTF-8 or a code page."""
+    encoding = encoding or marked_encoding(data)
+    guess = None if encoding else guess_code_page(data)
+    return Decoded(decode(data, encoding or guess or "utf-8"), guess)
 
 
 def read_bytes(source: Path | IO[bytes], limit: int) -> bytes:

@@ -16,7 +16,7 @@ from elsp_cli.model.instance import Instance
 
 def assemble(
     records: Sequence[ProductRow], machines: int | None, default_machines: int
-) -> Instance:
+) -> tuple[Instance, dict[str, Any]]:
     """Leaves out products with no demand."""
     if records and records[0].machine is not None:
         records = one_spelling(records)
@@ -35,17 +35,21 @@ def assemble(
     data: dict[str, Any] = {field: [values[field] for values in firsts] for field in firsts[0]}
     if "unit_cost" in data:
         data["holding_cost"] = data.pop("unit_cost")
+    data["family"] = [rows[0].family for rows in made.values()]
+    extra = {f: np.array(data.pop(f)) for f in ("on_hand", "lot_multiple") if f in data}
     if records[0].machine is None:
         return Instance(
             list(made), machines=default_machines if machines is None else machines, **data
-        )
+        ), extra
 
     names = sorted({record.machine for record in records if record.machine}, key=_natural_order)
     if machines not in (None, len(names)):
         raise InputError(
             f"--machines {machines} contradicts the machine column, which names {len(names)}"
         )
-    return Instance(list(made), machines=names, **data | _pair_tables(list(made.values()), names))
+    return Instance(
+        list(made), machines=names, **data | _pair_tables(list(made.values()), names)
+    ), extra
 
 
 def _rows_by_product(records: Sequence[ProductRow]) -> dict[str, list[ProductRow]]:
@@ -78,7 +82,11 @@ def _rows_by_product(records: Sequence[ProductRow]) -> dict[str, list[ProductRow
 
 def _pair_tables(products: list[list[ProductRow]], machines: list[str]) -> dict[str, Any]:
     column_of: dict[str | None, int] = {name: column for column, name in enumerate(machines)}
-    tables = {field: np.zeros((len(products), len(machines))) for field in BY_MACHINE}
+    tables = {
+        field: np.zeros((len(products), len(machines)))
+        for field in BY_MACHINE
+        if field in products[0][0].values
+    }
     for index, rows in enumerate(products):
         for record in rows:
             for field, table in tables.items():

@@ -1,21 +1,31 @@
 """Reading an instance file, from bytes through sheet, table and records to the instance."""
 
+import csv
 import logging
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from elsp_cli.files.columns.calendar import Calendar
 from elsp_cli.files.columns.conversion import Conversion, plan_conversions
 from elsp_cli.files.columns.fields import REQUIRED
 from elsp_cli.files.columns.headers import Headers
-from elsp_cli.files.columns.numbers import MARKS, NumberReader
+from elsp_cli.files.columns.numbers import NumberReader
+from elsp_cli.files.columns.remedies import Spelling, as_flag
+from elsp_cli.files.columns.units import TIMES
 from elsp_cli.files.grid import decoding
 from elsp_cli.files.grid.code_pages import guess_code_page
 from elsp_cli.files.grid.delimited import read_delimited
+from elsp_cli.files.grid.frame import read_frame
 from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.grid.workbook import is_workbook, read_workbook
 from elsp_cli.files.tables.assembly import assemble
+from elsp_cli.files.tables.changeover_rules import Names, Rules, resolve
+from elsp_cli.files.tables.instance_file import InstanceFile
+from elsp_cli.files.tables.options import Reading, as_list
 from elsp_cli.files.tables.rows import ProductRow, RecordReader
 from elsp_cli.files.tables.table import Table, find_table, header_row, without_repeated_unit
 from elsp_cli.model.errors import InputError
@@ -23,41 +33,28 @@ from elsp_cli.model.instance import MAX_MACHINES, MAX_PRODUCTS, Instance
 
 MAX_BYTES = 20_000_000
 log = logging.getLogger(__name__)
+log.addHandler(logging.NullHandler())
 
 
-@dataclass(frozen=True)
-class Reading:
-    """What the user says about a file: one field a flag."""
-
-    machines: int | None = None
-    hours_per_day: float | None = None
-    days_per_year: float | None = None
-    holding_rate: float | None = None
-    columns: Mapping[str, str] | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.holding_rate is not None and not 0 < self.holding_rate <= 1:
-            raise InputError(
-                f"--holding-rate is {self.holding_rate:g}, but must be a share above 0 and "
-                "at most 1: write 0.1 for 10% a year"
-            )
-        if self.decimal not in (None, *MARKS):
-            raise InputError(f"--decimal must be point or comma, not {self.decimal!r}")
-
-
-@dataclass(frozen=True)
-class InstanceFile:
-    """`in_days` is false where the file names no unit of time."""
-
-    instance: Instance
-    in_days: bool
-
-
-def read_instance_file(path: Path, reading: Reading, default_machines: int = 1) -> InstanceFile:
+def read_instance_file(
+    source: Any,
+    reading: Reading,
+    default_machines: int = 1,
+    *,
+    spelling: Spelling = as_flag,
+    folder: Path = Path(),
+    shifts: Calendar | None = None,
+) -> InstanceFile:
     """`default_machines` applies where neither the file nor the user gives the machines."""
+    path = source if hasattr(source, "columns") else Path(source)
+    if reading.holding_rate is not None and not 0 < reading.holding_rate <= 1:
+        raise InputError("--holding-rate must be a share: write 0.1 for 10% a year")
+    if shifts:
+        reading = replace(
+            reading,
+            hours_per_day=reading.hours_per_day or shifts.hours_per_day,
+            days_per_year=reading.days_per_year or shifts.days_per_year,
+        )
     calendar = Calendar(reading.hours_per_day, reading.days_per_year)
     headers = Headers(reading.columns or {})
     try:
@@ -70,7 +67,8 @@ def read_instance_file(path: Path, reading: Reading, default_machines: int = 1) 
         numbers = NumberReader(columns, sheet.separator, reading.decimal)
         reader = RecordReader(table, conversions, numbers)
         records = reader.read()
-        instance = assemble(records, reading.machines, default_machines)
+        instance, extra = assemble(records, reading.machines, default_machines)
+        instance = _with_sequence(instance, reading, calendar, folder)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     if table.ignored or any(field != column.header for field, column in table.columns.items()):
@@ -80,10 +78,49 @@ def read_instance_file(path: Path, reading: Reading, default_machines: int = 1) 
     times = {conversion.unit.time for conversion in conversions.values()}
     for flag in calendar.unused_flags(times):
         log.warning("%s: %s is not used, as no header has a unit that needs it", path, flag)
-    return InstanceFile(instance, in_days=any(times))
+    blank = ("",) * len(instance.products)
+    hours = (calendar.hours_per_day,) * len(instance.machines)
+    return InstanceFile(
+        instance,
+        any(times),
+        blank,
+        blank,
+        hours_per_day=hours,
+        days_per_year=calendar.days_per_year,
+        **extra,
+    )
+
+
+def _with_sequence(
+    instance: Instance, reading: Reading, calendar: Calendar, folder: Path
+) -> Instance:
+    changes: dict[str, Any] = {}
+    for option in "cycle", "max_cycle":
+        if (given := getattr(reading, option)) is not None:
+            unit = str(given).lstrip("0123456789.")
+            days = calendar.days_in(TIMES.get(unit.strip()))
+            changes[option] = float(str(given).removesuffix(unit)) * days
+    for name in as_list(reading.changeovers):
+        names = Names(instance.products, instance.family, instance.machines)
+        with (folder / name).open(newline="", encoding="utf-8") as file:
+            rows = list(csv.DictReader(file))
+        ends = [np.array([names.number(row[end]) for row in rows], int) for end in ("from", "to")]
+        on = np.array(
+            [names.machines.place(r["machine"]) if r.get("machine") else -1 for r in rows]
+        )
+        for field in "setup_time", "setup_cost":
+            values = [float(r[field].replace("forbidden", "inf") or "nan") for r in rows]
+            ones = [1.0] * len(instance.machines)
+            rules = Rules(
+                field, ends[0], ends[1], on, np.array(values), ones, lambda n: f"row {n + 2}"
+            )
+            changes[field.replace("setup", "changeover")] = resolve([rules], names)
+    return instance.replace(**changes) if changes else instance
 
 
 def _read_sheet(path: Path, headers: Headers, reading: Reading) -> Sheet:
+    if not isinstance(path, Path):
+        return read_frame(path)
     data = decoding.read_bytes(path, MAX_BYTES)
     if is_workbook(data):
         return _choose_sheet(path, list(read_workbook(data)), headers, reading.sheet)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from elsp_cli.files.columns.conversion import Conversion, override_hint, require_one_kind
-from elsp_cli.files.columns.fields import BY_MACHINE, DECAY
+from elsp_cli.files.columns.fields import BY_MACHINE, DECAY, OPTIONAL
 from elsp_cli.files.columns.numbers import NumberReader, is_number
 from elsp_cli.files.csv_text import from_text
 from elsp_cli.files.grid.sheet import Cell, cell_text
@@ -27,6 +27,7 @@ class ProductRow:
     product: str
     machine: str | None
     values: dict[str, float]
+    family: str = ""
 
     @property
     def wanted(self) -> bool:
@@ -82,10 +83,12 @@ class RecordReader:
                     values[field] = self._number(row, field, cells[field])
             if values["production_rate"] == 0:
                 raise self._fault(row, "production_rate", "must be above zero")
-        return ProductRow(row, product, machine, values)
+        return ProductRow(
+            row, product, machine, values, from_text(cell_text(cells.get("family", "")))
+        )
 
     def _is_barred(self, row: int, cells: dict[str, Cell]) -> bool:
-        if all(cells[field] in _BLANKS for field in BY_MACHINE):
+        if all(cells[field] in _BLANKS for field in BY_MACHINE if field in cells):
             return True
         return self._number(row, "production_rate", cells["production_rate"]) == 0
 
@@ -107,6 +110,8 @@ class RecordReader:
         if field in DECAY and cell in _BLANKS:
             self.without_decay.append(row)
             return 0.0
+        if field in OPTIONAL and cell in _BLANKS:
+            return OPTIONAL[field]
         if cell == "":
             raise self._fault(row, field, _NO_VALUE)
         conversion = self._conversions[field]

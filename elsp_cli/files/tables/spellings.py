@@ -1,8 +1,9 @@
 """Names that were meant to be one. Read as two, they would double a demand or add a machine."""
 
+import difflib
 import math
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +14,46 @@ from elsp_cli.model.errors import InputError
 def as_seen(name: str) -> str:
     """Equal for names that look the same: ü or u with an accent, and any kind of space."""
     return " ".join(unicodedata.normalize("NFC", name).split())
+
+
+class NameIndex:
+    """Finds a name that another table repeats, whatever its spaces, case or leading zeros."""
+
+    def __init__(self, names: Iterable[str], stranger: str) -> None:
+        self.names = list(dict.fromkeys(names))
+        self._stranger = stranger
+        self._places = {name: place for place, name in enumerate(self.names)}
+        self._alike: dict[str, list[int]] | None = None
+
+    def find(self, name: str) -> int | None:
+        if name in self._places:
+            return self._places[name]
+        if self._alike is None:
+            self._alike = {}
+            for place, known in enumerate(self.names):
+                self._alike.setdefault(_loosely(known), []).append(place)
+        places = self._alike.get(_loosely(name), [])
+        if len(places) > 1:
+            places = [place for place in places if as_seen(self.names[place]) == as_seen(name)]
+        return places[0] if places else None
+
+    def place(self, name: str) -> int:
+        place = self.find(name)
+        if place is None:
+            raise InputError(f"{name[:60]!r} is {self._stranger}{self.nearest(name)}")
+        return place
+
+    def nearest(self, name: str) -> str:
+        by_case = {known.casefold(): known for known in self.names}
+        close = difflib.get_close_matches(name.casefold()[:60], by_case, n=1, cutoff=0.5)
+        if close:
+            return f"; did you mean {by_case[close[0]]!r}?"
+        return f"; there are {', '.join(map(repr, self.names))}" if len(self.names) <= 8 else ""
+
+
+def _loosely(name: str) -> str:
+    """A spreadsheet turns the code 007 into 7 in one table and not in another."""
+    return name.lstrip("0") if name.isdigit() else _roughly(name)
 
 
 def one_spelling(records: Sequence[ProductRow]) -> list[ProductRow]:
