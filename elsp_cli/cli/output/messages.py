@@ -1,0 +1,44 @@
+"""Messages on stderr, fitted to the terminal."""
+
+import os
+import sys
+import textwrap
+
+import click
+
+_NARROWEST = 20
+
+
+def wrapped(message: str, first_indent: int = 0) -> str:
+    """Broken at the terminal's width, or at COLUMNS. In a file or a pipe, lines stay whole.
+
+    `first_indent` leaves room for a word, such as "Error: ", that the caller prints before it.
+    """
+    columns = _columns()
+    if columns < _NARROWEST:
+        return message
+    lines = []
+    for line in (" " * first_indent + message).split("\n"):
+        indent = "  " if not lines else line[: len(line) - len(line.lstrip())] + "  "
+        lines.append(
+            textwrap.fill(
+                line,
+                columns,
+                subsequent_indent=indent,
+                break_long_words=False,  # a path or a flag must stay fit to copy
+                break_on_hyphens=False,
+            )
+        )
+    return "\n".join(lines).removeprefix(" " * first_indent)
+
+
+def tell(message: str) -> None:
+    click.echo(wrapped(message), err=True)
+
+
+def _columns() -> int:
+    """Zero where stderr is no terminal."""
+    try:
+        return int(os.environ.get("COLUMNS") or os.get_terminal_size(sys.stderr.fileno()).columns)
+    except (AttributeError, OSError, ValueError):
+        return 0
