@@ -4,14 +4,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     model_validator,
 )
 
 from elsp_cli.experiments.config.cases import BANDS, DAYS_PER_YEAR, YAO_CASES
+from elsp_cli.experiments.config.method_entries import MethodEntry, distinct_titles
 from elsp_cli.experiments.config.values import (
     Amount,
     Bands,
@@ -22,6 +21,7 @@ from elsp_cli.experiments.config.values import (
     PositiveRange,
     ProductCounts,
     Range,
+    Section,
     folder_name,
     number,
     one_or_more,
@@ -29,7 +29,6 @@ from elsp_cli.experiments.config.values import (
     text_means,
 )
 from elsp_cli.model.errors import suggest
-from elsp_cli.solvers.registry import get_solver, parse_options
 
 Spread: Any = number(float, ge=0, lt=1)
 Share: Any = number(float, gt=0, le=1)
@@ -37,18 +36,6 @@ Hours: Any = number(float, gt=0, le=24)
 Days: Any = number(float, gt=0, le=366)
 Seed: Any = number(int, ge=0)
 Count: Any = number(int, ge=1)
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
-    )
-
-    def given(self, kind: type[BaseModel]) -> dict[str, Any]:
-        """Those keys of `kind` that were written, as opposed to defaults."""
-        return {
-            key: getattr(self, key) for key in kind.model_fields if key in self.model_fields_set
-        }
 
 
 class Ranges(Section):
@@ -113,30 +100,7 @@ class FileEntry(FileSettings):
     """The number of identical machines."""
 
 
-class MethodEntry(Section):
-    """A method; any further key is one of its options (see `elsp methods`)."""
-
-    model_config = ConfigDict(extra="allow")
-
-    method: str
-    """A built-in method or an installed plug-in."""
-    label: Name | None = None
-    """Its name in the tables; by default the method's."""
-
-    @model_validator(mode="after")
-    def _is_known(self) -> Self:
-        if "," in self.method:
-            raise ValueError(f"a list needs brackets: [{self.method}]")
-        parse_options(get_solver(self.method), self.model_extra or {})
-        return self
-
-
-def _distinct_labels(methods: list[MethodEntry]) -> list[MethodEntry]:
-    require_distinct((each.label or each.method for each in methods), "; give each a `label`")
-    return methods
-
-
-def _case_table(given: Any) -> Any:
+def case_table(given: Any) -> Any:
     if isinstance(given, str | list):
         names = [given] if isinstance(given, str) else list(map(str, given))
         require_distinct(names)
@@ -158,7 +122,7 @@ Cases = Annotated[
     dict[Name, Case],
     Field(min_length=1),
     BeforeValidator(
-        _case_table, json_schema_input_type=dict[str, Case | None] | list[_ReportCase] | _ReportCase
+        case_table, json_schema_input_type=dict[str, Case | None] | list[_ReportCase] | _ReportCase
     ),
 ]
 Files: Any = one_or_more(
@@ -167,7 +131,7 @@ Files: Any = one_or_more(
 Methods: Any = one_or_more(
     Annotated[MethodEntry, BeforeValidator(text_means("method"))], short_form=MethodEntry | str
 )
-_GENERATOR_KEYS = "products", "utilization", "cases", "ranges", *Variety.model_fields
+GENERATOR_KEYS = "products", "utilization", "cases", "ranges", *Variety.model_fields
 
 
 class Config(FileSettings, Variety):
@@ -179,13 +143,13 @@ class Config(FileSettings, Variety):
     """Every random stream derives from it."""
     replications: Count = 1
     """Instances drawn for each cell, and seeds tried on each file."""
-    methods: Annotated[Methods, AfterValidator(_distinct_labels)]
+    methods: Annotated[Methods, AfterValidator(distinct_titles)]
     """The methods to compare: names, or mappings with `method`, `label` and options."""
     timeout: Duration | None = None
     """The longest that one solve may take: seconds, or a time such as 10m."""
-    products: ProductCounts = [10]
+    products: ProductCounts = Field(default=[10])
     """The numbers of products in generated instances."""
-    machines: MachineCounts = [1]
+    machines: MachineCounts = Field(default=[1])
     """The numbers of machines, for generated instances and files with no machine column."""
     utilization: Bands = BANDS
     """Bands [low, high] of utilisation for generated instances."""
@@ -193,7 +157,7 @@ class Config(FileSettings, Variety):
     """The parameters of generated instances; the defaults are case A's."""
     cases: Cases | None = None
     """The report's cases by name, or your own, each overriding `ranges`."""
-    instances: Files = []
+    instances: Files = Field(default=[])
     """Files or globs, relative to the config."""
 
     @property
@@ -209,7 +173,7 @@ class Config(FileSettings, Variety):
 
     @model_validator(mode="after")
     def _uses_every_key(self) -> Self:
-        generator_keys = [key for key in _GENERATOR_KEYS if key in self.model_fields_set]
+        generator_keys = [key for key in GENERATOR_KEYS if key in self.model_fields_set]
         if not self.instances and not generator_keys:
             raise ValueError(
                 "there are no instances: list files under `instances`, "

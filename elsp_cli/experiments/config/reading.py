@@ -2,19 +2,26 @@
 
 import difflib
 import logging
+import os
 import re
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
 from elsp_cli.experiments.config.keys import Case, Config, FileEntry, Ranges
+from elsp_cli.experiments.config.overrides import apply_override, listed, plain_data
 from elsp_cli.experiments.config.values import folder_name
 from elsp_cli.experiments.config.yaml_text import Place, parse_yaml
 from elsp_cli.files.grid import decoding
 from elsp_cli.files.grid.code_pages import guess_code_page
 from elsp_cli.model.errors import InputError, suggest
+from elsp_cli.solvers.builtin import BUILTIN
+from elsp_cli.solvers.interface import Solver
 
+ConfigSource = str | os.PathLike[str] | Mapping[str, Any]
+DEFAULT_NAME = "sweep"
 MAX_BYTES = 250_000
 log = logging.getLogger(__name__)
 
@@ -33,18 +40,80 @@ _EXPECTED = {
 }
 
 
-def read_config(path: Path) -> Config:
-    """The checked config, with its `name` filled in."""
+def read_config(
+    source: ConfigSource, overrides: Sequence[str] = (), solvers: Sequence[Solver] = ()
+) -> tuple[Config, set[str]]:
+    """The checked config, with its `name` filled in, and the names of its unpackaged methods."""
+    origins: dict[Place, str] = {}
     try:
-        data, lines = parse_yaml(_read_text(path), _is_text)
-        if not isinstance(data, dict):
-            raise InputError("a config is a list of `key: value` lines, such as `methods: [cc]`")
-        config = Config.model_validate(data)
-        return config.model_copy(update={"name": config.name or folder_name(path.stem)})
+        given, origins = _given_data(source)
+        objects: dict[str, Solver] = {}
+        # Copying also parts what YAML's aliases share, so that an override changes one place.
+        data = plain_data(given, objects)
+        _add_solvers(data, solvers, objects)
+        for text in overrides:
+            origins = _overridden(data, text, origins)
+        unpackaged = _unpackaged(objects)
+        config = Config.model_validate(data, context={"solvers": unpackaged})
+        default = DEFAULT_NAME if isinstance(source, Mapping) else Path(source).stem
+        name = config.name or folder_name(default)
+        return config.model_copy(update={"name": name}), set(unpackaged)
     except ValidationError as error:
-        raise InputError(f"{path}: {_describe(error, lines)}") from error
+        raise InputError(f"{source_name(source)}: {_describe(error, origins)}") from error
     except ValueError as error:
-        raise InputError(f"{path}: {error}") from error
+        raise InputError(f"{source_name(source)}: {error}") from error
+
+
+def source_name(source: ConfigSource) -> str:
+    return "the config" if isinstance(source, Mapping) else str(source)
+
+
+def _given_data(source: ConfigSource) -> tuple[Mapping[str, Any], dict[Place, str]]:
+    """The data, and how to point a reader to each place in it."""
+    if isinstance(source, Mapping):
+        return source, dict.fromkeys(_places(source), "")
+    data, lines = parse_yaml(_read_text(Path(source)), _is_text)
+    if not isinstance(data, dict):
+        raise InputError("a config is a list of `key: value` lines, such as `methods: [cc]`")
+    return data, {place: f"line {line}: " for place, line in lines.items() if place}
+
+
+def _places(data: Any, place: Place = ()) -> Iterator[Place]:
+    yield place
+    if isinstance(data, dict | list):
+        for step, inner in data.items() if isinstance(data, dict) else enumerate(data):
+            yield from _places(inner, (*place, step))
+
+
+def _add_solvers(data: dict[str, Any], extra: Sequence[Solver], objects: dict[str, Solver]) -> None:
+    for solver in extra:
+        if not isinstance(solver, Solver):
+            raise InputError(f"solvers: expected an elsp_cli.Solver, not {solver!r:.60}")
+        entries = listed(data, "methods")
+        named = [each.get("method") if isinstance(each, dict) else each for each in entries]
+        if plain_data(solver, objects) not in named:
+            data["methods"] = [*entries, solver.name]
+
+
+def _unpackaged(objects: dict[str, Solver]) -> dict[str, Solver]:
+    builtin = {solver.name: solver for solver in BUILTIN}
+    for name, solver in objects.items():
+        if builtin.get(name, solver) is not solver:
+            raise InputError(f"{name!r} is a built-in method; give your solver another name")
+    return {name: solver for name, solver in objects.items() if name not in builtin}
+
+
+def _overridden(data: dict[str, Any], text: str, origins: dict[Place, str]) -> dict[Place, str]:
+    """Applies a `--set`, and returns `origins` with its places pointing to it."""
+    origin = f"--set {text:.80}: "
+    try:
+        changed = apply_override(data, text, _is_text)
+    except ValueError as error:
+        raise InputError(f"{origin}{error}") from error
+    leading = {changed[:length] for length in range(1, len(changed))}
+    within = (place for place in _places(data) if place[: len(changed)] == changed)
+    # A method's options are checked together, so a fault in one is found at the method's place.
+    return dict.fromkeys(leading, origin) | origins | dict.fromkeys([*within, changed[:2]], origin)
 
 
 def _read_text(path: Path) -> str:
@@ -64,16 +133,15 @@ def _is_text(place: Place) -> bool:
     return bool(keys) and (keys[-1] in _TEXT_KEYS or keys[-2:-1] == ["columns"])
 
 
-def _describe(error: ValidationError, lines: dict[Place, int]) -> str:
+def _describe(error: ValidationError, origins: dict[Place, str]) -> str:
     # A misspelt key explains a missing one, so it comes first.
     fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
     place: Place = ()
     for step in fault["loc"]:  # short forms add steps that the file does not have
-        if (*place, step) in lines:
+        if (*place, step) in origins:
             place = (*place, step)
-    line = f"line {lines[place]}: " if place else ""
     keys = _keys(place[:-1] if fault["type"] == "extra_forbidden" else place)
-    return f"{line}{'.'.join(keys)}{': ' if keys else ''}{_cause(fault)}"
+    return f"{origins.get(place, '')}{'.'.join(keys)}{': ' if keys else ''}{_cause(fault)}"
 
 
 def _cause(fault: Any) -> str:
@@ -102,4 +170,6 @@ def _nearest_key(place: Place) -> str:
         return "it belongs under `ranges`"
     if section is not Config and key in Config.model_fields:
         return "it belongs at the top level"
+    if section is Config and any(key in solver.options.model_fields for solver in BUILTIN):
+        return f"it is an option, and belongs beside its method (--set methods.LABEL.{key}=VALUE)"
     return suggest(key, section.model_fields)

@@ -7,12 +7,24 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
 from elsp_cli.model.instance import MAX_MACHINES, MAX_PRODUCTS
 
 _SECONDS_IN = {"s": 1, "m": 60, "h": 3600, "d": 86400}
 _DURATION_PART = r"([0-9]+(?:\.[0-9]+)?) ?([smhd]) ?"
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+    def given(self, kind: type[BaseModel]) -> dict[str, Any]:
+        """Those keys of `kind` that were written, as opposed to defaults."""
+        return {
+            key: getattr(self, key) for key in kind.model_fields if key in self.model_fields_set
+        }
 
 
 def parse_duration(given: object) -> float:

@@ -22,10 +22,17 @@ class Cell:
     digest: str
     stream: str
 
+    @property
+    def is_file(self) -> bool:
+        return isinstance(self.source, Instance)
+
+    def instance(self, replication: int) -> Instance:
+        return self.source if isinstance(self.source, Instance) else self.source.draw(replication)
+
     def identify(self, replication: int) -> tuple[str, str, int]:
         """An instance's name, the digest of its data, and the seed that its methods share."""
         seed = stream_seed(self.stream, "solver", replication, bits=31)
-        if isinstance(self.source, Instance):
+        if self.is_file:
             return self.name, self.digest, seed
         return f"{self.name}_r{replication}", f"{self.digest}.{replication}", seed
 

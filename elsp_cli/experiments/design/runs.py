@@ -1,23 +1,24 @@
 """Every run that a config asks for, in the order of runs.csv."""
 
+import os
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from elsp_cli.experiments.config.keys import Config, MethodEntry
-from elsp_cli.experiments.config.reading import read_config
+from elsp_cli.experiments.config.keys import Config
+from elsp_cli.experiments.config.reading import ConfigSource, read_config, source_name
 from elsp_cli.experiments.design.cells import Cell, generated_cell_count, generated_cells
 from elsp_cli.experiments.design.file_cells import file_cells
-from elsp_cli.experiments.design.identity import digest
-from elsp_cli.experiments.execution.jobs import Method
-from elsp_cli.model.errors import InputError
-from elsp_cli.solvers.options import options_in_key
-from elsp_cli.solvers.registry import get_solver, parse_options
+from elsp_cli.experiments.design.methods import Method, chosen_labels, methods_of
+from elsp_cli.experiments.design.resolved import resolved_config
+from elsp_cli.model.errors import InputError, suggest
+from elsp_cli.solvers.interface import Solver
 
 MAX_RUNS = 1_000_000
 MAX_CELLS = 20_000
+MAX_METHODS = 10_000
 # What a key is made of, in order and separated by spaces.
 KEY_PARTS = "instance data", "seed", "method's revision", "options", "method"
 
@@ -30,23 +31,33 @@ class Run(NamedTuple):
     seed: int
     key: str
 
+    @property
+    def released_key(self) -> str:
+        """The key in a store of format 1, which did not know a plug-in's source."""
+        data, seed, _ = self.key.split(" ", 2)
+        return f"{data} {seed} {self.method.key_ending(with_origin=False)}"
+
 
 @dataclass(frozen=True)
 class Design:
+    """`path` is None for a config given as a dict; `base` is where its files are looked for.
+
+    `chosen` are the labels to solve now. The other methods stay, so that their rows do.
+    """
+
     name: str
-    path: Path
+    path: Path | None
+    base: Path
     config: Config
     cells: list[Cell]
     methods: list[Method]
+    chosen: list[str]
 
     def __len__(self) -> int:
         return len(self.cells) * self.config.replications * len(self.methods)
 
     def __iter__(self) -> Iterator[Run]:
-        endings = [
-            (method, f"{method.revision} {digest(method.resolved)[:12]} {method.name}")
-            for method in self.methods
-        ]
+        endings = [(method, method.key_ending()) for method in self.methods]
         for cell in self.cells:
             for replication in range(1, self.config.replications + 1):
                 instance, data, seed = cell.identify(replication)
@@ -57,37 +68,113 @@ class Design:
     def default_folder(self) -> Path:
         return Path("results", self.name)
 
+    @property
+    def varied_options(self) -> list[str]:
+        """The options that some grid varies, in the config's order."""
+        return list(dict.fromkeys(option for each in self.config.methods for option in each.grid))
 
-def read_design(path: Path) -> Design:
-    """Reads the config and its instance files. Any fault in them raises InputError here."""
-    config = read_config(path)
+    def only_chosen(self) -> "Design":
+        chosen = set(self.chosen)
+        return replace(self, methods=[each for each in self.methods if each.label in chosen])
+
+    def resolved_config(self) -> dict[str, Any]:
+        return resolved_config(self.config)
+
+    def manifest_entries(self, folder: Path) -> dict[str, Any]:
+        """What `stored_run` and a report need to find in the manifest in `folder`."""
+        files = [cell for cell in self.cells if cell.is_file]
+        return {
+            "config_file": self.path.name if self.path else None,
+            "config_folder": _relative(self.base, folder) if files else None,
+            "config": self.resolved_config(),
+            "instance_digests": {cell.name: cell.digest for cell in files},
+            "method_grids": {
+                each.label: {"title": each.title, "varied": each.varied}
+                for each in self.methods
+                if each.varied
+            },
+        }
+
+    def find_run(self, instance: str, label: str, replication: int | None = None) -> Run:
+        """Raises InputError with the nearest match. A file's replication is 1 unless given."""
+        methods = {method.label: method for method in self.methods}
+        if label not in methods:
+            raise InputError(f"no method is labelled {label!r}; {suggest(label, methods)}")
+        cell, number = self._find_instance(instance, replication)
+        name, data, seed = cell.identify(number)
+        method = methods[label]
+        return Run(cell, number, name, method, seed, f"{data} {seed} {method.key_ending()}")
+
+    def _find_instance(self, name: str, replication: int | None) -> tuple[Cell, int]:
+        cells = {cell.name: cell for cell in self.cells}
+        stem, _, ending = name.rpartition("_r")
+        if name not in cells and stem in cells and not cells[stem].is_file and ending.isdecimal():
+            if replication not in (None, int(ending)):
+                raise InputError(f"{name!r} is replication {ending}, not {replication}")
+            name, replication = stem, int(ending)
+        if name not in cells:
+            names = (cell.identify(1)[0] for cell in self.cells)
+            raise InputError(f"there is no instance {name!r}; {suggest(name, names)}")
+        number, most = 1 if replication is None else replication, self.config.replications
+        if not 1 <= number <= most:
+            raise InputError(f"{name!r} has no replication {number}; choose from 1 to {most}")
+        return cells[name], number
+
+
+def read_design(
+    source: ConfigSource,
+    *,
+    overrides: Sequence[str] = (),
+    labels: Sequence[str] = (),
+    solvers: Sequence[Solver] = (),
+    base: Path | None = None,
+) -> Design:
+    """Reads a config and its instance files. Any fault in them raises InputError here.
+
+    `overrides` are as for `--set`, and `labels` as for `--method`. `solvers` are methods that no
+    package provides; one that `methods` does not name is added to it. A dict's files are relative
+    to `base`, by default the working folder.
+    """
+    config, unpackaged = read_config(source, overrides, solvers)
+    path = None if isinstance(source, Mapping) else Path(source)
+    base = path.parent if path else base or Path()
     try:
-        files = file_cells(config, path.parent)
-    except InputError as error:
-        raise InputError(f"{path}: instances: {error}") from error
-    try:
+        files = _in_section("instances", file_cells, config, base)
         _check_size(len(files) + generated_cell_count(config), config)
+        methods = _in_section("methods", methods_of, config.methods, unpackaged)
+        chosen = chosen_labels(labels, {method.label: method.title for method in methods})
         cells = files + generated_cells(config)
+        name, uses = Counter(cell.name for cell in cells).most_common(1)[0]
+        if uses > 1:
+            raise InputError(f"instances: two are called {name!r}; give each its own `name`")
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error
-    name, uses = Counter(cell.name for cell in cells).most_common(1)[0]
-    if uses > 1:
-        raise InputError(f"{path}: instances: two are called {name!r}; give each its own `name`")
-    return Design(str(config.name), path, config, cells, list(map(_method, config.methods)))
+        raise InputError(f"{source_name(source)}: {error}") from error
+    return Design(str(config.name), path, base, config, cells, methods, chosen)
+
+
+def _in_section(section: str, build: Any, *arguments: object) -> Any:
+    try:
+        return build(*arguments)
+    except InputError as error:
+        raise InputError(f"{section}: {error}") from error
 
 
 def _check_size(cells: int, config: Config) -> None:
-    runs = cells * config.replications * len(config.methods)
+    methods = sum(entry.size for entry in config.methods)
+    runs = cells * config.replications * methods
     if runs > MAX_RUNS:
         raise InputError(
-            f"{cells:,} cell(s) x {config.replications:,} replications x {len(config.methods)} "
+            f"{cells:,} cell(s) x {config.replications:,} replications x {methods:,} "
             f"method(s) make {runs:,} runs; the limit is {MAX_RUNS:,}, so split the config"
         )
-    if cells > MAX_CELLS:
-        raise InputError(f"there are {cells:,} cells; the limit is {MAX_CELLS:,}")
+    for count, limit, things in (cells, MAX_CELLS, "cells"), (methods, MAX_METHODS, "methods"):
+        if count > limit:
+            raise InputError(f"there are {count:,} {things}; the limit is {limit:,}")
 
 
-def _method(entry: MethodEntry) -> Method:
-    solver, options = get_solver(entry.method), entry.model_extra or {}
-    resolved = options_in_key(parse_options(solver, options))
-    return Method(entry.label or entry.method, entry.method, solver.revision, options, resolved)
+def _relative(base: Path, folder: Path) -> str:
+    """Relative, so that a study can be moved or published as a whole."""
+    try:
+        return Path(os.path.relpath(base.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return base.resolve().as_posix()

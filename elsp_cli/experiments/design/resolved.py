@@ -1,0 +1,34 @@
+"""A config with every default filled in, as the manifest records it."""
+
+from typing import Any
+
+from elsp_cli.experiments.config.keys import GENERATOR_KEYS, Config
+from elsp_cli.experiments.config.method_entries import MethodEntry
+from elsp_cli.experiments.design.methods import entry_methods
+
+
+def resolved_config(config: Config) -> dict[str, Any]:
+    """Itself a valid config for the same runs."""
+    left_out = {*GENERATOR_KEYS, "methods"}
+    if config.generates:
+        left_out -= {"products", "utilization"}
+    if not config.instances:
+        left_out.add("instances")
+    resolved = config.model_dump(mode="json", exclude=left_out, exclude_none=True)
+    if config.generates:
+        resolved["cases"] = {
+            name: case.model_dump(mode="json", exclude_none=True)
+            for name, case in config.resolved_cases().items()
+        }
+    return resolved | {"methods": list(map(_resolved_entry, config.methods))}
+
+
+def _resolved_entry(entry: MethodEntry) -> dict[str, Any]:
+    methods = list(entry_methods(entry))
+    fixed = {key: value for key, value in methods[0].resolved.items() if key not in entry.grid}
+    # The grid's options keep their order, since the labels have it.
+    grid = {
+        option: list({repr(each.varied[option]): each.varied[option] for each in methods}.values())
+        for option in entry.grid
+    }
+    return {"method": entry.method, "label": entry.title, **fixed, **grid}
