@@ -7,7 +7,7 @@ from pydantic import Field
 from elsp_cli.model.features import YAO_FEATURES, Feature
 from elsp_cli.solvers.declaring import builtin_method
 from elsp_cli.solvers.interface import Options
-from elsp_cli.solvers.options import BudgetOptions, Policy
+from elsp_cli.solvers.options import ADDED_LATER, BudgetOptions, Policy
 
 Share = Annotated[float, Field(ge=0, le=1)]
 
@@ -16,7 +16,7 @@ class EbpOptions(Options):
     policy: Policy = "power-of-two"
     """Which multiples of the basic period a product's cycle may be."""
     gamma: Annotated[int, Field(ge=0, le=10_000)] = 5
-    """Proc FT gives up after this many rounds in a row without improvement."""
+    """The feasibility test gives up after this many rounds in a row without improvement."""
     objective: Literal["true-cost", "report"] = "true-cost"
     """With deterioration, `report` minimises the report's approximation, `model_cost`."""
 
@@ -24,6 +24,19 @@ class EbpOptions(Options):
 class TvlsOptions(Options):
     idle: bool = True
     """Whether the machine may stand idle; the report's may not."""
+
+
+class CarrenoOptions(Options):
+    improve: Annotated[bool, ADDED_LATER] = True
+    """After balancing the load, move and swap products while the common-cycle cost falls."""
+
+
+class CarrenoEbpOptions(CarrenoOptions, EbpOptions):
+    pass
+
+
+class CarrenoTvlsOptions(CarrenoOptions, TvlsOptions):
+    pass
 
 
 class GaOptions(BudgetOptions):
@@ -37,71 +50,76 @@ class GaOptions(BudgetOptions):
     """The chance that two parents are crossed."""
     mutation_rate: Share | None = None
     """The chance that a gene is reassigned; by default one over the number of products."""
+    carreno_start: Annotated[bool, ADDED_LATER] = True
+    """Start from Carreno's assignment, and return none dearer; otherwise start at random."""
+    max_imbalance: Annotated[Annotated[float, Field(ge=0, le=1000)] | None, ADDED_LATER] = None
+    """How far a machine's load may be above the mean: 0.1 allows 1.1 times the mean."""
 
 
 class GaEbpOptions(GaOptions, EbpOptions):
-    pass
+    work: Annotated[Annotated[float, Field(gt=0, le=1e9)] | None, ADDED_LATER] = None
+    """Counted work at effort 1, in place of `generations`. A unit takes about a millisecond."""
 
 
 class GaTvlsOptions(GaOptions, TvlsOptions):
-    pass
+    prune: Annotated[bool, ADDED_LATER] = False
+    """Rank an assignment by a lower bound if that shows it is not the best so far. Faster."""
 
 
 METHODS = (
     builtin_method(
         "cc",
         "Common cycle: every product once a cycle.",
-        "yao.methods.carreno",
+        "yao.methods.cc",
         supports={Feature.DETERIORATION},
     ),
     builtin_method(
         "ebp",
-        "Extended basic period, by junction-point search and Proc FT.",
-        "yao.methods.carreno_jpsa",
+        "Extended basic period, by junction-point search and a feasibility test.",
+        "yao.methods.ebp",
         EbpOptions,
         supports={Feature.DETERIORATION},
     ),
-    builtin_method(
-        "tvls", "Dobson's time-varying lot sizes.", "yao.methods.carreno_dobson", TvlsOptions
-    ),
+    builtin_method("tvls", "Dobson's time-varying lot sizes.", "yao.methods.tvls", TvlsOptions),
     builtin_method(
         "carreno",
         "Carreno's assignment, a common cycle on each machine.",
         "yao.methods.carreno",
+        CarrenoOptions,
         supports=YAO_FEATURES,
     ),
     builtin_method(
         "carreno-jpsa",
         "Carreno's assignment, then ebp on each machine.",
         "yao.methods.carreno_jpsa",
-        EbpOptions,
+        CarrenoEbpOptions,
         supports=YAO_FEATURES,
     ),
     builtin_method(
         "carreno-dobson",
         "Carreno's assignment, then tvls on each machine.",
         "yao.methods.carreno_dobson",
-        TvlsOptions,
+        CarrenoTvlsOptions,
         supports={Feature.PARALLEL_MACHINES},
     ),
     builtin_method(
         "ga-two-stage",
         "A genetic algorithm balances the load, then ebp on each machine.",
-        "yao.methods.ga_two_stage",
+        "yao.genetic_methods.ga_two_stage",
         GaEbpOptions,
         supports=YAO_FEATURES,
     ),
     builtin_method(
         "ga-one-stage",
         "A genetic algorithm on the summed ebp cost.",
-        "yao.methods.ga_one_stage",
+        "yao.genetic_methods.ga_one_stage",
         GaEbpOptions,
         supports=YAO_FEATURES,
     ),
     builtin_method(
         "ga-dobson",
         "A genetic algorithm on the summed tvls cost.",
-        "yao.methods.ga_dobson",
+        "yao.genetic_methods.ga_dobson",
         GaTvlsOptions,
         supports={Feature.PARALLEL_MACHINES},
     ),

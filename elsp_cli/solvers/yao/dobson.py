@@ -1,28 +1,63 @@
-"""Dobson's (1987) time-varying lot sizes: frequencies, then a sequence, then its timing."""
+"""Dobson's (1987) time-varying lot sizes, for one machine.
+
+1. Each product's cycle in the capacity bound is rounded to a power of two times a basic period.
+2. The lots are packed into those periods, which gives their order.
+3. That sequence is timed, so that a product's lots may differ in size.
+"""
 
 import math
 
 import numpy as np
 
 from elsp_cli.bounds.capacity import pooled_bound
-from elsp_cli.jit.arrays import Ints, Records
-from elsp_cli.solvers.basic_period.stacking import ANY_OFFSET, SLOT, TOP, stack
+from elsp_cli.jit.arrays import Ints, Record, Records
+from elsp_cli.jit.compiling import allocating_kernel, kernel
+from elsp_cli.model.lots import PRODUCT
+from elsp_cli.solvers.basic_period.stacking import SLOT, TOP, periodic_cost, stack
+from elsp_cli.solvers.core.common_cycle import common_cycle
 from elsp_cli.solvers.core.scaled import Wheel
 from elsp_cli.solvers.sequences.timing.fixed_idle import wheel_with_idle
 from elsp_cli.solvers.sequences.timing.interior_point import best_timing
+from elsp_cli.solvers.yao.no_idle import cost_without_idle
+from elsp_cli.solvers.yao.proc_ft import sort_for_packing
 
 # Cycles are kept within these multiples of the common cycle, which bounds the number of lots.
 _SHORTEST, _LONGEST = 1 / 16, 8.0
+_MOST_PERIODS = round(_LONGEST / _SHORTEST)
 
 
 class Dobson:
-    """The `tvls` scheduler."""
+    """The `tvls` scheduler, for products without decay."""
 
     def __init__(self, idle: bool) -> None:
         self._idle = idle
 
+    def bound(self, products: Records) -> float:
+        """At most `cost`: the cost if Dobson's lots could all be evenly spaced."""
+        slots = np.empty(len(products), SLOT)
+        period = _choose_multipliers(products, _price_of_time(products), slots)
+        if period == math.inf:
+            return math.inf
+        return (
+            _evenly_spaced(products, slots)[0]
+            if self._idle
+            else periodic_cost(products, slots, period)
+        )
+
     def cost(self, products: Records) -> float:
-        wheel = self.wheel(products)
+        """The cost of `wheel`. Two short cuts often prove it without the general timing."""
+        slots = _packed(products)
+        if slots is None:
+            return math.inf
+        if self._idle:
+            bound, period = _evenly_spaced(products, slots)
+            if stack(products, slots, period, np.empty(_MOST_PERIODS, TOP))[0] <= period:
+                return bound
+        sequence = _in_order(slots)
+        cost, idle_may_help = cost_without_idle(products, sequence, self._idle)
+        if not idle_may_help:
+            return cost
+        wheel = best_timing(products, sequence)
         return wheel.cost if wheel else math.inf
 
     def wheel(self, products: Records) -> Wheel | None:
@@ -35,23 +70,90 @@ class Dobson:
 
 
 def dobson_sequence(products: Records) -> Ints | None:
-    """None for an overloaded machine."""
-    price = pooled_bound(products, 1.0)[1]
-    spare = 1 - products["load"].sum()
-    if price == math.inf or spare <= 0:
-        return None
-    fixed = products["setup_cost"] + price * products["setup_time"]
-    common = math.sqrt(2 * fixed.sum() / products["holding"].sum())
-    cycles = np.sqrt(2 * fixed / products["holding"]).clip(_SHORTEST * common, _LONGEST * common)
-    frequencies = 2 ** np.rint(np.log2(cycles.max() / cycles)).astype(np.int64)
-    bins = int(frequencies.max())
-    # Dobson sizes the items from the cycle that these frequencies need with no idle time.
-    cycle = (frequencies * products["setup_time"]).sum() / spare or cycles.max()
-    heights = products["setup_time"] + products["load"] * cycle / frequencies
-    order = np.lexsort((-heights, -frequencies))
+    """The product of each lot in the cycle; None for an overloaded machine."""
+    slots = _packed(products)
+    return None if slots is None else _in_order(slots)
+
+
+def _price_of_time(products: Records) -> float:
+    return pooled_bound(products, 1.0)[1]
+
+
+def _packed(products: Records) -> Records | None:
+    """Frequent products first, and long lots before short, each into the emptiest periods."""
     slots = np.empty(len(products), SLOT)
-    slots["product"], slots["multiplier"] = order, bins // frequencies[order]
-    slots["offset"] = ANY_OFFSET
-    stack(products, slots, float(cycle / bins), np.empty(bins, TOP))
-    in_bin = np.arange(bins)[:, None] % slots["multiplier"] == slots["offset"]
-    return order[in_bin.nonzero()[1]]
+    period = _choose_multipliers(products, _price_of_time(products), slots)
+    if period == math.inf:
+        return None
+    sort_for_packing(products, slots, period, np.empty(len(products)))
+    stack(products, slots, period, np.empty(_MOST_PERIODS, TOP))
+    return slots
+
+
+@kernel
+def _choose_multipliers(products: Records, price: float, slots: Records) -> float:
+    """Fill in the slots, and return the basic period that they need with no idle time.
+
+    That period is infinite for an overloaded machine.
+    """
+    fixed_cost = holding = load = 0.0
+    for product in products:
+        fixed_cost += product.setup_cost + price * product.setup_time
+        holding += product.holding
+        load += product.load
+    if price == math.inf or load >= 1:
+        return math.inf
+    common, longest = math.sqrt(2 * fixed_cost / holding), 0.0
+    for product in products:
+        longest = max(longest, _own_cycle(product, price, common))
+    periods, setup_time = 1, 0.0
+    for index in range(len(products)):
+        lots = _lots_in(longest, _own_cycle(products[index], price, common))
+        periods = max(periods, lots)
+        setup_time += lots * products[index].setup_time
+    for index in range(len(products)):
+        lots = _lots_in(longest, _own_cycle(products[index], price, common))
+        slots[index].product, slots[index].multiplier = index, periods // lots
+    return (setup_time / (1 - load) if setup_time > 0 else longest) / periods
+
+
+@kernel
+def _own_cycle(product: Record, price: float, common: float) -> float:
+    cycle = math.sqrt(2 * (product.setup_cost + price * product.setup_time) / product.holding)
+    return min(max(cycle, _SHORTEST * common), _LONGEST * common)
+
+
+@kernel
+def _lots_in(longest: float, cycle: float) -> int:
+    """The power of two that is nearest, as a ratio, to `longest / cycle`."""
+    return 1 << int(np.rint(math.log2(longest / cycle)))
+
+
+@allocating_kernel
+def _in_order(slots: Records) -> Ints:
+    """Period by period, the products of sorted and stacked slots."""
+    periods, lots = slots[len(slots) - 1].multiplier, 0
+    for slot in slots:
+        lots += periods // slot.multiplier
+    sequence, lot = np.empty(lots, np.int64), 0
+    for period in range(periods):
+        for slot in slots:
+            if period & (slot.multiplier - 1) == slot.offset:  # modulo a power of two
+                sequence[lot] = slot.product
+                lot += 1
+    return sequence
+
+
+@allocating_kernel
+def _evenly_spaced(products: Records, slots: Records) -> tuple[float, float]:
+    """The least cost of equal lots at these multipliers if only their mean work must fit, and
+    its basic period. That is a common cycle of products that each stand for a period's share.
+    """
+    shares = np.empty(len(products), PRODUCT)
+    for slot in slots:
+        shares[slot.product] = products[slot.product]
+        share = shares[slot.product]
+        share.setup_cost /= slot.multiplier
+        share.setup_time /= slot.multiplier
+        share.holding *= slot.multiplier
+    return common_cycle(shares)

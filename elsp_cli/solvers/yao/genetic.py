@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from elsp_cli.jit.arrays import Floats, Ints, Records
+from elsp_cli.jit.arrays import Flags, Floats, Ints, Records
 from elsp_cli.jit.randomness import stream
 from elsp_cli.model.instance import MAX_PRODUCTS
 from elsp_cli.model.lots import BARRED
@@ -13,6 +13,7 @@ from elsp_cli.solvers.assignment.state import new_loading
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.yao.declarations import GaOptions
 
+Objective = Callable[[Ints], float]
 # Assignments remembered for the caller; only the fittest are ever wanted.
 _ARCHIVE = 2000
 
@@ -25,28 +26,45 @@ class GeneticAlgorithm:
         usable = (table["load"] < BARRED).T
         self._choices = np.argsort(~usable, axis=1, kind="stable")
         self._choice_counts = usable.sum(axis=1)
+        self._products = np.arange(table.shape[1])
+        self._decays = bool(table["decay"].any())
 
     def minimise(
-        self, objective: Callable[[Ints], float], start: Ints, budget: Budget
+        self, objective: Objective, start: Ints | None, budget: Budget, generation_work: float = 1
     ) -> list[Ints]:
-        """The distinct assignments met, best first. `start` is in the first generation."""
+        """The distinct assignments met, best first. A `start` is in the first generation."""
         population = self._random_genes()
-        population[0] = start
-        archive = {start.tobytes(): objective(start)}
+        if start is None:
+            self._repair(population[0])
+        else:
+            population[0] = start
+        archive = {population[0].tobytes(): objective(population[0])}
         while not budget.over:
             scores = np.full(len(population), np.inf)
-            for index, genes in enumerate(population):
-                if budget.cut_short:
-                    break
+            for index, fits in enumerate(self._surely_fit(population).tolist()):
+                genes = population[index]
                 if genes.tobytes() not in archive:
-                    self._repair(genes)
+                    if budget.over:
+                        break
+                    if not fits:
+                        self._repair(genes)
                     archive[genes.tobytes()] = objective(genes)
                 scores[index] = archive[genes.tobytes()]
             if len(archive) > 2 * _ARCHIVE:
                 archive = dict(sorted(archive.items(), key=lambda item: item[1])[:_ARCHIVE])
-            budget.spend(1)
+            budget.spend(generation_work)
             population = self._breed(population, scores)
         return [np.frombuffer(key, np.int64) for key in sorted(archive, key=archive.__getitem__)]
+
+    def _surely_fit(self, population: Ints) -> Flags:
+        """Which assignments need no repair. With decay, the loads alone cannot tell."""
+        size, machines = len(population), len(self._table)
+        if self._decays:
+            return np.zeros(size, bool)
+        places = population + machines * np.arange(size)[:, None]
+        loads = self._table["load"][population, self._products]
+        totals = np.bincount(places.ravel(), loads.ravel(), size * machines)
+        return totals.reshape(size, machines).max(axis=1) < 1 - 1e-9
 
     def _repair(self, genes: Ints) -> None:
         loading = new_loading(self._table, genes, MAX_PRODUCTS)
@@ -54,9 +72,8 @@ class GeneticAlgorithm:
             genes[:] = loading.assignment
 
     def _random_genes(self) -> Ints:
-        products = len(self._choices)
-        picks = self._rng.integers(self._choice_counts, size=(self._options.population, products))
-        return self._choices[np.arange(products), picks]
+        shape = self._options.population, len(self._products)
+        return self._choices[self._products, self._rng.integers(self._choice_counts, size=shape)]
 
     def _breed(self, population: Ints, scores: Floats) -> Ints:
         size, products = population.shape
@@ -65,7 +82,7 @@ class GeneticAlgorithm:
             from_father = self._rng.random(population.shape) < 0.5
         else:
             cuts = np.sort(self._rng.integers(products + 1, size=(2, size, 1)), axis=0)
-            from_father = (cuts[0] <= np.arange(products)) & (np.arange(products) < cuts[1])
+            from_father = (cuts[0] <= self._products) & (self._products < cuts[1])
         from_father &= self._rng.random((size, 1)) < self._options.crossover_rate
         rate = self._options.mutation_rate
         mutated = self._rng.random(population.shape) < (1 / products if rate is None else rate)

@@ -1,16 +1,17 @@
-"""The report's junction-point search (JPSA).
+"""The report's junction-point search algorithm (JPSA), for one machine.
 
-Without the capacity constraint, the best multipliers are constant between junction points of B.
-The candidates are both ends of each such piece and its minimum.
+Leave capacity aside, and let the basic period fall. At each junction point one product's next
+multiplier becomes its cheapest, and between two of them the cost is convex in the period. The
+candidates are both ends of each such piece and its minimum. The answer is the cheapest one that
+passes the feasibility test, or else the common cycle.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from elsp_cli.jit.arrays import Floats, Ints, Records
-from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.compiling import allocating_kernel, kernel
 from elsp_cli.jit.randomness import Stream, stream
 from elsp_cli.model.lots import run_time
 from elsp_cli.solvers.basic_period.stacking import (
@@ -26,17 +27,14 @@ from elsp_cli.solvers.core.common_cycle import common_cycle, common_wheel
 from elsp_cli.solvers.core.scaled import Wheel
 from elsp_cli.solvers.options import MAX_LOTS
 from elsp_cli.solvers.yao.declarations import EbpOptions
-from elsp_cli.solvers.yao.proc_ft import proc_ft
+from elsp_cli.solvers.yao.proc_ft import find_offsets
 
-# A piece is named by the number of junctions above it.
-CANDIDATE = np.dtype([("cost", "f8"), ("period", "f8"), ("piece", "i8")])
-
-
-@dataclass(frozen=True)
-class _Plan:
-    cost: float
-    slots: Records | None = None  # None stands for the common cycle
-    period: float = 0.0
+# A product's holding factor in the cost that is minimised, its own best cycle, the place of its
+# multiplier among those allowed, and the period at which it takes the next (zero if there is none).
+_PROGRESS = np.dtype([("holding", "f8"), ("cycle", "f8"), ("place", "i8"), ("junction", "f8")])
+# Below a junction point, `product` has this multiplier.
+_JUNCTION = np.dtype([("product", "i8"), ("multiplier", "i8")])
+_CANDIDATE = np.dtype([("cost", "f8"), ("period", "f8"), ("junctions_passed", "i8")])
 
 
 class JunctionSearch:
@@ -44,112 +42,149 @@ class JunctionSearch:
 
     def __init__(self, options: EbpOptions, seed: int, deteriorates: bool) -> None:
         self._gamma = options.gamma
-        self._report_model = deteriorates and options.objective == "report"
+        self._yao_cost = deteriorates and options.objective == "report"
         self._random = stream(seed, "proc-ft")
         self._tops = np.empty(MAX_PERIODS, TOP)
         self._multipliers = np.arange(1, MAX_MULTIPLIER + 1)
         if options.policy == "power-of-two":
             self._multipliers = 2 ** np.arange(MAX_MULTIPLIER.bit_length())
-        self._junction_factors = 1 / np.sqrt(self._multipliers[:-1] * self._multipliers[1:])
 
     def cost(self, products: Records) -> float:
-        return self._search(products).cost
+        return self._search(products, np.empty(len(products), SLOT))[0]
 
     def wheel(self, products: Records) -> Wheel | None:
-        plan = self._search(products)
-        if plan.slots is None:
-            return common_wheel(products)
-        return periodic_wheel(products, plan.slots, plan.period)
-
-    def _search(self, products: Records) -> _Plan:
-        common = common_cycle(products)[0]
-        if len(products) == 1 or products["load"].sum() >= 1:
-            return _Plan(common)
-        holding = products["holding"] / (1 - products["load"] * self._report_model)
-        cycles = np.sqrt(2 * products["setup_cost"] / holding)
-        junctions = np.multiply.outer(cycles, self._junction_factors).ravel()
-        order = np.argsort(-junctions, kind="stable")
-        steps = len(self._junction_factors)
-        movers, raised = order // steps, self._multipliers[1:][order % steps]
         slots = np.empty(len(products), SLOT)
-        candidates = np.empty(3 * len(order), CANDIDATE)
-        count = _walk(
-            products, holding, junctions[order], movers, raised, common, slots, candidates
-        )
-        candidates = candidates[np.argsort(candidates["cost"][:count], kind="stable")]
-        period = _first_feasible(
+        _, period = self._search(products, slots)
+        return periodic_wheel(products, slots, period) if period else common_wheel(products)
+
+    def _search(self, products: Records, slots: Records) -> tuple[float, float]:
+        """The cost and the basic period, which is zero for the common cycle."""
+        common_cost = common_cycle(products)[0]
+        period = _search_junctions(
             products,
-            candidates,
-            movers,
-            raised,
+            self._multipliers,
+            self._yao_cost,
             self._gamma,
+            common_cost,
+            self._random.copy(),
             slots,
             self._tops,
-            self._random.copy(),
         )
-        if period == 0:
-            return _Plan(common)
-        return _Plan(periodic_cost(products, slots, period), slots, period)
+        return periodic_cost(products, slots, period) if period else common_cost, period
+
+
+@allocating_kernel
+def _search_junctions(
+    products: Records,
+    multipliers: Ints,
+    yao_cost: bool,
+    gamma: int,
+    common_cost: float,
+    random: Stream,
+    slots: Records,
+    tops: Records,
+) -> float:
+    """The period of the cheapest candidate that can be scheduled, into `slots`; else zero."""
+    progress, load = np.empty(len(products), _PROGRESS), 0.0
+    for index in range(len(products)):
+        product, own = products[index], progress[index]
+        own.holding = product.holding / (1 - product.load) if yao_cost else product.holding
+        own.cycle, own.place = math.sqrt(2 * product.setup_cost / own.holding), 0
+        load += product.load
+    if len(products) == 1 or load >= 1:
+        return 0.0
+    junctions = np.empty(len(products) * (len(multipliers) - 1), _JUNCTION)
+    candidates = np.empty(3 * len(junctions), _CANDIDATE)
+    count = _list_candidates(
+        products, multipliers, common_cost, progress, slots, junctions, candidates
+    )
+    durations = np.empty(len(products), np.float64)
+    return _first_feasible(
+        products, candidates[:count], junctions, gamma, random, slots, durations, tops
+    )
 
 
 @kernel
-def _walk(
+def _list_candidates(
     products: Records,
-    holding: Floats,
-    junctions: Floats,
-    movers: Ints,
-    raised: Ints,
+    multipliers: Ints,
     common_cost: float,
+    progress: Records,
     slots: Records,
+    junctions: Records,
     candidates: Records,
 ) -> int:
-    """List the candidates worth testing. At junction j, product movers[j] goes to raised[j]."""
+    """Pass the junction points from the longest period down, and count the candidates listed."""
     _reset(slots)
-    setups = holdings = 0.0
+    setups = holding = 0.0
     for index in range(len(products)):
         setups += products[index].setup_cost
-        holdings += holding[index]
-    count = 0
-    for step in range(len(junctions)):
-        slot, mover = slots[movers[step]], products[movers[step]]
-        top = junctions[step]
-        # Once a lot is twice the period, no later multiplier brings it back to fit.
-        if top == 0 or mover.setup_time + run_time(mover, raised[step] * top) > 2 * top:
+        holding += progress[index].holding
+        progress[index].junction = _junction(progress[index].cycle, multipliers, 0)
+    count, index = 0, _next_to_change(progress)
+    for passed in range(len(junctions)):
+        product, own, slot = products[index], progress[index], slots[index]
+        longest = own.junction
+        if longest == 0:
             break
-        setups += mover.setup_cost * (1 / raised[step] - 1 / slot.multiplier)
-        holdings += holding[movers[step]] * (raised[step] - slot.multiplier)
-        slot.multiplier = raised[step]
-        bottom = junctions[step + 1] if step + 1 < len(junctions) else 0.0
-        minimum = math.sqrt(2 * setups / holdings)
-        for period in (top, bottom, minimum if bottom < minimum < top else 0.0):
+        own.place += 1
+        multiplier = multipliers[own.place]
+        # Once a lot is twice the period, no later multiplier brings it back to fit.
+        if product.setup_time + run_time(product, multiplier * longest) > 2 * longest:
+            break
+        setups += product.setup_cost * (1 / multiplier - 1 / slot.multiplier)
+        holding += own.holding * (multiplier - slot.multiplier)
+        slot.multiplier = multiplier
+        junctions[passed].product, junctions[passed].multiplier = index, multiplier
+        own.junction = _junction(own.cycle, multipliers, own.place)
+        index = _next_to_change(progress)
+        shortest, cheapest = progress[index].junction, math.sqrt(2 * setups / holding)
+        for period in (longest, shortest, cheapest if shortest < cheapest < longest else 0.0):
             if period > 0 and _worth_testing(products, slots, period, common_cost):
                 candidate = candidates[count]
-                candidate.cost = setups / period + holdings * period / 2
-                candidate.period, candidate.piece = period, step + 1
+                candidate.cost = setups / period + holding * period / 2
+                candidate.period, candidate.junctions_passed = period, passed + 1
                 count += 1
     return count
 
 
 @kernel
+def _junction(cycle: float, multipliers: Ints, place: int) -> float:
+    """The period at which this multiplier and the next cost a product the same."""
+    if place + 1 == len(multipliers):
+        return 0.0
+    return cycle * (1 / math.sqrt(multipliers[place] * multipliers[place + 1]))
+
+
+@kernel
+def _next_to_change(progress: Records) -> int:
+    first = 0
+    for index in range(len(progress)):
+        if progress[index].junction > progress[first].junction:
+            first = index
+    return first
+
+
+@kernel
 def _worth_testing(products: Records, slots: Records, period: float, common_cost: float) -> bool:
-    """False where Proc FT must fail, or the schedule would be dearer than the common cycle."""
-    mean_load = every_period = longest_other = lots = 0.0
+    """False where the feasibility test must fail, or the common cycle would be cheaper."""
+    mean_work = every_period = longest_other = lots_a_period = 0.0
     for slot in slots:
         product = products[slot.product]
         duration = product.setup_time + run_time(product, slot.multiplier * period)
         share = 1 / slot.multiplier
-        mean_load += duration * share
-        lots += share
+        mean_work += duration * share
+        lots_a_period += share
         if slot.multiplier == 1:
             every_period += duration
         else:
             longest_other = max(longest_other, duration)
-    if max(mean_load, every_period + longest_other) > period:
+    if max(mean_work, every_period + longest_other) > period:
         return False
     periods = count_periods(slots)
     return (
         periods <= MAX_PERIODS
-        and periods * lots <= MAX_LOTS
+        and periods * lots_a_period <= MAX_LOTS
         and periodic_cost(products, slots, period) < common_cost
     )
 
@@ -158,20 +193,24 @@ def _worth_testing(products: Records, slots: Records, period: float, common_cost
 def _first_feasible(
     products: Records,
     candidates: Records,
-    movers: Ints,
-    raised: Ints,
+    junctions: Records,
     gamma: int,
-    slots: Records,
-    tops: Records,
     random: Stream,
+    slots: Records,
+    durations: Floats,
+    tops: Records,
 ) -> float:
-    """The period of the first candidate that Proc FT schedules, into `slots`; else zero."""
-    for candidate in candidates:
+    for _ in range(len(candidates)):
+        cheapest = candidates[0]
+        for candidate in candidates:
+            if candidate.cost < cheapest.cost:
+                cheapest = candidate
         _reset(slots)
-        for step in range(candidate.piece):
-            slots[movers[step]].multiplier = raised[step]
-        if proc_ft(products, slots, candidate.period, gamma, tops, random):
-            return candidate.period
+        for junction in junctions[: cheapest.junctions_passed]:
+            slots[junction.product].multiplier = junction.multiplier
+        if find_offsets(products, slots, cheapest.period, gamma, random, durations, tops):
+            return cheapest.period
+        cheapest.cost = math.inf
     return 0.0
 
 

@@ -1,98 +1,84 @@
-"""The report's methods, each an assignment strategy times a single-machine scheduler."""
-
-import math
-
-import numpy as np
+"""The report's methods for one machine, and Carreno's assignment with each of them."""
 
 from elsp_cli.jit.arrays import Ints
 from elsp_cli.model.instance import Instance
-from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.assignment.carreno import carreno_assignment
-from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.common_cycle import CommonCycle
-from elsp_cli.solvers.core.scaled import ScaledInstance
+from elsp_cli.solvers.core.scaled import ScaledInstance, Wheel
 from elsp_cli.solvers.core.size_limits import check_dobson_size
-from elsp_cli.solvers.interface import Context, NoSchedule, Options
+from elsp_cli.solvers.interface import Context, NoSchedule, Options, Solution
 from elsp_cli.solvers.yao.declarations import (
+    CarrenoEbpOptions,
+    CarrenoOptions,
+    CarrenoTvlsOptions,
     EbpOptions,
-    GaEbpOptions,
-    GaOptions,
-    GaTvlsOptions,
     TvlsOptions,
 )
 from elsp_cli.solvers.yao.dobson import Dobson
-from elsp_cli.solvers.yao.genetic import GeneticAlgorithm
 from elsp_cli.solvers.yao.junctions import JunctionSearch
-from elsp_cli.solvers.yao.schedulers import Scheduler, SummedCost, schedule_each
+from elsp_cli.solvers.yao.schedulers import Scheduler, wheels_of
+
+_FELL_BACK = "fell back on the common cycle"
 
 
-def carreno(instance: Instance, options: Options, context: Context) -> Schedule:
-    """On one machine there is nothing to assign, and this is `cc`."""
+def cc(instance: Instance, options: Options, context: Context) -> Solution:
     return _by_carreno(instance, CommonCycle())
 
 
-def carreno_jpsa(instance: Instance, options: EbpOptions, context: Context) -> Schedule:
-    """On one machine, `ebp`."""
-    return _by_carreno(instance, JunctionSearch(options, context.seed, instance.deteriorates))
+def ebp(instance: Instance, options: EbpOptions, context: Context) -> Solution:
+    return _by_carreno(instance, junction_search(instance, options, context))
 
 
-def carreno_dobson(instance: Instance, options: TvlsOptions, context: Context) -> Schedule:
-    """On one machine, `tvls`."""
-    return _by_carreno(instance, _dobson(instance, options))
+def tvls(instance: Instance, options: TvlsOptions, context: Context) -> Solution:
+    return _by_carreno(instance, dobson(instance, options))
 
 
-def ga_one_stage(instance: Instance, options: GaEbpOptions, context: Context) -> Schedule:
-    scheduler = JunctionSearch(options, context.seed, instance.deteriorates)
-    return _by_cost_ga(instance, scheduler, options, context)
+def carreno(instance: Instance, options: CarrenoOptions, context: Context) -> Solution:
+    return _by_carreno(instance, CommonCycle(), options.improve)
 
 
-def ga_dobson(instance: Instance, options: GaTvlsOptions, context: Context) -> Schedule:
-    return _by_cost_ga(instance, _dobson(instance, options), options, context)
+def carreno_jpsa(instance: Instance, options: CarrenoEbpOptions, context: Context) -> Solution:
+    return _by_carreno(instance, junction_search(instance, options, context), options.improve)
 
 
-def ga_two_stage(instance: Instance, options: GaEbpOptions, context: Context) -> Schedule:
-    """The best balanced assignment that can be scheduled, unless Carreno's is cheaper."""
-    scaled = ScaledInstance.of(instance)
-    scheduler = JunctionSearch(options, context.seed, instance.deteriorates)
-    cost = SummedCost(scaled, scheduler)
-    loads, products = scaled.table["load"], np.arange(len(instance.products))
-
-    def imbalance(assignment: Ints) -> float:
-        return float((np.bincount(assignment, loads[assignment, products]) ** 2).sum())
-
-    start = carreno_assignment(scaled.table)
-    ranked = GeneticAlgorithm(scaled.table, options, context.seed).minimise(
-        imbalance, start, _generations(scaled, options, context)
-    )
-    balanced = next((genes for genes in ranked if cost(genes) < math.inf), start)
-    return schedule_each(scaled, min(start, balanced, key=cost), scheduler)
+def carreno_dobson(instance: Instance, options: CarrenoTvlsOptions, context: Context) -> Solution:
+    return _by_carreno(instance, dobson(instance, options), options.improve)
 
 
-def _by_carreno(instance: Instance, scheduler: Scheduler) -> Schedule:
-    scaled = ScaledInstance.of(instance)
-    return schedule_each(scaled, carreno_assignment(scaled.table), scheduler)
+def junction_search(instance: Instance, options: EbpOptions, context: Context) -> JunctionSearch:
+    return JunctionSearch(options, context.seed, instance.deteriorates)
 
 
-def _by_cost_ga(
-    instance: Instance, scheduler: Scheduler, options: GaOptions, context: Context
-) -> Schedule:
-    scaled = ScaledInstance.of(instance)
-    ranked = GeneticAlgorithm(scaled.table, options, context.seed).minimise(
-        SummedCost(scaled, scheduler),
-        carreno_assignment(scaled.table),
-        _generations(scaled, options, context),
-    )
-    return schedule_each(scaled, ranked[0], scheduler)
-
-
-def _generations(scaled: ScaledInstance, options: GaOptions, context: Context) -> Budget:
-    budget = Budget.of(options, options.generations, context)
-    return budget if len(scaled.table) > 1 else budget.part(1.0, most_work=0)
-
-
-def _dobson(instance: Instance, options: TvlsOptions) -> Dobson:
+def dobson(instance: Instance, options: TvlsOptions) -> Dobson:
     if not options.idle and not instance.setup_time[instance.allowed].any():
         raise NoSchedule("with no setup times, only idle time can fill the cycle: set idle to true")
     if options.idle:
         check_dobson_size(instance)
     return Dobson(options.idle)
+
+
+def scheduled(
+    scaled: ScaledInstance, assignment: Ints, scheduler: Scheduler, note: str = ""
+) -> Solution:
+    wheels = wheels_of(scaled, assignment, scheduler)
+    fallback = _fallback_note(scaled, wheels) if isinstance(scheduler, JunctionSearch) else ""
+    return Solution(scaled.schedule(assignment, wheels), "; ".join(filter(None, (fallback, note))))
+
+
+def _by_carreno(instance: Instance, scheduler: Scheduler, improve: bool = True) -> Solution:
+    """On one machine there is nothing to assign."""
+    scaled = ScaledInstance.of(instance)
+    return scheduled(scaled, carreno_assignment(scaled.table, improve=improve), scheduler)
+
+
+def _fallback_note(scaled: ScaledInstance, wheels: list[Wheel | None]) -> str:
+    """Names the machines that make several products, each only once in a cycle."""
+    machines = [
+        machine
+        for machine, wheel in zip(scaled.instance.machines, wheels, strict=True)
+        if wheel and 1 < len(wheel.sequence) == len(set(wheel.sequence.tolist()))
+    ]
+    if not machines:
+        return ""
+    where = f" on {', '.join(machines)}" if len(wheels) > 1 else ""
+    return f"{_FELL_BACK}{where}, as no cheaper junction point could be scheduled"

@@ -1,14 +1,18 @@
 """A single-machine scheduler applied to every machine of an assignment."""
 
+import functools
+import math
+import operator
+from collections.abc import Callable, Iterator
 from typing import Protocol
 
 import numpy as np
 
 from elsp_cli.jit.arrays import Ints, Records
-from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.core.scaled import ScaledInstance, Wheel
 from elsp_cli.solvers.interface import NoSchedule
 
+MachineCost = Callable[[Records], float]
 _MAX_REMEMBERED = 200_000
 
 
@@ -20,27 +24,49 @@ class Scheduler(Protocol):
 
 
 class SummedCost:
-    """An assignment's cost under a scheduler, memoised by product set."""
+    """The sum of an assignment's machine costs. Each set of products is priced only once."""
 
-    def __init__(self, scaled: ScaledInstance, scheduler: Scheduler) -> None:
-        self._shop, self._scheduler = scaled, scheduler
+    def __init__(self, scaled: ScaledInstance, machine_cost: MachineCost) -> None:
+        self._tables, self._machine_cost = list(scaled.table), machine_cost
+        self._machines = np.arange(len(scaled.table))[:, None]
         self._identical = scaled.instance.identical_machines
         self._known: dict[tuple[int, bytes], float] = {}
 
     def __call__(self, assignment: Ints) -> float:
+        return functools.reduce(operator.add, self.by_machine(assignment))  # `sum` varies by Python
+
+    def by_machine(self, assignment: Ints) -> Iterator[float]:
         if len(self._known) > _MAX_REMEMBERED:
             self._known.clear()
-        total = 0.0
-        for machine, products in enumerate(self._shop.table):
-            made = assignment == machine
-            key = 0 if self._identical else machine, np.packbits(made).tobytes()
+        made = assignment == self._machines
+        for machine, members in enumerate(np.packbits(made, axis=1)):
+            key = 0 if self._identical else machine, members.tobytes()
             if key not in self._known:
-                self._known[key] = self._scheduler.cost(products[made]) if made.any() else 0.0
-            total += self._known[key]
-        return total
+                products = self._tables[machine].compress(made[machine])
+                self._known[key] = self._machine_cost(products) if len(products) else 0.0
+            yield self._known[key]
 
 
-def schedule_each(scaled: ScaledInstance, assignment: Ints, scheduler: Scheduler) -> Schedule:
+class PrunedCost:
+    """An assignment's cost if it may be the cheapest so far, and otherwise a bound that shows
+    that it is not. Machines are priced one at a time, and only until the bound shows that.
+    """
+
+    def __init__(self, cost: SummedCost, bound: SummedCost) -> None:
+        self._cost, self._bound, self._cheapest = cost, bound, math.inf
+
+    def __call__(self, assignment: Ints) -> float:
+        parts, costs = list(self._bound.by_machine(assignment)), self._cost.by_machine(assignment)
+        for machine in range(len(parts)):
+            if math.fsum(parts) > self._cheapest:
+                return math.fsum(parts)
+            parts[machine] = next(costs)
+        self._cheapest = min(self._cheapest, math.fsum(parts))
+        return math.fsum(parts)
+
+
+def wheels_of(scaled: ScaledInstance, assignment: Ints, scheduler: Scheduler) -> list[Wheel | None]:
+    """One wheel a machine, or None where it makes nothing."""
     wheels = []
     for machine, members in enumerate(scaled.members(assignment)):
         wheel = scheduler.wheel(scaled.table[machine][members]) if len(members) else None
@@ -49,4 +75,4 @@ def schedule_each(scaled: ScaledInstance, assignment: Ints, scheduler: Scheduler
                 f"found no cycle that fits on machine {scaled.instance.machines[machine]}"
             )
         wheels.append(wheel)
-    return scaled.schedule(assignment, wheels)
+    return wheels

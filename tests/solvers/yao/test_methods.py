@@ -8,7 +8,7 @@ from elsp_cli import Instance
 from elsp_cli.jit.randomness import stream
 from elsp_cli.model.lots import product_table
 from elsp_cli.solvers.basic_period.stacking import MAX_PERIODS, SLOT, TOP
-from elsp_cli.solvers.yao.proc_ft import proc_ft
+from elsp_cli.solvers.yao.proc_ft import find_offsets
 from tests import independent
 from tests.instances import draw, load
 from tests.solvers.methods import quickly, solved
@@ -49,7 +49,8 @@ def test_proc_ft_agrees_with_enumeration():
         fits = loads.max(axis=1).min() <= period
         slots, tops = np.zeros(6, SLOT), np.empty(MAX_PERIODS, TOP)
         slots["product"], slots["multiplier"] = range(6), multipliers
-        verdict = proc_ft(product_table(instance)[0], slots, period, 5, tops, stream(seed))
+        products = product_table(instance)[0]
+        verdict = find_offsets(products, slots, period, 5, stream(seed), np.empty(6), tops)
         assert verdict <= fits
         possible, found = possible + fits, found + verdict
     assert 30 < 0.97 * possible <= found < 120

@@ -1,0 +1,104 @@
+"""The report's three genetic algorithms: what each minimises, and which assignment it returns."""
+
+import math
+
+import numpy as np
+
+from elsp_cli.jit.arrays import Floats, Ints, Records
+from elsp_cli.model.instance import Instance
+from elsp_cli.solvers.assignment.carreno import carreno_assignment
+from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.core.scaled import ScaledInstance
+from elsp_cli.solvers.interface import Context, Solution
+from elsp_cli.solvers.yao.declarations import GaEbpOptions, GaOptions, GaTvlsOptions
+from elsp_cli.solvers.yao.genetic import GeneticAlgorithm, Objective
+from elsp_cli.solvers.yao.methods import dobson, junction_search, scheduled
+from elsp_cli.solvers.yao.schedulers import PrunedCost, Scheduler, SummedCost
+
+# Work for the option `work`, in about milliseconds: breeding and scoring one child, and scheduling
+# one product of a machine. Each is the CPU time of the parallel basic-period study over its count.
+_CHILD_WORK, _PRODUCT_WORK = 0.010, 0.002
+# Far above any cost in scaled units, and any sum of squared loads.
+_OVER_CEILING = 1e12
+
+
+def ga_two_stage(instance: Instance, options: GaEbpOptions, context: Context) -> Solution:
+    """The best balanced assignment that can be scheduled, unless Carreno's is cheaper."""
+    search = _Search(instance, options, context, options.work)
+    scheduler = junction_search(instance, options, context)
+    cost = SummedCost(search.scaled, scheduler.cost)
+    assignment = search.best(lambda genes: float(np.square(search.loads(genes)).sum()), cost)
+    if search.start is not None:
+        assignment = min(search.start, assignment, key=search.under_ceiling(cost))
+    return search.solution(assignment, scheduler)
+
+
+def ga_one_stage(instance: Instance, options: GaEbpOptions, context: Context) -> Solution:
+    search = _Search(instance, options, context, options.work)
+    scheduler = junction_search(instance, options, context)
+
+    def counted_cost(products: Records) -> float:
+        search.budget.spend(_PRODUCT_WORK * len(products))
+        return scheduler.cost(products)
+
+    cost = SummedCost(search.scaled, counted_cost if options.work else scheduler.cost)
+    return search.solution(search.best(cost, cost), scheduler)
+
+
+def ga_dobson(instance: Instance, options: GaTvlsOptions, context: Context) -> Solution:
+    scheduler = dobson(instance, options)
+    search = _Search(instance, options, context)
+    cost = SummedCost(search.scaled, scheduler.cost)
+    pruned = PrunedCost(cost, SummedCost(search.scaled, scheduler.bound))
+    return search.solution(search.best(pruned if options.prune else cost, cost), scheduler)
+
+
+class _Search:
+    """One run of the genetic algorithm, for a number of generations or an amount of `work`."""
+
+    def __init__(
+        self, instance: Instance, options: GaOptions, context: Context, work: float | None = None
+    ) -> None:
+        self.scaled = ScaledInstance.of(instance)
+        self.start = carreno_assignment(self.scaled.table) if options.carreno_start else None
+        self.budget = Budget.of(options, work or options.generations, context)
+        if len(instance.machines) == 1:
+            self.budget = self.budget.part(1.0, most_work=0)
+        self._generation_work = _CHILD_WORK * options.population if work else 1
+        self._algorithm = GeneticAlgorithm(self.scaled.table, options, context.seed)
+        self._ceiling = options.max_imbalance
+        self._loads, self._products = self.scaled.table["load"], np.arange(len(instance.products))
+
+    def loads(self, assignment: Ints) -> Floats:
+        return np.bincount(assignment, self._loads[assignment, self._products], len(self._loads))
+
+    def best(self, objective: Objective, cost: Objective) -> Ints:
+        """The assignment with the least `objective`, of those met that have a finite `cost`."""
+        ranked = self._algorithm.minimise(
+            self.under_ceiling(objective), self.start, self.budget, self._generation_work
+        )
+        return next((genes for genes in ranked if cost(genes) < math.inf), ranked[0])
+
+    def under_ceiling(self, objective: Objective) -> Objective:
+        """Ranks assignments over `max_imbalance` last, by their imbalance alone."""
+        if (ceiling := self._ceiling) is None:
+            return objective
+
+        def score(assignment: Ints) -> float:
+            imbalance = self._imbalance(assignment)
+            return _OVER_CEILING * (1 + imbalance) if imbalance > ceiling else objective(assignment)
+
+        return score
+
+    def solution(self, assignment: Ints, scheduler: Scheduler) -> Solution:
+        note = ""
+        if self._ceiling is not None and (reached := self._imbalance(assignment)) > self._ceiling:
+            note = (
+                f"found no assignment within max_imbalance {self._ceiling:g}, "
+                f"and took the most even, at {reached:.3g}"
+            )
+        return scheduled(self.scaled, assignment, scheduler, note)
+
+    def _imbalance(self, assignment: Ints) -> float:
+        loads = self.loads(assignment).tolist()
+        return max(loads) * len(loads) / math.fsum(loads) - 1
