@@ -3,6 +3,7 @@ name: yao_parallel_ebp
 seed: 2010
 replications: 30
 cases: [A]
+scale: production_rate
 utilization: [[0.5, 0.6], [0.6, 0.7], [0.7, 0.8], [0.8, 0.9]]
 products: [25, 50, 75]
 machines: [5]

@@ -53,9 +53,9 @@ class JunctionSearch:
         return self._search(products, np.empty(len(products), SLOT))[0]
 
     def wheel(self, products: Records) -> Wheel | None:
-        slots = np.empty(len(products), SLOT)
+        slots, fallback = np.empty(len(products), SLOT), common_wheel(products)
         _, period = self._search(products, slots)
-        return periodic_wheel(products, slots, period) if period else common_wheel(products)
+        return periodic_wheel(products, slots, period) if period else fallback
 
     def _search(self, products: Records, slots: Records) -> tuple[float, float]:
         """The cost and the basic period, which is zero for the common cycle."""
