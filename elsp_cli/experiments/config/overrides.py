@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import PurePath
 from typing import Any
 
-from elsp_cli.experiments.config.keys import case_table
+from elsp_cli.experiments.config.generator_keys import case_table
 from elsp_cli.experiments.config.yaml_text import Place, parse_yaml
 from elsp_cli.model.errors import InputError, suggest
 from elsp_cli.solvers.interface import Solver

@@ -10,12 +10,13 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from elsp_cli.experiments.config.keys import Case, Config, FileEntry, Ranges
+from elsp_cli.experiments.config.file_keys import FileEntry
+from elsp_cli.experiments.config.generator_keys import Case, Ranges
+from elsp_cli.experiments.config.keys import Config
 from elsp_cli.experiments.config.overrides import apply_override, listed, plain_data
 from elsp_cli.experiments.config.values import folder_name
 from elsp_cli.experiments.config.yaml_text import Place, parse_yaml
-from elsp_cli.files.grid import decoding
-from elsp_cli.files.grid.code_pages import guess_code_page
+from elsp_cli.files.grid.decoding import decode_text, read_bytes
 from elsp_cli.model.errors import InputError, suggest
 from elsp_cli.solvers.builtin import BUILTIN
 from elsp_cli.solvers.interface import Solver
@@ -117,11 +118,10 @@ def _overridden(data: dict[str, Any], text: str, origins: dict[Place, str]) -> d
 
 
 def _read_text(path: Path) -> str:
-    data = decoding.read_bytes(path, MAX_BYTES)
-    encoding = decoding.marked_encoding(data)
-    if encoding is None and (encoding := guess_code_page(data)):
-        log.info("%s was read as %s; if its names look wrong, save it as UTF-8", path, encoding)
-    return decoding.decode(data, encoding or "utf-8")
+    text, guess = decode_text(read_bytes(path, MAX_BYTES))
+    if guess:
+        log.info("%s was read as %s; if its names look wrong, save it as UTF-8", path, guess)
+    return text
 
 
 def _keys(place: Place) -> list[str]:

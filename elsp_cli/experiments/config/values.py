@@ -7,7 +7,15 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    WithJsonSchema,
+)
 
 from elsp_cli.model.instance import MAX_MACHINES, MAX_PRODUCTS
 
@@ -63,6 +71,15 @@ def one_or_more(kind: Any, short_form: Any = None) -> Any:
             lambda given: given if isinstance(given, list) else [given],
             json_schema_input_type=written,
         ),
+    ]
+
+
+def alternatives(kind: Any) -> Any:
+    """Distinct values that a sweep tries in turn. A lone one is written without brackets."""
+    return Annotated[
+        one_or_more(kind),
+        AfterValidator(_distinct),
+        PlainSerializer(lambda values: values[0] if len(values) == 1 else values),
     ]
 
 

@@ -1,6 +1,6 @@
 """A cell is one row of a sweep's design: a recipe for generated instances, or one file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 
 from elsp_cli.experiments.config.keys import Config
@@ -21,6 +21,10 @@ class Cell:
     source: Recipe | Instance
     digest: str
     stream: str
+    title: str = ""
+    """A file's name without what a grid adds to it."""
+    varied: dict[str, object] = field(default_factory=dict)
+    """The file's settings that a grid varies."""
 
     @property
     def is_file(self) -> bool:
@@ -45,11 +49,10 @@ def generated_cell_count(config: Config) -> int:
 def generated_cells(config: Config) -> list[Cell]:
     cells = []
     for name, case in config.resolved_cases().items() if config.generates else ():
-        settings = dict(case)
         for products, machines, band in product(
             config.products, config.machines, config.utilization
         ):
-            recipe = Recipe(config.seed, products, machines, band, settings)
+            recipe = Recipe(config.seed, products, machines, band, case)
             recipe.check()
             label = f"{name}_n{products}_m{machines}_u{band[0]}-{band[1]}"
             cells.append(

@@ -3,50 +3,111 @@
 import glob
 import logging
 import os
-import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from elsp_cli.experiments.config.keys import Config, FileEntry, FileSettings
+from elsp_cli.experiments.config.file_keys import GRID_MARKS, FileEntry, value_mark
+from elsp_cli.experiments.config.keys import MAX_CELLS, Config
 from elsp_cli.experiments.design.cells import Cell
+from elsp_cli.experiments.design.file_variants import entry_settings, least_variants, read_variants
 from elsp_cli.experiments.design.identity import digest, instance_digest
-from elsp_cli.files.tables.reading import Reading, read_instance_file
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
 
 MAX_FILES = 10_000
-_FLAG = re.compile(r"--(hours-per-day|days-per-year|holding-rate|decimal|encoding|sheet|machines)")
-_COLUMN_FLAG = re.compile(r'--column (?:"(\w+)=([^"]*)"|(\w+)=(HEADER))')
+CHANGEOVERS_SUFFIX = ".changeovers.csv"
 log = logging.getLogger(__name__)
 
 
 class _Found(NamedTuple):
     path: str
-    name: str | None
+    entry: FileEntry
     instance: Instance
+    varied: dict[str, Any]
+    digest: str
+
+
+def least_file_cells(config: Config) -> int:
+    """Without looking at any file."""
+    return max((least_variants(entry, config) for entry in config.instances), default=0)
 
 
 def file_cells(config: Config, base: Path) -> list[Cell]:
     """`base` is the config's folder."""
-    matches = [(entry, path) for entry in config.instances for path in _matches(entry.path, base)]
-    if len(matches) > MAX_FILES:
+    files = [(entry, *each) for entry in config.instances for each in _files(entry, config, base)]
+    if len(files) > MAX_FILES:
         raise InputError(f"more than the limit of {MAX_FILES:,} files")
+    if (count := sum(least_variants(entry, config) for entry, *_ in files)) > MAX_CELLS:
+        raise InputError(f"there are {count:,} cells or more; the limit is {MAX_CELLS:,}")
+    found = (
+        _Found(path, entry, instance, varied, instance_digest(instance))
+        for entry, path, settings in files
+        for instance, varied in read_variants(base / path, base, entry, config, settings)
+    )
     # Overlapping globs, or a machine column under several `machines`, give one instance twice.
-    found = {
-        (path, entry.name, instance_digest(instance)): _Found(path, entry.name, instance)
-        for entry, path in matches
-        for instance in _read(base / path, entry, config)
-    }
+    distinct = list({(f.path, f.entry.name, f.digest, _ending(f)): f for f in found}.values())
     stream = digest(config.seed)
-    cells = []
-    for name, ((*_, data), each) in zip(_names(list(found.values())), found.items(), strict=True):
-        instance, load = each.instance, round(each.instance.utilization, 4)
-        size = len(instance.products), len(instance.machines)
-        cells.append(Cell(name, name, *size, (load, load), instance, data, stream))
-    return cells
+    return [_cell(*each, stream) for each in zip(distinct, _titles(distinct), strict=True)]
+
+
+def _cell(found: _Found, title: str, stream: str) -> Cell:
+    """The utilisations of one file share a case, as the bands of generated instances do."""
+    instance, varied = found.instance, found.varied
+    utilization = varied.get("utilization", round(instance.utilization, 4))
+    return Cell(
+        name=title + _ending(found),
+        case=title + _marks(varied),
+        products=len(instance.products),
+        machines=len(instance.machines),
+        band=(utilization, utilization),
+        source=instance,
+        digest=found.digest,
+        stream=stream,
+        title=title,
+        varied=varied,
+    )
+
+
+def _marks(varied: dict[str, Any]) -> str:
+    return "".join(value_mark(mark, varied.get(key)) for key, mark in GRID_MARKS.items())
+
+
+def _ending(found: _Found) -> str:
+    named_alone = found.entry.name and len(found.entry.utilization or ()) == 1
+    utilization = None if named_alone else found.varied.get("utilization")
+    return _marks(found.varied) + value_mark("u", utilization)
+
+
+def _titles(found: list[_Found]) -> list[str]:
+    """The file's name, with its folder or its machines where that is needed to tell two apart."""
+    stems = Counter(Path(path).stem for path in {f.path for f in found if not f.entry.name})
+    titles = [
+        f.entry.name or (f.path if stems[Path(f.path).stem] > 1 else Path(f.path).stem)
+        for f in found
+    ]
+    uses = Counter(zip(titles, map(_ending, found), strict=True))
+    return [
+        f"{title}_m{len(f.instance.machines)}" if uses[title, _ending(f)] > 1 else title
+        for title, f in zip(titles, found, strict=True)
+    ]
+
+
+def _files(entry: FileEntry, config: Config, base: Path) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each file with its settings. A glob takes NAME.changeovers.csv as part of NAME.csv."""
+    matches, settings = _matches(entry.path, base), entry_settings(entry, config)
+    tables = {path: path.removesuffix(Path(path).suffix) + CHANGEOVERS_SUFFIX for path in matches}
+    paired = set(tables.values()) & set(matches)
+    for path in sorted(set(matches) - paired):
+        own = settings
+        if "changeovers" not in settings:
+            if tables[path] in paired:
+                own = settings | {"changeovers": [Path(tables[path])]}
+            elif os.path.isfile(base / tables[path]):  # noqa: PTH113
+                log.warning("%s is not used unless `changeovers` names it", base / tables[path])
+        yield path, own
 
 
 def _matches(pattern: str, base: Path) -> list[str]:
@@ -63,39 +124,3 @@ def _matches(pattern: str, base: Path) -> list[str]:
     if os.path.isdir(base / pattern):  # noqa: PTH112
         raise InputError(f"{pattern!r} is a folder; write {pattern.rstrip('/') + '/*.csv'!r}")
     raise InputError(f"no file matches {pattern!r}, looking from {base.absolute()}")
-
-
-def _read(path: Path, entry: FileEntry, config: Config) -> Iterator[Instance]:
-    settings = config.given(FileSettings) | entry.given(FileSettings)
-    try:
-        reading = Reading(machines=entry.machines, **settings)
-        for machines in config.machines[:1] if entry.machines else config.machines:
-            instance = read_instance_file(path, reading, default_machines=machines).instance
-            yield instance
-            if not entry.machines and len(instance.machines) != machines:
-                if "machines" in config.model_fields_set:
-                    log.info("%s names its own machines, so `machines` does not apply to it", path)
-                return
-    except InputError as error:
-        raise InputError(_with_config_keys(str(error))) from error
-
-
-def _with_config_keys(message: str) -> str:
-    """The reader's advice names flags of `elsp solve`; a config has keys for them."""
-    message = _COLUMN_FLAG.sub(r'`columns: {\1\3: "\2\4"}`', message)
-    message = message.replace("--column", "`columns`")
-    return _FLAG.sub(lambda flag: f"`{flag[1].replace('-', '_')}`", message)
-
-
-def _names(found: list[_Found]) -> list[str]:
-    """The file's name, with its folder or its machines where that is needed to tell two apart."""
-    stems = Counter(Path(path).stem for path in {each.path for each in found if not each.name})
-    names = [
-        each.name or (each.path if stems[Path(each.path).stem] > 1 else Path(each.path).stem)
-        for each in found
-    ]
-    uses = Counter(names)
-    return [
-        f"{name}_m{len(each.instance.machines)}" if uses[name] > 1 else name
-        for name, each in zip(names, found, strict=True)
-    ]

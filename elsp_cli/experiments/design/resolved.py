@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from elsp_cli.experiments.config.keys import GENERATOR_KEYS, Config
+from elsp_cli.experiments.config.generator_keys import Case
+from elsp_cli.experiments.config.keys import CYCLE_KEYS, GENERATOR_KEYS, Config
 from elsp_cli.experiments.config.method_entries import MethodEntry
 from elsp_cli.experiments.design.methods import entry_methods
 
@@ -17,10 +18,15 @@ def resolved_config(config: Config) -> dict[str, Any]:
     resolved = config.model_dump(mode="json", exclude=left_out, exclude_none=True)
     if config.generates:
         resolved["cases"] = {
-            name: case.model_dump(mode="json", exclude_none=True)
-            for name, case in config.resolved_cases().items()
+            name: _resolved_case(case, config) for name, case in config.resolved_cases().items()
         }
     return resolved | {"methods": list(map(_resolved_entry, config.methods))}
+
+
+def _resolved_case(case: Case, config: Config) -> dict[str, Any]:
+    resolved = case.model_dump(mode="json", exclude=set(case.lacking()), exclude_none=True)
+    # Stated even if there is none, or the top level's list would apply to the case again.
+    return resolved | {key: getattr(case, key) for key in CYCLE_KEYS if getattr(config, key)}
 
 
 def _resolved_entry(entry: MethodEntry) -> dict[str, Any]:

@@ -7,17 +7,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from elsp_cli.experiments.config.keys import Config
+from elsp_cli.experiments.config.keys import MAX_CELLS, Config
 from elsp_cli.experiments.config.reading import ConfigSource, read_config, source_name
 from elsp_cli.experiments.design.cells import Cell, generated_cell_count, generated_cells
-from elsp_cli.experiments.design.file_cells import file_cells
+from elsp_cli.experiments.design.file_cells import file_cells, least_file_cells
 from elsp_cli.experiments.design.methods import Method, chosen_labels, methods_of
 from elsp_cli.experiments.design.resolved import resolved_config
 from elsp_cli.model.errors import InputError, suggest
 from elsp_cli.solvers.interface import Solver
 
 MAX_RUNS = 1_000_000
-MAX_CELLS = 20_000
 MAX_METHODS = 10_000
 # What a key is made of, in order and separated by spaces.
 KEY_PARTS = "instance data", "seed", "method's revision", "options", "method"
@@ -88,6 +87,11 @@ class Design:
             "config_folder": _relative(self.base, folder) if files else None,
             "config": self.resolved_config(),
             "instance_digests": {cell.name: cell.digest for cell in files},
+            "file_grids": {
+                cell.name: {"title": cell.title, "varied": cell.varied}
+                for cell in files
+                if cell.varied
+            },
             "method_grids": {
                 each.label: {"title": each.title, "varied": each.varied}
                 for each in self.methods
@@ -139,6 +143,7 @@ def read_design(
     path = None if isinstance(source, Mapping) else Path(source)
     base = path.parent if path else base or Path()
     try:
+        _check_size(generated_cell_count(config) + least_file_cells(config), config)
         files = _in_section("instances", file_cells, config, base)
         _check_size(len(files) + generated_cell_count(config), config)
         methods = _in_section("methods", methods_of, config.methods, unpackaged)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from elsp_cli.experiments.config.keys import FileSettings
+from elsp_cli.experiments.config.file_keys import FileSettings
 from elsp_cli.experiments.design.runs import Design, Run, read_design
 from elsp_cli.model.errors import InputError, suggest
 
@@ -41,7 +41,7 @@ def stored_design(
     files = manifest.get("instance_digests", {})
     if instance is not None and instance not in files and "products" in config:
         if any(instance.startswith(f"{case}_n") for case in config["cases"]):
-            for key in {"instances", *FileSettings.model_fields}:
+            for key in "instances", *FileSettings.model_fields:
                 config.pop(key, None)
     elif instance is not None and instance not in files:
         raise InputError(f"there is no instance {instance!r}; {suggest(instance, files)}")
