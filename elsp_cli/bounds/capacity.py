@@ -3,13 +3,18 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from elsp_cli.bounds.machine_prices import best_priced_bound, typical_cost
 from elsp_cli.jit.arrays import Floats, Records
 from elsp_cli.jit.compiling import kernel
+from elsp_cli.model.features import YAO_FEATURES
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.lots import BARRED, priced_cost, product_table
+
+VALID_UNDER = YAO_FEATURES
 
 
 @dataclass(frozen=True)
@@ -31,9 +36,9 @@ def bounds(instance: Instance, should_stop: Callable[[], bool] = lambda: False) 
         return Bounds(independent, math.inf)
     if len(table) == 1:
         return Bounds(independent, max(independent, pooled_bound(table[0], float(machines))[0]))
-    return Bounds(
-        independent, max(independent, _unequal_machines_bound(table, independent, should_stop))
-    )
+    scale = typical_cost(table, independent)
+    priced = best_priced_bound(partial(_priced, table), table.shape, scale, should_stop)
+    return Bounds(independent, max(independent, priced))
 
 
 @kernel
@@ -61,16 +66,22 @@ def pooled_bound(products: Records, machines: float) -> tuple[float, float]:
         value, high_miss = _dual(products, machines, spare, high)
     if high_miss < -1e-9:
         return math.inf, math.inf
-    price, miss, side = high, high_miss, 0
-    for _ in range(60):  # regula falsi, Illinois variant
+    # Regula falsi, Illinois variant: an end that stays twice in a row has its miss halved.
+    price, miss, moved_low, moved_high = high, high_miss, False, False
+    for _ in range(60):
         if abs(miss) < 1e-7:
             break
         price = (low * high_miss - high * low_miss) / (high_miss - low_miss)
         value, miss = _dual(products, machines, spare, price)
         if miss < 0:
-            low, low_miss, high_miss, side = price, miss, high_miss / (2 if side < 0 else 1), -1
+            low, low_miss = price, miss
+            if moved_low:
+                high_miss /= 2
         else:
-            high, high_miss, low_miss, side = price, miss, low_miss / (2 if side > 0 else 1), 1
+            high, high_miss = price, miss
+            if moved_high:
+                low_miss /= 2
+        moved_low, moved_high = miss < 0, not miss < 0
     return value, price
 
 
@@ -99,60 +110,3 @@ def _priced(table: Records, prices: Floats) -> tuple[Floats, Floats]:
     costs, shares = np.empty(table.shape), np.empty(table.shape)
     _fill_priced(table, prices, costs, shares)
     return costs, shares
-
-
-def _unequal_machines_bound(
-    table: Records, independent: float, should_stop: Callable[[], bool]
-) -> float:
-    """Maximise over one price a machine. Any prices give a valid bound.
-
-    The minimum over machines is smoothed, a log barrier keeps prices positive, and Newton's method
-    follows the maximiser as both fade.
-    """
-    holding_scale = float((table["holding"] * table["setup_time"]).min(axis=0).sum())
-    scale = max(independent, holding_scale) or 1.0
-    prices = np.full(len(table), scale / len(table))
-    best, blur = 0.0, 0.1
-    while blur > 1e-10:
-        for _ in range(25):
-            if should_stop():
-                return max(best, _dual_value(table, prices))
-            prices, gain = _newton_step(table, prices, blur * max(scale, best) / table.shape[1])
-            if prices.max() > 1e13 * scale:
-                return math.inf if _dual_value(table, prices) > 1e-9 * prices.sum() else best
-            if gain < 1e-3 * blur * max(scale, best) / table.shape[1]:
-                break
-        best = max(best, _dual_value(table, prices))
-        blur /= 5
-    return best
-
-
-def _dual_value(table: Records, prices: Floats) -> float:
-    return float(_priced(table, prices)[0].min(axis=0).sum() - prices.sum())
-
-
-def _smoothed(table: Records, prices: Floats, blur: float) -> tuple[float, Floats, Floats]:
-    costs, shares = _priced(table, prices)
-    least = costs.min(axis=0)
-    weights = np.exp((least - costs) / blur)
-    totals = weights.sum(axis=0)
-    value = (least - blur * np.log(totals)).sum() - prices.sum() + blur * np.log(prices).sum()
-    return float(value), weights / totals, shares
-
-
-def _newton_step(table: Records, prices: Floats, blur: float) -> tuple[Floats, float]:
-    value, weights, shares = _smoothed(table, prices, blur)
-    used = weights * shares
-    gradient = used.sum(axis=1) - 1 + blur / prices
-    easing = np.maximum(shares - _priced(table, prices * 1.001)[1], 0) / (0.001 * prices[:, None])
-    diagonal = (weights * easing + used * shares / blur).sum(axis=1) + blur / prices**2
-    # einsum, not BLAS: the result must not depend on the number of threads.
-    curvature = np.diag(diagonal * (1 + 1e-13)) - np.einsum("ik,jk->ij", used, used) / blur
-    step = np.linalg.solve(curvature, gradient)
-    length = 1 / max(1.0, float((-step / prices).max()) / 0.9, float((step / prices).max()) / 100)
-    for _ in range(30):
-        gain = _smoothed(table, prices + length * step, blur)[0] - value
-        if gain >= 0.1 * length * float((gradient * step).sum()):
-            return prices + length * step, gain
-        length /= 2
-    return prices, 0.0

@@ -1,20 +1,128 @@
 """Sentences that say why an instance is proved to have no schedule."""
 
+import math
+
+import numpy as np
+
+from elsp_cli.bounds.conflicts import first_conflict, in_words, listed, tightest_limit
+from elsp_cli.bounds.limited_capacity import limited_pooled_bound
+from elsp_cli.bounds.lot_ranges import LotTables, lot_tables
+from elsp_cli.jit.arrays import Ints
+from elsp_cli.model.features import CYCLE_LIMITS, LOT_LIMITS, YAO_FEATURES, Feature
 from elsp_cli.model.instance import Instance
+from elsp_cli.model.lots import BARRED
+
+_LIMITS = LOT_LIMITS | CYCLE_LIMITS
 
 
 def infeasibility_reason(instance: Instance) -> str:
-    """For an instance that is proved infeasible."""
+    """For an instance that is proved infeasible. It names the products and limits in conflict."""
+    if reason := _overloaded_machines(instance) or _overloaded_plant(instance):
+        return reason
+    if not instance.features <= YAO_FEATURES and (reason := _limits_in_conflict(instance)):
+        return reason
     summary = f"utilisation is {instance.utilization:.4g}"
-    least = instance.load.min(axis=1)
-    if instance.utilization >= 1:
-        return f"overloaded: {summary}, and must be below 1 to leave time for setups"
-    if least.max() >= 1:
-        name = instance.products[int(least.argmax())]
-        return f"overloaded: {summary}, but {name!r} alone takes {least.max():.4g} of a machine"
     if instance.deteriorates:
         return (
             f"overloaded: {summary} before spoilage; "
             "no cycle leaves time both for setups and for replacing what decays"
         )
     return f"overloaded: {summary}, but every way of sharing out the products overloads a machine"
+
+
+def _overloaded_machines(instance: Instance) -> str:
+    """Some of the machines, overloaded by the products that no other machine may make."""
+    groups = np.unique(instance.allowed, axis=0)
+    causes = []
+    named = np.zeros(len(instance.machines), dtype=bool)
+    for group in groups[np.argsort(groups.sum(axis=1), kind="stable")]:
+        tied = np.flatnonzero(~instance.allowed[:, ~group].any(axis=1))
+        utilization = instance.load[tied].min(axis=1).sum() / group.sum()
+        if utilization >= 1 and not group.all() and not (group & named).any():
+            named |= group
+            machines = listed(instance.machines, np.flatnonzero(group))
+            subject = f"machine {machines} has" if group.sum() == 1 else f"machines {machines} have"
+            causes.append(
+                f"{subject} a utilisation of {utilization:.4g} from "
+                f"{listed(instance.products, tied)}, which no other machine may make"
+            )
+    if not causes:
+        return ""
+    return f"overloaded: {'; '.join(causes)}. It must be below 1 to leave time for setups"
+
+
+def _overloaded_plant(instance: Instance) -> str:
+    summary = f"utilisation is {instance.utilization:.4g}"
+    if instance.machines != tuple(str(place + 1) for place in range(len(instance.machines))):
+        summary += f" on {listed(instance.machines, range(len(instance.machines)))}"
+    least = instance.load.min(axis=1)
+    if instance.utilization >= 1:
+        return f"overloaded: {summary}, and must be below 1 to leave time for setups"
+    if least.max() >= 1:
+        name = instance.products[int(least.argmax())]
+        return f"overloaded: {summary}, but {name!r} alone takes {least.max():.4g} of a machine"
+    return ""
+
+
+def _limits_in_conflict(instance: Instance) -> str:
+    if reason := first_conflict(instance):
+        return reason
+    tables = lot_tables(instance)
+    if instance.features.isdisjoint(_LIMITS):
+        if Feature.CHANGEOVERS not in instance.features or instance.deteriorates:
+            return ""
+        return (
+            f"overloaded: utilisation is {instance.utilization:.4g}, but every way of sharing out "
+            "the products overloads a machine or needs a forbidden changeover"
+        )
+    if reason := _setups_do_not_fit(instance, tables):
+        return reason
+    if not (limits := _limits_on(instance, tables, np.arange(len(instance.products)))):
+        return ""
+    way = "order" if len(instance.machines) == 1 else "way of sharing out and ordering"
+    decay = ", and for replacing what decays," if instance.deteriorates else ""
+    return f"no {way} of the lots leaves time for the setups{decay} within {limits}"
+
+
+def _setups_do_not_fit(instance: Instance, tables: LotTables) -> str:
+    """Even the fewest lots that the limits allow, each with its least setup, take too long."""
+    usable = tables.products["load"] < BARRED
+    machines = len(instance.machines) if instance.identical_machines else 1
+    for machine in range(len(usable)):
+        tied = np.flatnonzero(usable[machine] & (usable.sum(axis=0) == 1))
+        products, ranges = tables.products[machine, tied], tables.ranges[machine, tied]
+        bound, _ = limited_pooled_bound(products, ranges, tables.cycle, float(machines))
+        limits = _limits_on(instance, tables, tied)
+        if bound < math.inf or not limits:
+            continue
+        setups = (products["setup_time"] / ranges["longest"]).sum() / machines
+        load = products["load"].sum() / machines
+        where = "" if instance.identical_machines else f" on machine {instance.machines[machine]!r}"
+        decay = ", before replacing what decays" if instance.deteriorates else ""
+        return (
+            f"setups do not fit{where}: under {limits} they take at least {setups:.2%} of the "
+            f"time, and production leaves {1 - load:.2%}{decay}"
+        )
+    return ""
+
+
+def _limits_on(instance: Instance, tables: LotTables, products: Ints) -> str:
+    """The limits on these products, starting with those that force the most setup time."""
+    machine = tables.products["load"][:, products].argmin(axis=0)
+    ranges = tables.ranges[machine, products]
+    forced = tables.products["setup_time"][machine, products] / ranges["longest"]
+    by_limit: dict[str, list[int]] = {}
+    for place in np.argsort(-forced, kind="stable")[:200]:
+        limit, span = tightest_limit(instance, machine[place], products[place])
+        if span < math.inf:
+            by_limit.setdefault(limit, []).append(products[place])
+        if ranges["shortest_run"][place] > 0:
+            by_limit.setdefault("min_lot", []).append(products[place])
+    return in_words(
+        [
+            f"the {limit} of {getattr(instance, limit):g}"
+            if limit in CYCLE_LIMITS
+            else f"the {limit} of {listed(instance.products, limited)}"
+            for limit, limited in by_limit.items()
+        ]
+    )

@@ -1,4 +1,4 @@
-"""The strongest bound we can prove: the best way to share out whole products among machines."""
+"""The best way to share out whole products among machines, by each machine's own bound."""
 
 import math
 from collections.abc import Callable
@@ -8,8 +8,11 @@ import numpy as np
 from elsp_cli.bounds.blocking import machine_bound
 from elsp_cli.jit.arrays import Floats, Records
 from elsp_cli.jit.compiling import kernel
+from elsp_cli.model.features import YAO_FEATURES
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.lots import product_table
+
+VALID_UNDER = YAO_FEATURES
 
 # The work grows as 3ⁿ; these keep it near a tenth of a second.
 _MOST_PRODUCTS, _MOST_WITH_DECAY, _MOST_STEPS = 15, 11, 6e7
@@ -21,10 +24,25 @@ def partition_bound(instance: Instance, should_stop: Callable[[], bool] = lambda
     machines, products = table.shape
     if machines == 1:
         return machine_bound(table[0])
+
+    def bound_subsets(machine: int, alone: Floats) -> None:
+        _bound_subsets(table[machine], np.empty_like(table[machine]), alone)
+
+    most = _MOST_WITH_DECAY if instance.deteriorates else _MOST_PRODUCTS
+    return cheapest_partition(instance, bound_subsets, should_stop) if products <= most else 0.0
+
+
+def cheapest_partition(
+    instance: Instance,
+    bound_subsets: Callable[[int, Floats], None],
+    should_stop: Callable[[], bool],
+    steps_a_subset: int = 300,
+) -> float:
+    """`bound_subsets` fills in a machine's bound for each set of products, named by its bits."""
+    products, machines = instance.allowed.shape
     if instance.identical_machines:
         machines = min(machines, products)
-    most = _MOST_WITH_DECAY if instance.deteriorates else _MOST_PRODUCTS
-    if products > most or machines * max(3**products, 300 * 2**products) > _MOST_STEPS:
+    if machines * max(3**products, steps_a_subset * 2**products) > _MOST_STEPS:
         return 0.0
     alone = np.empty(2**products)
     shared = np.full(2**products, math.inf)
@@ -33,14 +51,13 @@ def partition_bound(instance: Instance, should_stop: Callable[[], bool] = lambda
         if should_stop():
             return 0.0
         if machine == 0 or not instance.identical_machines:
-            _bound_subsets(table[machine], np.empty_like(table[machine]), alone)
+            bound_subsets(machine, alone)
         _add_machine(alone, shared, len(shared) - 1 if machine == machines - 1 else 1)
     return float(shared[-1])
 
 
 @kernel
 def _bound_subsets(products: Records, scratch: Records, alone: Floats) -> None:
-    """The bound of each set of products, named by its bits, on this machine."""
     alone[0] = 0.0
     for subset in range(1, len(alone)):
         count = 0

@@ -1,34 +1,36 @@
-"""Which bounds apply to an instance. A bound of infinity proves that no schedule exists."""
+"""Which bounds apply to an instance. A bound of infinity proves that no schedule exists.
 
+Each bound names the features under which it is valid, so a new feature gets none until its proof
+has been checked.
+"""
+
+import math
 from collections.abc import Callable
 
-import numpy as np
-
-from elsp_cli.bounds.capacity import Bounds, bounds
-from elsp_cli.bounds.partition import partition_bound
-from elsp_cli.model.features import Feature
+from elsp_cli.bounds import capacity, conflicts, limited_capacity, limited_partition, partition
+from elsp_cli.bounds.capacity import Bounds
 from elsp_cli.model.instance import Instance
 
 
 def basic_bounds(instance: Instance, should_stop: Callable[[], bool] = lambda: False) -> Bounds:
-    """The independent solution and the capacity bound, which every solve reports."""
-    return bounds(_with_least_setups(instance), should_stop)
+    """The independent solution, the capacity bound and the quick proofs: every solve has them."""
+    features = instance.features
+    if features <= capacity.VALID_UNDER:
+        return capacity.bounds(instance, should_stop)
+    known = Bounds(0.0, 0.0)
+    if features <= limited_capacity.VALID_UNDER:
+        known = limited_capacity.limited_bounds(instance, should_stop)
+    if features <= conflicts.VALID_UNDER and conflicts.first_conflict(instance):
+        return Bounds(known.independent_cost, math.inf)
+    return known
 
 
 def strongest_bound(instance: Instance, should_stop: Callable[[], bool] = lambda: False) -> float:
     """The best of the dearer bounds. It may be below the capacity bound, where none applies."""
-    return partition_bound(_with_least_setups(instance), should_stop)
-
-
-def _with_least_setups(instance: Instance) -> Instance:
-    if Feature.CHANGEOVERS not in instance.features:
-        return instance
-    least = np.array(
-        [np.min(instance.changeovers(machine), axis=1) for machine in range(len(instance.machines))]
-    )
-    return instance.replace(
-        setup_time=least[:, 0].T,
-        setup_cost=least[:, 1].T,
-        changeover_time=None,
-        changeover_cost=None,
-    )
+    features = instance.features
+    if features <= partition.VALID_UNDER:
+        return partition.partition_bound(instance, should_stop)
+    bound = 0.0
+    if features <= limited_partition.VALID_UNDER:
+        bound = limited_partition.limited_partition_bound(instance, should_stop)
+    return bound
