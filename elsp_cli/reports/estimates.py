@@ -19,13 +19,15 @@ def with_interval(column: str) -> list[str]:
     return [column, f"{column}_low", f"{column}_high"]
 
 
-def mean_interval(rows: pd.DataFrame, keys: Sequence[str], column: str) -> pd.DataFrame:
+def mean_interval(
+    rows: pd.DataFrame, keys: Sequence[str], column: str, unit: str = "replication"
+) -> pd.DataFrame:
     """Each group's mean of the values present, and Student's 95% interval, indexed by `keys`.
 
-    The rows of one replication may share their random draws, so a replication counts as one
-    observation however many rows it has. With one replication there is no interval.
+    Rows with the same `unit` may share their random draws, so they count as one observation.
+    With one observation there is no interval.
     """
-    parts = rows.groupby([*keys, "replication"], sort=False, dropna=False)[column]
+    parts = rows.groupby([*keys, unit], sort=False, dropna=False)[column]
     totals = parts.agg(["sum", "count"]).reset_index()
     groups = totals.groupby(list(keys), sort=False, dropna=False)
     mean = groups["sum"].transform("sum") / groups["count"].transform("sum")

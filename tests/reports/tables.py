@@ -25,7 +25,7 @@ def run(method, replication, cost, **changes):
         "seconds": 1.0,
         "message": "",
     } | changes
-    return row | {"instance": "{case}_{products}_{utilization_low}_{replication}".format(**row)}
+    return {"instance": "{case}_{products}_{utilization_low}_{replication}".format(**row)} | row
 
 
 def runs_of(costs):

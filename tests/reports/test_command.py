@@ -8,7 +8,10 @@ import sys
 import pandas as pd
 import pytest
 
+from elsp_cli.experiments.tables.results import read_results
+from elsp_cli.reports.build import write_report
 from tests.cli.invoking import elsp, environment
+from tests.reports.tables import read_csv
 
 
 def keep_runs(folder, choose):
@@ -83,3 +86,15 @@ def test_two_sweeps_of_one_name_cannot_share_an_out_folder(copy, tmp_path):
 def test_a_folder_that_cannot_be_made_is_refused(copy):
     keep_runs(copy, lambda runs: runs[-1:])
     assert "choose another folder with --out" in refusal(copy, "--out", copy / "runs.csv" / "x")
+
+
+def test_method_chooses_what_is_compared(sweep, tmp_path):
+    page = write_report(read_results(sweep), out=tmp_path, methods=["007", "<b>"])
+    assert "12 runs of 2 of the 8 methods" in page.read_text(encoding="utf-8")
+    assert [row["method"] for row in read_csv(tmp_path / "methods.csv")] == ["<b>", "007"]
+    assert len(read_csv(tmp_path / "pairs.csv")) == 1
+
+
+def test_an_unknown_label_gets_the_nearest_before_anything_is_written(copy):
+    assert "did you mean '_first'" in refusal(copy, "--method", "007", "--method", "first")
+    assert not (copy / "report").exists()

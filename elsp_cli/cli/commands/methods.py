@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from elsp_cli.model.errors import InputError
+from elsp_cli.model.features import Feature
 
 if TYPE_CHECKING:
     from elsp_cli.solvers.interface import Solver
@@ -15,12 +16,13 @@ if TYPE_CHECKING:
 _LIMITS = {"minimum": ">=", "exclusiveMinimum": ">", "maximum": "<=", "exclusiveMaximum": "<"}
 
 
-@click.command(short_help="List the methods and their options.")
+@click.command(short_help="List the methods, their features and options.")
 @click.argument("names", nargs=-1, metavar="[NAME]...")
 def methods(names: tuple[str, ...]) -> None:
-    """List the methods, or only those named, with their options and defaults.
+    """List the methods, or only those named, with the features they support and their options.
 
-    Set an option with `elsp solve --option KEY=VALUE`, or beside the method in a config.
+    A method declines an instance with any feature that it does not support. Set an option with
+    `elsp solve --option KEY=VALUE`, or beside the method in a config.
 
     \b
     Examples:
@@ -41,17 +43,23 @@ def methods(names: tuple[str, ...]) -> None:
 
 
 def _describe(solver: "Solver") -> Iterator[str]:
-    machines = "one or several machines" if solver.parallel_machines else "one machine"
-    decay = "with or without deterioration" if solver.deterioration else "no deterioration"
     yield f"{click.style(solver.name, bold=True)}: {solver.summary}"
-    yield f"  For {machines}, {decay}."
+    yield from _wrapped(f"Supports: {_features(solver)}", indent=2, hanging=12)
     for key, schema in solver.options.model_json_schema().get("properties", {}).items():
         default = schema.get("default")
         stated = "" if default is None else f"; default {_spelled(default)}"
         yield f"  {key} ({_values(schema)}{stated})"
-        yield from textwrap.wrap(
-            schema.get("description", ""), 80, initial_indent=" " * 6, subsequent_indent=" " * 6
-        )
+        yield from _wrapped(schema.get("description", ""), indent=6, hanging=6)
+
+
+def _features(solver: "Solver") -> str:
+    lacking = solver.lacks(Feature)
+    supported = ", ".join(feature for feature in Feature if feature not in lacking)
+    return supported or "only the plain problem on one machine"
+
+
+def _wrapped(text: str, indent: int, hanging: int) -> list[str]:
+    return textwrap.wrap(text, 80, initial_indent=" " * indent, subsequent_indent=" " * hanging)
 
 
 def _values(schema: dict[str, Any]) -> str:

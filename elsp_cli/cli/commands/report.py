@@ -16,20 +16,30 @@ import click
     help="The report's folder; with several sweeps, their parent. Default: DIR/report.",
 )
 @click.option("--latex", is_flag=True, help="Also write the tables as LaTeX, the figures as PDF.")
-def report(folders: tuple[Path, ...], out: Path | None, latex: bool) -> None:
+@click.option(
+    "--method",
+    "labels",
+    multiple=True,
+    metavar="LABEL",
+    help="Compare only these methods; repeat it for each. A grid's name chooses all of it.",
+)
+def report(
+    folders: tuple[Path, ...], out: Path | None, latex: bool, labels: tuple[str, ...]
+) -> None:
     """Compare the methods of each sweep that `elsp run` stored in a DIR, without solving anything.
 
     Each sweep gets a self-contained report.html, with its tables as CSV and its figures as PNG.
-    The five studies of configs/report/ together also give the tables, figures and findings of
+    The studies of configs/report/ together also give the tables, figures and findings of
     Yao (2010), in a folder `report` beside them. A DIR may be the parent of several sweeps.
 
     \b
     Examples:
       elsp report results/case_b2
       elsp report results/case_b2 --latex --out paper/case_b2
+      elsp report results/case_b2 --method cc --method ebp
       elsp report results/yao_*
     """
     from elsp_cli.reports.build import write_reports
 
-    for path in write_reports(folders, out, latex):
+    for path in write_reports(folders, out, latex, labels):
         click.echo(path)

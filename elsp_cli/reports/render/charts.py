@@ -38,6 +38,11 @@ def saved(chart: Figure, kind: str) -> bytes:
     return picture.getvalue()
 
 
+def plain_numbers() -> FuncFormatter:
+    """Ticks such as 0.001 and 1,000, with no powers of ten and no rounding noise."""
+    return FuncFormatter(lambda value, _: figure(round(value, 12), 4))
+
+
 @dataclass(frozen=True)
 class Legend:
     """The methods of a chart, each with a look of its own."""
@@ -104,6 +109,6 @@ def scale_gaps(axes: Axes, means: pd.DataFrame, column: str) -> str:
         axes.set_yscale("symlog", linthresh=1, linscale=0.5)
         axes.yaxis.set_major_locator(SymmetricalLogLocator(subs=[1, 3], linthresh=1, base=10))
         axes.yaxis.set_minor_locator(NullLocator())
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: figure(round(value, 9), 3)))
+    axes.yaxis.set_major_formatter(plain_numbers())
     axes.set_ylim(-0.1 if logarithmic else -0.03 * top, top)
     return " (log scale above 1)" if logarithmic else ""

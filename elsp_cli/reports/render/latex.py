@@ -77,8 +77,11 @@ def _column_groups(table: Table) -> Iterator[list[int]]:
 
 
 def _tabular(table: Table, columns: list[int]) -> str:
-    def line(cells: list[str]) -> str:
-        return " & ".join(escape(cells[column]) for column in columns) + r" \\"
+    def cell(text: str, bold: bool) -> str:
+        return f"\\textbf{{{escape(text)}}}" if bold else escape(text)
+
+    def line(cells: list[str], row: int | None = None) -> str:
+        return " & ".join(cell(cells[at], (row, at) in table.bold) for at in columns) + r" \\"
 
     def side(column: int) -> str:
         if column >= table.text_columns:
@@ -94,7 +97,7 @@ def _tabular(table: Table, columns: list[int]) -> str:
         r"\toprule",
         line(table.header),
         r"\midrule\endhead" if long else r"\midrule",
-        *map(line, table.rows),
+        *(line(cells, row) for row, cells in enumerate(table.rows)),
         r"\bottomrule",
         f"\\end{{{environment}}}",
     ]

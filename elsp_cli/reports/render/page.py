@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Mapping
 
+import pandas as pd
 import yaml
 
 from elsp_cli.experiments.tables.results import Results
@@ -13,17 +14,19 @@ from elsp_cli.reports.templates import render
 _MOST_ROWS = 500
 
 
-def page(results: Results, tables: Mapping[str, Table], svgs: Mapping[str, bytes]) -> str:
-    runs, manifest = results.runs, results.manifest
-    sizes = (
-        counted(runs["method"].nunique(), "method"),
-        counted(runs["instance"].nunique(), "instance"),
-    )
+def page(
+    results: Results, runs: pd.DataFrame, tables: Mapping[str, Table], svgs: Mapping[str, bytes]
+) -> str:
+    """`runs` are those of the chosen methods."""
+    manifest = results.manifest
+    shown, stored = runs["method"].nunique(), results.runs["method"].nunique()
+    methods = counted(shown, "method") if shown == stored else f"{shown} of the {stored} methods"
+    instances = counted(runs["instance"].nunique(), "instance")
     return render(
         "page.html.j2",
         name=manifest["name"],
-        headline=f"{counted(len(runs), 'run')} of {sizes[0]} on {sizes[1]}.",
-        warnings=cautions(results),
+        headline=f"{counted(len(runs), 'run')} of {methods} on {instances}.",
+        warnings=cautions(results, runs),
         tables=tables,
         most_rows=_MOST_ROWS,
         charts={name: base64.b64encode(svg).decode() for name, svg in svgs.items()},
@@ -34,13 +37,14 @@ def page(results: Results, tables: Mapping[str, Table], svgs: Mapping[str, bytes
     )
 
 
-def cautions(results: Results) -> list[str]:
+def cautions(results: Results, runs: pd.DataFrame | None = None) -> list[str]:
     """What a reader must know before trusting a mean."""
-    runs, found = results.runs, []
+    runs, found = results.runs if runs is None else runs, []
     if not results.complete:
         found.append(
-            f"The sweep is unfinished: {len(runs):,} of {results.manifest['planned_runs']:,} runs "
-            "are stored. Methods are paired only on instances that all of them have tried."
+            f"The sweep is unfinished: {len(results.runs):,} of "
+            f"{results.manifest['planned_runs']:,} runs are stored. "
+            "Methods are paired only on instances that all of them have tried."
         )
     failed = runs["status"][runs["status"] != "ok"].value_counts()
     if len(failed):
@@ -58,7 +62,7 @@ def _provenance(results: Results) -> list[tuple[str, str]]:
 
     manifest = results.manifest
     facts = {
-        "Config file": manifest["config_file"],
+        "Config file": manifest["config_file"] or "none: the config was a dict",
         "Results written": manifest["written"],
         "Commit": manifest["commit"] or "not recorded",
         "Versions": listed("versions"),

@@ -18,13 +18,17 @@ SHORTFALL_NOTE = "[k of n] marks a mean over only the k runs that were solved."
 
 @dataclass(frozen=True)
 class Table:
-    """Plain text, for a renderer to escape. The first `text_columns` are words, not numbers."""
+    """Plain text, for a renderer to escape. The first `text_columns` are words, not numbers.
+
+    `bold` holds the row and column of each cell that is the best among its rivals.
+    """
 
     title: str
     note: str
     header: list[str]
     rows: list[list[str]]
     text_columns: int = 1
+    bold: frozenset[tuple[int, int]] = frozenset()
 
 
 def rows_of(frame: pd.DataFrame) -> list[Row]:
@@ -37,14 +41,32 @@ def by_method(
     rows: Sequence[Row],
     labels: Mapping[str, Callable[[Row], str]],
     entry: Callable[[Row], str],
+    score: Callable[[Row], float] = lambda _row: math.nan,
 ) -> Table:
-    """A line for each combination of the labels, and a column for each method."""
+    """A line for each combination of the labels, and a column for each method.
+
+    The least `score` of each line is bold.
+    """
     methods = list(dict.fromkeys(row["method"] for row in rows))
-    lines: dict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
+    lines: dict[tuple[str, ...], dict[str, Row]] = defaultdict(dict)
     for row in rows:
-        lines[tuple(label(row) for label in labels.values())][row["method"]] = entry(row)
-    cells = [[*start, *(own.get(m, "not run") for m in methods)] for start, own in lines.items()]
-    return Table(title, note, [*labels, *methods], cells, len(labels))
+        lines[tuple(label(row) for label in labels.values())][row["method"]] = row
+    cells, bold = [], set()
+    for line, (start, own) in enumerate(lines.items()):
+        cells.append([*start, *(entry(own[m]) if m in own else "not run" for m in methods)])
+        scores = [score(own[m]) if m in own else math.nan for m in methods]
+        bold |= {(line, len(labels) + place) for place in least(scores)}
+    return Table(title, note, [*labels, *methods], cells, len(labels), frozenset(bold))
+
+
+def least(scores: Sequence[float], spelled: Callable[[float], str] | None = None) -> list[int]:
+    """The places of the least score and of any that reads the same. NaN does not compete."""
+    spelled = spelled or number
+    finite = [score for score in scores if math.isfinite(score)]
+    if len(scores) < 2 or not finite:
+        return []
+    best = spelled(min(finite))
+    return [place for place, score in enumerate(scores) if spelled(score) == best]
 
 
 def number(value: float, like: float | None = None) -> str:
@@ -57,7 +79,7 @@ def number(value: float, like: float | None = None) -> str:
 
 def estimate(row: Row, column: str) -> str:
     mean, _, high = (row[name] for name in with_interval(column))
-    return f"{number(mean)} ± {number(high - mean, mean)}" if high == high else number(mean)
+    return number(mean) if math.isnan(high) else f"{number(mean)} ± {number(high - mean, mean)}"
 
 
 def shortfall(row: Row) -> str:

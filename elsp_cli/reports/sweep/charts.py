@@ -3,17 +3,17 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import NullFormatter
 
 from elsp_cli.reports.estimates import CELL
-from elsp_cli.reports.render.charts import Legend, scale_gaps
-from elsp_cli.reports.render.labels import counted, figure, shortened
+from elsp_cli.reports.render.charts import Legend, plain_numbers, scale_gaps
+from elsp_cli.reports.render.labels import counted, shortened
 from elsp_cli.reports.render.table import Row, band, rows_of
 from elsp_cli.reports.sweep.comparison import Comparison
+from elsp_cli.reports.sweep.grid_charts import grid_charts
 
 _MOST_PANELS, _MOST_TICKS, _MOST_METHODS = 30, 40, 40
 _GAP = "gap_bound_pct"
-_PLAIN = FuncFormatter(lambda value, _: figure(value, 3))
 
 
 def sweep_charts(comparison: Comparison) -> dict[str, Figure]:
@@ -22,14 +22,23 @@ def sweep_charts(comparison: Comparison) -> dict[str, Figure]:
         return {}
     legend = Legend(list(comparison.methods["method"][:_MOST_METHODS]))
     charts = {
-        "gaps": _gaps(comparison.gaps, legend),
+        **{name: _gaps(cells, legend) for name, cells in _cell_groups(comparison.gaps).items()},
         "profile": _profile(comparison.profile, legend),
         "times": _times(comparison.times[:_MOST_METHODS], legend),
     }
     if len(comparison.methods) > _MOST_METHODS:
         for chart in charts.values():
             chart.suptitle(f"The first {_MOST_METHODS} methods. {chart.get_suptitle()}")
-    return charts
+    return charts | grid_charts(comparison.options, comparison.settings)
+
+
+def _cell_groups(gaps: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Cells that can share an axis. The first group's chart is plain `gaps`."""
+    files = gaps["source"] == "file"
+    scaled = gaps.groupby(["source", "case"])["utilization_low"].transform("nunique") > 1
+    kinds = {"gaps": ~files, "gaps_scaled_files": files & scaled, "gaps_files": files & ~scaled}
+    (_, first), *others = ((name, gaps[rows]) for name, rows in kinds.items() if rows.any())
+    return {"gaps": first, **dict(others)}
 
 
 def _gaps(gaps: pd.DataFrame, legend: Legend) -> Figure:
@@ -95,7 +104,7 @@ def _profile(profile: pd.DataFrame, legend: Legend) -> Figure:
         marks = (3 * place) % 10, 10
         axes.plot(rows["within_pct"], rows["share_pct"], markevery=marks, **legend.look(method))
     axes.set_xscale("symlog", linthresh=0.01, linscale=0.3)
-    axes.xaxis.set_major_formatter(_PLAIN)
+    axes.xaxis.set_major_formatter(plain_numbers())
     axes.set(xlim=(0, profile["within_pct"].max()), ylim=(-2, 102), ylabel="% of instances")
     axes.set_xlabel("Within this % of the cheapest schedule that any method found (log scale)")
     return chart
@@ -111,7 +120,7 @@ def _times(times: pd.DataFrame, legend: Legend) -> Figure:
     axes.set_yticks(range(len(times)), [shortened(method, 40) for method in legend.methods])
     ends = 10 ** np.floor(np.log10([np.nanmin(spans), 10 * np.nanmax(spans)]))
     axes.set(xscale="log", xlim=ends, ylim=(len(times) - 0.5, -0.5))
-    axes.xaxis.set_major_formatter(_PLAIN)
+    axes.xaxis.set_major_formatter(plain_numbers())
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.set_xlabel("Seconds for a solved run: least, median and most (log scale)")
     return chart

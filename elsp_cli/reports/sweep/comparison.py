@@ -1,5 +1,6 @@
 """What any sweep's runs say about its methods, as tidy tables."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,15 +11,15 @@ from elsp_cli.reports.estimates import (
     STATUSES,
     TIE_PCT,
     mean_interval,
-    saving_pct,
-    side_by_side,
     summarise,
     with_interval,
 )
+from elsp_cli.reports.sweep.grids import Grids, against_options, against_settings
+from elsp_cli.reports.sweep.instances import ByInstance, by_instance
+from elsp_cli.reports.sweep.pairs import paired
 
-GAPS = ["gap_bound_pct", "gap_independent_pct"]
-_GAP_COLUMNS = [column for gap in GAPS for column in (*with_interval(gap), f"max_{gap}")]
-_PAIR_COUNTS = ["wins", "ties", "losses", "only_method_solved", "only_rival_solved"]
+PROVEN_GAP = "gap_proven_pct"
+_GAPS = "gap_bound_pct", "gap_independent_pct"
 _PROFILE_STEPS = 0.0, *(float(f"{step:.3g}") for step in np.logspace(-2, 4, 121))
 
 
@@ -32,62 +33,67 @@ class Comparison:
     profile: pd.DataFrame
     times: pd.DataFrame
     failures: pd.DataFrame
+    options: pd.DataFrame
+    settings: pd.DataFrame
 
 
-def compare(runs: pd.DataFrame) -> Comparison:
-    # An unfinished sweep lacks some rows, and a run not yet made is neither a win nor a failure.
-    tried = side_by_side(runs.assign(status="ok"), "replication").notna().all(axis=1).to_numpy()
-    costs = side_by_side(runs)[tried]
-    cheapest = costs.min(axis=1)
-    excess = pd.DataFrame({method: -saving_pct(costs[method], cheapest) for method in costs})
+def compare(
+    runs: pd.DataFrame,
+    files: Collection[str] = (),
+    method_grids: Grids | None = None,
+    file_grids: Grids | None = None,
+) -> Comparison:
+    """`files` names the instances that are files. The grids are as in the manifest."""
+    gaps = list(_GAPS)
+    # A resumed folder of format 1 has the proven bound in some rows only.
+    if "proven_bound" in runs and runs["proven_bound"][runs["status"] == "ok"].notna().all():
+        bound = runs["proven_bound"].where(runs["proven_bound"] > 0)
+        runs = runs.assign(**{PROVEN_GAP: 100 * (runs["cost"] / bound - 1)})
+        gaps.append(PROVEN_GAP)
+    instances = by_instance(runs, files, gaps)
     keys = [*CELL, "method"]
+    cells = summarise(runs, keys, gaps)[[*keys, "runs", *STATUSES, *_gap_columns(gaps)]]
+    is_file = runs["instance"].isin(list(files))
+    source = runs.assign(source=np.where(is_file, "file", "generated"))[[*CELL, "source"]]
     return Comparison(
-        methods=_methods(runs, excess, side_by_side(runs, "gap_bound_pct")[tried]),
-        gaps=summarise(runs, keys, GAPS)[[*keys, "runs", *STATUSES, *_GAP_COLUMNS]],
-        pairs=_pairs(costs),
-        profile=_profile(excess),
+        methods=_methods(runs, instances, gaps),
+        gaps=cells.merge(source.drop_duplicates(CELL), how="left", on=CELL),
+        pairs=paired(instances),
+        profile=_profile(instances.excess),
         times=_times(runs),
         failures=_failures(runs),
+        options=against_options(instances, method_grids or {}),
+        settings=against_settings(instances, file_grids or {}),
     )
 
 
-def _methods(runs: pd.DataFrame, excess: pd.DataFrame, gaps: pd.DataFrame) -> pd.DataFrame:
+def _gap_columns(gaps: list[str]) -> list[str]:
+    return [column for gap in gaps for column in (*with_interval(gap), f"max_{gap}")]
+
+
+def _methods(runs: pd.DataFrame, instances: ByInstance, gaps: list[str]) -> pd.DataFrame:
     """Means over different instances cannot be compared, hence the `common_` columns."""
-    table = summarise(runs, ["method"], GAPS)[["method", "runs", *STATUSES, *_GAP_COLUMNS]]
-    contenders = excess.dropna(axis=1, how="all")
-    common = contenders.notna().all(axis=1).to_numpy() & (not contenders.empty)
-    return table.assign(
-        cheapest=(excess <= TIE_PCT).sum().to_numpy(),
-        common_runs=excess[common].count().to_numpy(),
-        common_gap_bound_pct=gaps[common].mean().to_numpy(),
-    )
-
-
-def _pairs(costs: pd.DataFrame) -> pd.DataFrame:
-    replications = costs.index.get_level_values("replication")
-    columns = ["method", "rival", *_PAIR_COUNTS, *with_interval("saving_pct")]
-    costs = costs.reset_index(drop=True)
-    tables = []
-    for earlier, method in enumerate(costs.columns[1:], 1):
-        rivals = costs.columns[:earlier]
-        cost = pd.Series(np.tile(costs[method], earlier))
-        rival = pd.Series(costs[rivals].to_numpy().ravel("F"))
-        saving = saving_pct(cost, rival)
-        outcomes = saving > 0, saving == 0, saving < 0
-        alone = cost.notna() & rival.isna(), cost.isna() & rival.notna()
-        rows = pd.DataFrame(dict(zip(_PAIR_COUNTS, outcomes + alone, strict=True))).assign(
-            rival=rivals.repeat(len(costs)),
-            replication=np.tile(replications, earlier),
-            saving_pct=saving,
+    table = summarise(runs, ["method"], gaps).set_index("method")
+    for gap in gaps:  # each instance once, however many seeds it has
+        table[with_interval(gap)] = mean_interval(instances.rows, ["method"], gap, "draw")
+    excess = instances.excess
+    common = instances.solved_by_all(excess.columns)
+    shared_runs = instances.wide("runs")[common].sum().where(excess[common].count() > 0, 0)
+    return (
+        table[["runs", *STATUSES, *_gap_columns(gaps)]]
+        .assign(
+            cheapest=(excess <= TIE_PCT).sum(),
+            common_runs=shared_runs.astype(int),
+            common_gap_bound_pct=instances.wide("gap_bound_pct")[common].mean(),
+            instances=instances.rows.groupby("method").size(),
+            common_instances=excess[common].count(),
         )
-        counts = rows.groupby("rival", sort=False)[_PAIR_COUNTS].sum()
-        means = mean_interval(rows, ["rival"], "saving_pct")
-        tables.append(counts.join(means).reset_index().assign(method=method))
-    return pd.concat(tables)[columns] if tables else pd.DataFrame(columns=columns)
+        .reset_index()
+    )
 
 
 def _profile(excess: pd.DataFrame) -> pd.DataFrame:
-    """Dolan and Moré's performance profile. A failed run is never within any margin."""
+    """Dolan and Moré's performance profile. An unsolved instance is within no margin."""
     worst = np.nan_to_num(excess.max().max())
     steps = np.array(_PROFILE_STEPS[: np.searchsorted(_PROFILE_STEPS, max(worst, 0.1)) + 2])
     tables = []

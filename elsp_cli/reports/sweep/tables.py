@@ -1,22 +1,28 @@
 """The tables of a sweep's page and LaTeX files."""
 
+import math
 from collections.abc import Callable
+from operator import itemgetter
 
 import pandas as pd
 
+from elsp_cli.reports.render.labels import counted, figure
 from elsp_cli.reports.render.table import (
+    MISSING,
     SHORTFALL_NOTE,
     Row,
     Table,
     band,
     by_method,
     estimate,
+    least,
     number,
     rows_of,
     seconds,
     shortfall,
 )
-from elsp_cli.reports.sweep.comparison import Comparison
+from elsp_cli.reports.sweep.comparison import PROVEN_GAP, Comparison
+from elsp_cli.reports.sweep.pairs import MOST_PAIRED, SIGNIFICANCE
 
 _CELL_LABELS: dict[str, Callable[[Row], str]] = {
     "Case or file": lambda row: row["case"],
@@ -27,12 +33,15 @@ _CELL_LABELS: dict[str, Callable[[Row], str]] = {
 
 
 def sweep_tables(comparison: Comparison) -> dict[str, Table]:
+    bases = {"gaps": ("gap_bound_pct", "the capacity bound")}
+    bases["gaps_independent"] = "gap_independent_pct", "the independent solution"
+    if PROVEN_GAP in comparison.gaps:
+        bases["gaps_proven"] = PROVEN_GAP, "the strongest proven bound"
     return {
         "methods": _methods(comparison.methods),
-        "gaps": _gaps(comparison.gaps, "gap_bound_pct", "the capacity bound"),
-        "gaps_independent": _gaps(
-            comparison.gaps, "gap_independent_pct", "the independent solution"
-        ),
+        **{name: _gaps(comparison.gaps, *base) for name, base in bases.items()},
+        "options": _options(comparison.options),
+        "settings": _settings(comparison.settings),
         "pairs": _pairs(comparison.pairs),
         "times": _times(comparison.times),
         "failures": _failures(comparison.failures),
@@ -45,7 +54,7 @@ def _gaps(gaps: pd.DataFrame, column: str, base: str) -> Table:
     varying = {
         name: label for name, label in _CELL_LABELS.items() if len(set(map(label, rows))) > 1
     } or _CELL_LABELS
-    notes = ["Mean ± half its 95% interval."]
+    notes = ["Mean ± half its 95% interval; the least in each row is bold."]
     notes += [f"{n}: {label(rows[0])}." for n, label in _CELL_LABELS.items() if n not in varying]
     if (gaps["ok"] < gaps["runs"]).any():
         notes.append(SHORTFALL_NOTE)
@@ -55,6 +64,7 @@ def _gaps(gaps: pd.DataFrame, column: str, base: str) -> Table:
         rows,
         varying,
         lambda row: estimate(row, column) + shortfall(row),
+        lambda row: row[column] if row["ok"] == row["runs"] else math.nan,
     )
 
 
@@ -63,52 +73,103 @@ def _solved(row: Row) -> str:
 
 
 def _methods(methods: pd.DataFrame) -> Table:
-    header = ["Method", "Solved", "Cheapest", "Gap to bound", "Worst", "Gap to independent"]
     note = (
-        "Gaps are percent above the capacity bound and above the independent solution: the mean of "
-        "the solved runs ± half its 95% interval. Cheapest counts the runs that no method beat."
+        "Gaps are percent above the capacity bound and above the independent solution: the mean "
+        "over instances ± half its 95% interval. Cheapest counts the instances on which no method "
+        "was cheaper. The best of each column is bold."
     )
-    uneven = (methods["common_runs"] != methods["ok"]).any()
-    if uneven:
-        header.append("Like for like")
+    means = {"Gap to bound": "gap_bound_pct", "Worst": "max_gap_bound_pct"}
+    means["Gap to independent"] = "gap_independent_pct"
+    if PROVEN_GAP in methods:
+        means["Proven gap"] = PROVEN_GAP
+        note += " Proven gap is against the strongest bound for each instance."
+    ranked = list(means)
+    if (methods["common_runs"] != methods["ok"]).any():
+        means["Like for like"], ranked = "common_gap_bound_pct", ["Like for like"]
         note += (
             " The methods solved different instances, so their means cannot be compared. Like for "
-            f"like is the gap to the bound on the {methods['common_runs'].max():,} that they share."
+            f"like is the gap to the bound on the {methods['common_instances'].max():,} that they "
+            "share."
         )
+    header = ["Method", "Solved", "Cheapest", *means]
     rows = [
-        [
-            row["method"],
-            _solved(row),
-            f"{row['cheapest']:,}",
-            estimate(row, "gap_bound_pct"),
-            number(row["max_gap_bound_pct"]),
-            estimate(row, "gap_independent_pct"),
-            *([number(row["common_gap_bound_pct"])] if uneven else []),
+        [row["method"], _solved(row), f"{row['cheapest']:,}"]
+        + [
+            estimate(row, each) if f"{each}_high" in row else number(row[each])
+            for each in means.values()
         ]
         for row in rows_of(methods)
     ]
-    return Table("Methods over all instances", note, header, rows)
+    best = {name: least(list(methods[means[name]])) for name in ranked}
+    best["Cheapest"] = least(list(-methods["cheapest"].where(methods["cheapest"] > 0)))
+    bold = frozenset((row, header.index(name)) for name, places in best.items() for row in places)
+    return Table("Methods over all instances", note, header, rows, bold=bold)
 
 
 def _pairs(pairs: pd.DataFrame) -> Table:
     counts = {"Wins": "wins", "Ties": "ties", "Losses": "losses"}
     note = (
-        "A win is a cheaper schedule for the same instance and seed. Saving is the mean percentage "
-        "of the rival's cost ± half its 95% interval, where both have a schedule."
+        "Each instance counts once, at its mean cost over seeds. Saving is the mean percentage of "
+        "the rival's cost ± half its 95% interval, where both have a schedule. p is from "
+        "Wilcoxon's two-sided signed-rank test, with Holm's correction for "
+        f"{counted(pairs['p_value'].count(), 'comparison')}, and is bold below {SIGNIFICANCE:g}. "
+        "It takes at least six instances that differ to reach that."
     )
     if pairs[["only_method_solved", "only_rival_solved"]].to_numpy().any():
         counts |= {"Rival failed": "only_method_solved", "Method failed": "only_rival_solved"}
         note += " The failures counted are those on instances that the other solved."
+    if pairs["method"].nunique() >= MOST_PAIRED:
+        note += f" With over {MOST_PAIRED} methods, each is paired with the first alone."
+    header = ["Method", "Rival", *counts, "Saving", "p"]
     rows = [
         [
             row["method"],
             row["rival"],
             *(f"{row[column]:,}" for column in counts.values()),
             estimate(row, "saving_pct"),
+            _probability(row["p_holm"]),
         ]
         for row in rows_of(pairs)
     ]
-    return Table("Pairs of methods", note, ["Method", "Rival", *counts, "Saving"], rows, 2)
+    bold = {(row, header.index("p")) for row, p in enumerate(pairs["p_holm"]) if p < SIGNIFICANCE}
+    return Table("Pairs of methods", note, header, rows, 2, frozenset(bold))
+
+
+def _probability(p: float) -> str:
+    if math.isnan(p):
+        return MISSING
+    return "< 0.001" if p < 0.001 else f"{p:.3f}"
+
+
+def _options(options: pd.DataFrame) -> Table:
+    return Table(
+        "Cost and time for each value of an option",
+        "Means over the instances that all methods with that option solved, apart from any that "
+        "solved none. Above cheapest is percent above the cheapest method of the sweep on the same "
+        "instance, ± half its 95% interval.",
+        ["Option", "Method", "Value", "Instances", "Above cheapest", "Gap to bound", "Seconds"],
+        [
+            [
+                *(row["option"], row["series"], row["value"], f"{row['instances']:,}"),
+                estimate(row, "excess_pct"),
+                number(row["gap_bound_pct"]),
+                seconds(row["seconds"]),
+            ]
+            for row in rows_of(options)
+        ],
+        3,
+    )
+
+
+def _settings(settings: pd.DataFrame) -> Table:
+    return by_method(
+        "Cost for each value of a file's setting",
+        f"The mean over seeds; bold is within 0.005% of the least. {MISSING} marks a failed run.",
+        rows_of(settings),
+        {name: itemgetter(name.lower()) for name in ("Setting", "File", "Value")},
+        lambda row: MISSING if math.isnan(row["cost"]) else figure(row["cost"]),
+        lambda row: row["excess_pct"],
+    )
 
 
 def _times(times: pd.DataFrame) -> Table:
