@@ -1,4 +1,4 @@
-"""Draws data/deteriorating/, stand-ins for data sets 2 to 6, which Yao (2010) does not print.
+"""Draws data/deteriorating/, stand-ins for the six data sets that Yao (2010) does not print.
 
     python scripts/draw_stand_ins.py data/deteriorating
 
@@ -13,6 +13,8 @@ import pandas as pd
 
 UTILIZATIONS = {2: 0.6652, 3: 0.7104, 4: 0.5845, 5: 0.4125, 6: 0.5960}
 SEED, PRODUCTS, DAYS_PER_YEAR = 2010, 10, 240
+SLOWER = 20
+BOMBERGER = Path(__file__).parents[1] / "data" / "bomberger_deteriorating.csv"
 
 
 def case_a(rng: np.random.Generator, utilization: float) -> pd.DataFrame:
@@ -29,15 +31,26 @@ def case_a(rng: np.random.Generator, utilization: float) -> pd.DataFrame:
     )
 
 
+def stand_in(number: int) -> pd.DataFrame:
+    rng = np.random.default_rng([SEED, number])
+    table = case_a(rng, UTILIZATIONS[number])
+    table["deterioration_rate"] = rng.uniform(0.0005, 0.005, PRODUCTS)
+    table["deterioration_cost"] = 10 * DAYS_PER_YEAR * table["holding_cost"]
+    return table
+
+
+def slowed(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(deterioration_rate=table["deterioration_rate"] / SLOWER)
+
+
 def draw(folder: Path) -> None:
+    drawn = {number: stand_in(number) for number in UTILIZATIONS}
+    tables = {f"stand_in_{number}": table for number, table in drawn.items()}
+    for number, table in ({1: pd.read_csv(BOMBERGER)} | drawn).items():
+        tables[f"slow_decay_{number}"] = slowed(table)
     folder.mkdir(parents=True, exist_ok=True)
-    for number, utilization in UTILIZATIONS.items():
-        rng = np.random.default_rng([SEED, number])
-        table = case_a(rng, utilization)
-        table["deterioration_rate"] = rng.uniform(0.0005, 0.005, PRODUCTS)
-        table["deterioration_cost"] = 10 * DAYS_PER_YEAR * table["holding_cost"]
-        path = folder / f"stand_in_{number}.csv"
-        table.to_csv(path, index=False, float_format="%.8g", lineterminator="\n")
+    for name, table in tables.items():
+        table.to_csv(folder / f"{name}.csv", index=False, float_format="%.8g", lineterminator="\n")
 
 
 if __name__ == "__main__":
