@@ -17,7 +17,13 @@ from elsp_cli.jit.arrays import Floats, Ints, Records
 from elsp_cli.jit.randomness import Stream, allowance, stream
 from elsp_cli.solvers.core.scaled import ScaledInstance
 from elsp_cli.solvers.sequences.moves import propose
-from elsp_cli.solvers.sequences.timing.active_set import Timer, accept, load, new_timer, retime
+from elsp_cli.solvers.sequences.timing.active_set import (
+    Timer,
+    accept,
+    new_timer,
+    retime,
+    time_from_scratch,
+)
 from elsp_cli.solvers.sequences.timing.fixed_idle import successors
 from elsp_cli.solvers.sequences.timing.interior_point import best_timing
 from tests.instances import draw
@@ -62,7 +68,7 @@ def timed_walk(products: Records, sequence: Ints) -> tuple[Walk, float]:
     """Also the sequences a second, moves and updates included."""
     for trials in 1, TRIALS:  # the first pass compiles
         timer = new_timer(products, LOTS + 4)
-        load(timer, sequence, np.zeros(len(sequence), np.int64), 1.0)
+        time_from_scratch(timer, sequence, np.zeros(len(sequence), np.int64), 1.0)
         walk = Walk(np.full((trials, LOTS + 4), -1), np.empty(trials), np.empty(trials))
         began = time.perf_counter()
         _walk(timer, stream("benchmark"), walk)

@@ -9,25 +9,23 @@ import numpy as np
 
 from elsp_cli.jit.arrays import Ints, Records
 from elsp_cli.jit.compiling import kernel
-from elsp_cli.jit.randomness import Stream, allowance, below, uniform
+from elsp_cli.jit.randomness import Stream, allowance
 from elsp_cli.model.lots import BARRED
-from elsp_cli.solvers.assignment.state import (
-    NO_PRODUCT,
-    Loading,
-    exact_cost,
-    need,
-    new_loading,
-    reassign,
-)
+from elsp_cli.solvers.assignment.moves import apply_exchange, draw_exchange, is_allowed, reverse
+from elsp_cli.solvers.assignment.state import Loading, busy_share, exact_cost, new_loading
 from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.core.economic_cycle import economic_cycle
 
 _HOT, _COLD = 1.0, 0.01  # temperatures, as shares of one product's cost
 _WIDEST_MARGIN = 0.15  # of spare time; it narrows with the temperature
+_SWAP_CHANCE = 0.6
+# A move's time in nanoseconds, at any size. `python -m benchmarks work` checks it.
 _MOVE_WORK = 80
-_ROUND_WORK = 1e4  # times the square of the number of products
+# An allowance, times the square of the number of products: 125 moves for each pair of them.
+_ROUND_WORK = 1e4
 
 
-def reshuffled(
+def anneal_common_cycles(
     table: Records, start: Ints, most_products: int, budget: Budget, random: Stream
 ) -> Ints:
     """Never dearer than `start`."""
@@ -39,8 +37,8 @@ def reshuffled(
     while not budget.over:
         trial = new_loading(table, best.assignment, most_products)
         part = budget.piece(_ROUND_WORK * products**2)
-        for heat, work in part.cooling(_HOT, _COLD):
-            _anneal(trial, heat * scale, _WIDEST_MARGIN * heat / _HOT, work, random)
+        for temperature, work in part.cooling(_HOT, _COLD):
+            _anneal(trial, temperature * scale, _WIDEST_MARGIN * temperature / _HOT, work, random)
             part.spend(work)
         if _cost(trial) < _cost(best) * (1 - 1e-9):
             best = trial
@@ -55,34 +53,25 @@ def _cost(loading: Loading) -> float:
 def _anneal(
     loading: Loading, temperature: float, margin: float, work: float, random: Stream
 ) -> None:
-    table, assignment = loading.table, loading.assignment
-    machines, products = table.shape
     for _ in range(int(work / _MOVE_WORK) + 1):
-        product, target, partner = below(random, products), below(random, machines), NO_PRODUCT
-        source = assignment[product]
-        if uniform(random) < 0.6:
-            partner = below(random, products)
-            target = assignment[partner]
-            if table[source, partner].load >= BARRED:
-                continue
-        if target == source or table[target, product].load >= BARRED:
+        exchange = draw_exchange(loading.assignment, len(loading.table), _SWAP_CHANCE, random)
+        if not is_allowed(loading.table, exchange):
             continue
-        before = _eased_cost(loading, source, margin) + _eased_cost(loading, target, margin)
-        reassign(loading, product, target)
-        reassign(loading, partner, source)
-        after = _eased_cost(loading, source, margin) + _eased_cost(loading, target, margin)
+        source, target = exchange.source, exchange.target
+        before = _relaxed_cost(loading, source, margin) + _relaxed_cost(loading, target, margin)
+        apply_exchange(loading, exchange)
+        after = _relaxed_cost(loading, source, margin) + _relaxed_cost(loading, target, margin)
         if after > before + allowance(random, temperature):
-            reassign(loading, product, source)
-            reassign(loading, partner, target)
+            apply_exchange(loading, reverse(exchange))
 
 
 @kernel
-def _eased_cost(loading: Loading, machine: int, margin: float) -> float:
+def _relaxed_cost(loading: Loading, machine: int, margin: float) -> float:
     """About the common cycle's cost; with less spare time than `margin` it rises in a line."""
     total = loading.totals[machine]
     if total.count == 0:
         return 0.0
-    spare = 1 - need(loading, machine)
-    cycle = math.sqrt(max(0.0, 2 * total.setup_cost / total.holding))
-    cycle = max(cycle, total.setup_time / max(spare, margin))
-    return (total.setup_cost / cycle + total.holding * cycle / 2) * max(1.0, 2 - spare / margin)
+    spare = 1 - busy_share(loading, machine)
+    shortest = total.setup_time / max(spare, margin)
+    cost, _ = economic_cycle(max(0.0, total.setup_cost), total.holding, shortest)
+    return cost * max(1.0, 2 - spare / margin)

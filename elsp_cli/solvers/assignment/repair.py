@@ -3,37 +3,38 @@
 import math
 
 from elsp_cli.jit.compiling import kernel
-from elsp_cli.jit.randomness import Stream, allowance, below, uniform
+from elsp_cli.jit.randomness import Stream, allowance
 from elsp_cli.model.lots import BARRED
-from elsp_cli.solvers.assignment.state import NO_PRODUCT, Loading, exact_cost, need, reassign
+from elsp_cli.solvers.assignment.moves import apply_exchange, draw_exchange, reverse
+from elsp_cli.solvers.assignment.state import Loading, busy_share, exact_cost
+
+_SWAP_CHANCE = 0.5
+# The busy shares that rounds aim at in turn. Aiming below a full machine leaves room for setups;
+# aiming at it finds the tightest fits.
+_AIMS = 0.9, 0.9999, 0.98
+_HOT = 0.02
 
 
 @kernel
 def repair(loading: Loading, rounds: int, moves: int, random: Stream) -> bool:
-    """Anneal the overload with moves and swaps, stopping as soon as everything fits."""
-    table, assignment = loading.table, loading.assignment
-    machines, products = table.shape
+    """Anneal the overload, stopping as soon as everything fits. The first round only descends."""
     if _fits(loading):
         return True
     for attempt in range(rounds):
-        # Aiming below a full machine leaves room for setups; aiming at it finds the tightest fits.
-        aim = (0.9, 0.9999, 0.98)[attempt % 3]
+        aim = _AIMS[attempt % len(_AIMS)]
         for move in range(moves):
-            product, target = below(random, products), below(random, machines)
-            source, partner = assignment[product], NO_PRODUCT
-            if uniform(random) < 0.5:
-                partner = below(random, products)
-                target = assignment[partner]
-            if target == source or table[target, product].load >= BARRED:
+            exchange = draw_exchange(loading.assignment, len(loading.table), _SWAP_CHANCE, random)
+            source, target = exchange.source, exchange.target
+            # A barred partner is priced as an overload. Skipping it would shift the random draws,
+            # and with them the stored results of Carreno's methods and the GAs.
+            if target == source or loading.table[target, exchange.product].load >= BARRED:
                 continue
             before = _overload(loading, source, aim) + _overload(loading, target, aim)
-            reassign(loading, product, target)
-            reassign(loading, partner, source)
+            apply_exchange(loading, exchange)
             after = _overload(loading, source, aim) + _overload(loading, target, aim)
-            temperature = 0.0 if attempt == 0 else 0.02 * (1 - move / moves) ** 3
+            temperature = 0.0 if attempt == 0 else _HOT * (1 - move / moves) ** 3
             if after > before + allowance(random, temperature):
-                reassign(loading, product, source)
-                reassign(loading, partner, target)
+                apply_exchange(loading, reverse(exchange))
             elif after < before and _fits(loading):
                 return True
     return False
@@ -41,16 +42,17 @@ def repair(loading: Loading, rounds: int, moves: int, random: Stream) -> bool:
 
 @kernel
 def _overload(loading: Loading, machine: int, aim: float) -> float:
-    share = need(loading, machine)
+    share = busy_share(loading, machine)
     return max(0.0, share - aim) ** 2 + max(0.0, share - 0.9999)
 
 
 @kernel
 def _fits(loading: Loading) -> bool:
-    fitting = 0
+    """The quick estimate goes first, on all machines, with a margin for its error."""
     for machine in range(len(loading.totals)):
-        fitting += need(loading, machine) < 1.02  # the margin covers the estimate's error
-    for machine in range(len(loading.totals)):
-        if fitting < len(loading.totals) or exact_cost(loading, machine) == math.inf:
+        if busy_share(loading, machine) >= 1.02:
+            return False
+    for machine in range(len(loading.totals)):  # noqa: SIM110 (numba has no generator expressions)
+        if exact_cost(loading, machine) == math.inf:
             return False
     return True

@@ -1,7 +1,7 @@
 """Running sums of each machine's products, which price a move or a swap in constant time."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,12 +9,11 @@ from elsp_cli.jit.arrays import Ints, Record, Records
 from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.lots import PRODUCT, spoilage_time
 from elsp_cli.solvers.core.common_cycle import common_cycle
+from elsp_cli.solvers.core.economic_cycle import economic_cycle
 
 TOTAL = np.dtype(
     [(name, "f8") for name in ("load", "setup_time", "setup_cost", "holding", "spoilage", "count")]
 )
-# A NumPy integer, since numba would compile a second copy of each callee for a literal.
-NO_PRODUCT: Any = np.int64(-1)
 
 
 class Loading(NamedTuple):
@@ -56,16 +55,15 @@ def _add(total: Record, product: Record, sign: float) -> None:
 
 
 @kernel
-def reassign(loading: Loading, product: int, machine: int) -> None:
-    if product != NO_PRODUCT:
-        source = loading.assignment[product]
-        _add(loading.totals[source], loading.table[source, product], -1.0)
-        _add(loading.totals[machine], loading.table[machine, product], 1.0)
-        loading.assignment[product] = machine
+def transfer(loading: Loading, product: int, machine: int) -> None:
+    source = loading.assignment[product]
+    _add(loading.totals[source], loading.table[source, product], -1.0)
+    _add(loading.totals[machine], loading.table[machine, product], 1.0)
+    loading.assignment[product] = machine
 
 
 @kernel
-def need(loading: Loading, machine: int) -> float:
+def busy_share(loading: Loading, machine: int) -> float:
     """The least share of the machine that a common cycle takes, to first order in the decay.
 
     Products past `most_products` count as overload.
@@ -82,28 +80,22 @@ def estimated_cost(loading: Loading, machine: int) -> float:
     total = loading.totals[machine]
     if total.count == 0:
         return 0.0
-    if need(loading, machine) >= 1 - 1e-12:
+    if busy_share(loading, machine) >= 1 - 1e-12:
         return math.inf
     spare = 1 - total.load
     root = math.sqrt(spare**2 - 2 * total.setup_time * total.spoilage)
     shortest = 2 * total.setup_time / (spare + root)
-    cycle = max(math.sqrt(max(0.0, 2 * total.setup_cost / total.holding)), shortest)
-    return total.setup_cost / cycle + total.holding * cycle / 2
-
-
-@kernel
-def gather(loading: Loading, machine: int) -> int:
-    """Copy the machine's products to the front of `scratch`, and count them."""
-    count = 0
-    for product in range(len(loading.assignment)):
-        if loading.assignment[product] == machine:
-            loading.scratch[count] = loading.table[machine, product]
-            count += 1
-    return count
+    # Rounding in the running sum can leave a setup cost just below zero.
+    return economic_cycle(max(0.0, total.setup_cost), total.holding, shortest)[0]
 
 
 @kernel
 def exact_cost(loading: Loading, machine: int) -> float:
     if loading.totals[machine].count > loading.most_products:
         return math.inf
-    return common_cycle(loading.scratch[: gather(loading, machine)])[0]
+    count = 0
+    for product in range(len(loading.assignment)):
+        if loading.assignment[product] == machine:
+            loading.scratch[count] = loading.table[machine, product]
+            count += 1
+    return common_cycle(loading.scratch[:count])[0]

@@ -6,17 +6,24 @@ from elsp_cli.jit.arrays import Records
 from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.lots import area_slopes, stock_area
 from elsp_cli.solvers.basic_period.stacking import MAX_PERIODS, count_periods, periodic_cost, stack
+from elsp_cli.solvers.core.economic_cycle import economic_cycle
 
 
 @kernel
 def best_period(
-    products: Records, slots: Records, tops: Records, limit: float, max_lots: int, fine: float
+    products: Records,
+    slots: Records,
+    tops: Records,
+    limit: float,
+    max_lots: int,
+    overrun_penalty: float,
 ) -> tuple[float, float, float]:
     """The cost, the period and the number of lots; `slots` is left stacked at that period.
 
     The cost is infinite where no period fits, and as soon as it is known to pass `limit`.
-    The number of lots is zero if nothing was stacked. With a `fine`, periods may overrun: that
-    estimates a schedule whose lots vary, at fine × (overrun/period)² as a share of the cost.
+    The number of lots is zero if nothing was stacked. With an `overrun_penalty`, periods may be
+    overfull. That estimates a schedule whose lots vary, at an extra share of the cost of
+    overrun_penalty × (overrun/period)².
     """
     setups = holding = setup_time = load = frequency = decay = 0.0
     for slot in slots:
@@ -31,8 +38,7 @@ def best_period(
         return math.inf, 0.0, 0.0
     # No period is shorter than the one in which the mean load just fits.
     shortest = setup_time / (1 - load)
-    period = max(math.sqrt(2 * setups / holding), shortest)
-    cost = setups / period + holding * period / 2
+    cost, period = economic_cycle(setups, holding, shortest)
     if decay > 0:
         period = _refine_for_decay(products, slots, period, shortest)
         cost = periodic_cost(products, slots, period)
@@ -49,8 +55,8 @@ def best_period(
         height, slope = stack(products, slots, period, tops)
         if height <= period * (1 + 1e-12):
             return cost, period, lots
-        if fine > 0:
-            return cost * (1 + fine * (height / period - 1) ** 2), period, lots
+        if overrun_penalty > 0:
+            return cost * (1 + overrun_penalty * (height / period - 1) ** 2), period, lots
         if direction * (1 - slope) < 0 or (slope >= 1 and decay == 0):
             break
         direction = 1 - slope

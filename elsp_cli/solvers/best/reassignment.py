@@ -1,4 +1,4 @@
-"""Share out the products of a few machines anew, and keep the result if its wheels are cheaper."""
+"""Assign the products of a few machines anew, and keep the result if its wheels are cheaper."""
 
 import math
 
@@ -6,113 +6,120 @@ import numpy as np
 
 from elsp_cli.jit.arrays import Ints, Records
 from elsp_cli.jit.randomness import below, uniform
-from elsp_cli.solvers.assignment.bound_annealing import Terms, promising_assignment
-from elsp_cli.solvers.basic_period.rounds import (
-    Rounds,
-    assignment_of,
-    common_cycle_plan,
-    machine_plan,
-)
+from elsp_cli.solvers.assignment.bound_annealing import Estimate, anneal_bound
+from elsp_cli.solvers.basic_period.rounds import Rounds
 from elsp_cli.solvers.basic_period.stacking import periodic_wheel
-from elsp_cli.solvers.best.machine_searches import Races, run_together
-from elsp_cli.solvers.best.successive_halving import WheelRace, coarse
+from elsp_cli.solvers.basic_period.state import common_cycle_schedule
+from elsp_cli.solvers.best.machine_searches import MachineSearches, share_budget
+from elsp_cli.solvers.best.successive_halving import WheelSearch, significant
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.scaled import rounded
 
-# The budget pays for about this many looks at all machines.
-_LOOKS = 25
-# How often basic periods refine a proposal, and their work per squared number of products.
-_SKETCH_CHANCE, _SKETCH_WORK = 0.6, 2e4
-# A challenger this close to the holder gets a second look.
+# A proposal is judged by a short search on its machines. The budget pays for about this many of
+# those on all machines, with each product's work kept within the two limits.
+_EVALUATIONS, _LEAST_WORK, _MOST_WORK = 25, 3e5, 2e7
+# Allowances for a proposal's two annealers, times the square of the number of products.
+_BOUND_WORK, _PERIODIC_WORK = 4e3, 2e4
+# The Python around a proposal, in nanoseconds: once, and for each product and machine.
+# `python -m benchmarks work` checks the whole stage against the clock.
+_PROPOSAL_WORK, _PAIR_WORK = 5e5, 2e3
+# How often basic periods refine a proposal.
+_PERIODIC_CHANCE = 0.6
+# A proposal within this factor of the incumbent's cost is searched a second time.
 _CLOSE = 1.002
+_LARGEST_GROUP = 8
 
 
-def regroup(races: Races, budget: Budget) -> None:
-    table = rounded(races.scaled.table)
+def reassign_products(searches: MachineSearches, budget: Budget) -> None:
+    table, random = rounded(searches.scaled.table), searches.random
     machines, products = table.shape
-    look = min(max(budget.size / (_LOOKS * products), 3e5), 2e7)  # the work for one product
-    run_together(races.current, budget.part(0.5, look * products))
+    work = min(max(budget.size / (_EVALUATIONS * products), _LEAST_WORK), _MOST_WORK)
+    share_budget(searches.current, budget.part(0.5, work * products))
     turn = 0
-    while not budget.over and any(race.gap for race in races.current):
-        all_machines = turn < 2 or uniform(races.random) < 0.5 / machines
-        size = machines if all_machines and machines <= 8 else 2 + (uniform(races.random) < 0.3)
-        _challenge(races, table, _group(races, min(size, machines)), look, budget)
+    while not budget.over and searches.can_improve:
+        all_machines = turn < 2 or uniform(random) < 0.5 / machines
+        if all_machines and machines <= _LARGEST_GROUP:
+            size = machines
+        else:
+            size = 3 if uniform(random) < 0.3 else 2
+        _try_proposal(searches, table, _draw_group(searches, min(size, machines)), work, budget)
         turn += 1
 
 
-def _group(races: Races, size: int) -> Ints:
+def _draw_group(searches: MachineSearches, size: int) -> Ints:
     """Machines drawn at random, the more likely the further each is from its bound."""
-    weights = np.array([coarse(race.gap, 2) for race in races.current])
+    weights = np.array([significant(search.possible_saving, 2) for search in searches.current])
     weights += weights.mean() / 2
-    keys = [-math.log(1 - uniform(races.random)) / weight for weight in weights]
+    keys = [-math.log(1 - uniform(searches.random)) / weight for weight in weights]
     return np.sort(np.argsort(keys, kind="stable")[:size])
 
 
-def _challenge(races: Races, table: Records, group: Ints, look: float, budget: Budget) -> None:
-    members = np.flatnonzero(np.isin(races.assignment, group))
-    holders = [races.current[machine] for machine in group]
-    budget.spend(5e5 + 2e3 * len(members) * len(group))
+def _try_proposal(
+    searches: MachineSearches, table: Records, group: Ints, product_work: float, budget: Budget
+) -> None:
+    members = np.flatnonzero(np.isin(searches.assignment, group))
+    incumbent = [searches.current[machine] for machine in group]
+    budget.spend(_PROPOSAL_WORK + _PAIR_WORK * len(members) * len(group))
     if len(members) == 0:
         return
-    local, seeds = _proposal(
-        races,
+    rows, sequences = _proposal(
+        searches,
         np.ascontiguousarray(table[group][:, members]),
-        np.searchsorted(group, races.assignment[members]),
-        float(np.median([race.price for race in holders])),
+        np.searchsorted(group, searches.assignment[members]),
+        float(np.median([search.price for search in incumbent])),
         budget,
     )
-    challengers = [races.of(machine, members[local == row]) for row, machine in enumerate(group)]
-    if _cost(challengers) == math.inf or sum(race.bound for race in challengers) > _cost(holders):
+    proposed = [searches.of(machine, members[rows == row]) for row, machine in enumerate(group)]
+    if _cost(proposed) == math.inf or sum(search.bound for search in proposed) > _cost(incumbent):
         return
-    for race, seed in zip(challengers, seeds, strict=False):
-        race.seed(seed)
-    untried = [race for race in challengers if not race.tried]
-    if not untried and set(challengers) == set(holders):
+    for search, sequence in zip(proposed, sequences, strict=False):
+        search.add_start(sequence)
+    untried = [search for search in proposed if not search.tried]
+    if not untried and set(proposed) == set(incumbent):
         return
-    run_together(untried, budget.part(1.0, look * len(members) * len(untried) / len(group)))
-    if _cost(holders) <= _cost(challengers) < _cost(holders) * _CLOSE:
-        run_together(challengers, budget.part(1.0, look * len(members)))
-    if _cost(challengers) < _cost(holders):
-        races.assignment[members] = group[local]
-        for machine, race in zip(group, challengers, strict=True):
-            races.current[machine] = race
+    work = product_work * len(members)
+    share_budget(untried, budget.part(1.0, work * len(untried) / len(group)))
+    if _cost(incumbent) <= _cost(proposed) < _cost(incumbent) * _CLOSE:
+        share_budget(proposed, budget.part(1.0, work))
+    if _cost(proposed) < _cost(incumbent):
+        searches.assignment[members] = group[rows]
+        for machine, search in zip(group, proposed, strict=True):
+            searches.current[machine] = search
 
 
 def _proposal(
-    races: Races, table: Records, start: Ints, price: float, budget: Budget
+    searches: MachineSearches, table: Records, start: Ints, price: float, budget: Budget
 ) -> tuple[Ints, list[Ints]]:
     """An assignment of the table's products, perhaps with a sequence for each machine.
 
-    The quick estimate roams freely but knows nothing of how cycles fit together. Basic periods
-    that may overrun do know, so they often get the last word.
+    Annealing the bound can reach any assignment, but knows nothing of how cycles fit together.
+    Basic periods that may overrun do know, so they often refine its result.
     """
-    random, (machines, products) = races.random, table.shape
-    friction = 0.01 * 10 ** uniform(random)
-    share = budget.part(0.5, 4e3 * products**2)
-    assignment = promising_assignment(
-        table, start, Terms(price, friction, races.max_lots), share, random
-    )
-    plan = common_cycle_plan(table, assignment)
-    if plan.lines["score"].sum() == math.inf or plan.lines["count"].max() > races.max_lots:
-        plan = common_cycle_plan(table, assignment := start)
-    elif uniform(random) > _SKETCH_CHANCE:
+    random, (machines, products) = searches.random, table.shape
+    estimate = Estimate(price, 0.01 * 10 ** uniform(random), searches.max_lots)
+    share = budget.part(0.5, _BOUND_WORK * products**2)
+    assignment = anneal_bound(table, start, estimate, share, random)
+    schedule = common_cycle_schedule(table, assignment)
+    if schedule.score == math.inf or schedule.machines["count"].max() > searches.max_lots:
+        schedule = common_cycle_schedule(table, start)
+    elif uniform(random) > _PERIODIC_CHANCE:
         return assignment, []
     rounds = Rounds(
-        cycles=((48, 64, 120)[below(random, 3)],),
-        max_lots=min(races.max_lots, 8 * products // machines + 24),
+        period_counts=((48, 64, 120)[below(random, 3)],),
+        max_lots=min(searches.max_lots, 8 * products // machines + 24),
         random=random,
-        fine=0.1 * 15 ** uniform(random),
+        overrun_penalty=0.1 * 15 ** uniform(random),
     )
-    *_, plan = rounds.improve(table, plan, budget.part(0.5, _SKETCH_WORK * products**2))
-    assignment, seeds = assignment_of(plan), []
-    for machine, count in enumerate(plan.lines["count"]):
-        lines, slots = machine_plan(plan, machine)
-        made = table[machine][assignment == machine]
-        seeds.append(
-            periodic_wheel(made, slots[0], lines["period"][0]).sequence if count else start[:0]
-        )
-    return assignment, seeds
+    *_, schedule = rounds.improve(table, schedule, budget.part(0.5, _PERIODIC_WORK * products**2))
+    assignment, sequences = schedule.assignment(), []
+    for machine, summary in enumerate(schedule.machines):
+        made, slots = table[machine][assignment == machine], schedule.of_machine(machine).slots[0]
+        if len(made):
+            sequences.append(periodic_wheel(made, slots, summary["period"]).sequence)
+        else:
+            sequences.append(np.empty(0, np.int64))
+    return assignment, sequences
 
 
-def _cost(races: list[WheelRace]) -> float:
-    return coarse(sum(race.cost for race in races), 8)
+def _cost(searches: list[WheelSearch]) -> float:
+    return significant(sum(search.cost for search in searches), 8)

@@ -1,11 +1,14 @@
-"""`best`: the basic-period search, then other assignments, then a race on each machine."""
+"""`best`: the basic-period search, then other assignments, then sequences on each machine.
+
+docs/developers/best.md gives the whole method in pseudocode.
+"""
 
 from elsp_cli.jit.randomness import stream
 from elsp_cli.model.instance import Instance
 from elsp_cli.solvers.basic_period.declarations import EbpSearchOptions
 from elsp_cli.solvers.basic_period.search import periodic_work, search_basic_periods
-from elsp_cli.solvers.best.machine_searches import Races, run_together
-from elsp_cli.solvers.best.reassignment import regroup
+from elsp_cli.solvers.best.machine_searches import MachineSearches, share_budget
+from elsp_cli.solvers.best.reassignment import reassign_products
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.outcome import Outcome
 from elsp_cli.solvers.core.scaled import ScaledInstance
@@ -13,25 +16,42 @@ from elsp_cli.solvers.core.size_limits import lot_limit
 from elsp_cli.solvers.interface import Context, Solution
 from elsp_cli.solvers.options import SearchOptions
 
-# With several machines, the share of the work after the opening that goes to assignments.
-_REGROUPING_SHARE = 0.7
+# Under a time limit, the share of it that the basic-period search may take.
+_BASIC_PERIOD_SHARE = 0.3
+# With several machines, the share of the work after that search that goes to assignments.
+_REASSIGNMENT_SHARE = 0.7
+# A larger budget is spent in several passes of this much work a product, each with new starts.
+_PASS_WORK = 3e8
 
 
 def best(instance: Instance, options: SearchOptions, context: Context) -> Solution:
-    scaled, products = ScaledInstance.of(instance), len(instance.products)
-    work = 3.2 * periodic_work(instance) + 1.4e8 * min(1.0, (products / 10) ** 2)
-    budget = Budget.of(options, work, context)
+    scaled = ScaledInstance.of(instance)
+    budget = Budget.of(options, best_work(instance), context)
     # Given the very work of `ebp-search`, this stage finds what that method would.
-    opening = budget.part(0.3)
-    opening.work = Budget.of(options, periodic_work(instance), context).work
-    outcome = search_basic_periods(scaled, EbpSearchOptions(**dict(options)), context.seed, opening)
+    first_stage = budget.part(_BASIC_PERIOD_SHARE)
+    first_stage.work = Budget.of(options, periodic_work(instance), context).work
+    periodic_options = EbpSearchOptions(**dict(options))
+    outcome = search_basic_periods(scaled, periodic_options, context.seed, first_stage)
     if not budget.over:
         max_lots = lot_limit(instance, options.max_lots)
-        races = Races(scaled, outcome, max_lots, stream(context.seed, "best"))
-        if len(instance.machines) > 1:
-            regroup(races, budget.part(_REGROUPING_SHARE))
-        while not budget.over and any(race.gap for race in races.current):
-            run_together(races.current, budget.piece(3e8 * products))
-        ceiling = outcome.cost
-        outcome = Outcome(scaled, races.assignment, [race.found for race in races.current], ceiling)
+        outcome = improve_sequences(outcome, max_lots, context.seed, budget)
     return outcome.solution(options)
+
+
+def best_work(instance: Instance) -> float:
+    """The work at effort 1: an allowance of about half a second for ten products, 3 s for 75.
+
+    `python -m benchmarks cost_and_time` shows what more or less of it buys.
+    """
+    return 3.2 * periodic_work(instance) + 1.4e8 * min(1.0, (len(instance.products) / 10) ** 2)
+
+
+def improve_sequences(start: Outcome, max_lots: int, seed: int, budget: Budget) -> Outcome:
+    """Search assignments and time-varying sequences. The answer is never dearer than `start`'s."""
+    searches = MachineSearches(start, max_lots, stream(seed, "best"))
+    if len(searches.current) > 1:
+        reassign_products(searches, budget.part(_REASSIGNMENT_SHARE))
+    while not budget.over and searches.can_improve:
+        share_budget(searches.current, budget.piece(_PASS_WORK * len(start.assignment)))
+    shortlists = [search.found for search in searches.current]
+    return Outcome(start.scaled, searches.assignment, shortlists, ceiling=start.cost)

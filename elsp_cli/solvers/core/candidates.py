@@ -11,7 +11,7 @@ TIE = 1e-4
 
 @kernel
 def lot_penalty(products: int, lots: float) -> float:
-    """A factor on a cost that steers a search toward fewer lots, and never amounts to a TIE."""
+    """A factor on a cost that biases a search toward fewer lots, and never amounts to a TIE."""
     return 1 + TIE * (1 - math.sqrt(products / lots))
 
 

@@ -14,6 +14,7 @@ from elsp_cli.model.lots import (
     run_time,
     stock_area,
 )
+from elsp_cli.solvers.core.economic_cycle import economic_cycle
 from elsp_cli.solvers.core.scaled import Wheel
 
 
@@ -51,7 +52,7 @@ def common_cycle(products: Records) -> tuple[float, float]:
     if load >= 1:
         return math.inf, 0.0
     shortest = setup_time / (1 - load)
-    cycle = max(math.sqrt(2 * setup_cost / holding), shortest)
+    _, cycle = economic_cycle(setup_cost, holding, shortest)
     if decay > 0:
         cycle = _cycle_with_decay(products, shortest, cycle, decay)
         if cycle == math.inf:

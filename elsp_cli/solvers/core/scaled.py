@@ -11,6 +11,7 @@ from elsp_cli.model.instance import Instance
 from elsp_cli.model.limits import fixed_cost
 from elsp_cli.model.lots import product_table, run_time
 from elsp_cli.model.schedule import Lot, MachineSchedule, Schedule
+from elsp_cli.solvers.core.economic_cycle import economic_cycles
 
 # Stands in for a cost of zero that would leave no finite optimum: cycles stay within about
 # a thousand times the common cycle.
@@ -48,7 +49,8 @@ class ScaledInstance:
         holding, setup_cost = typical["holding"].sum(), typical["setup_cost"].sum()
         shortest = typical["setup_time"].sum() / max(machines - typical["load"].sum(), 1e-9)
         if holding > 0:
-            time_unit = max(np.sqrt(2 * setup_cost / holding), shortest) or 1.0
+            with np.errstate(invalid="ignore"):  # with free setups the cycle is zero
+                time_unit = economic_cycles(setup_cost, holding, shortest)[1] or 1.0
         else:
             time_unit = 100 * shortest or 1.0
         cost_rate = (setup_cost / time_unit + holding * time_unit / 2) or 1.0

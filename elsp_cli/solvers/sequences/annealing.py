@@ -10,18 +10,29 @@ from elsp_cli.jit.randomness import Stream, allowance
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.candidates import TIE, lot_penalty
 from elsp_cli.solvers.sequences.moves import propose
-from elsp_cli.solvers.sequences.timing.active_set import Timer, accept, load, new_timer, retime
-from elsp_cli.solvers.sequences.timing.interior_point import timing_and_gaps
+from elsp_cli.solvers.sequences.timing.active_set import (
+    Timer,
+    accept,
+    new_timer,
+    retime,
+    time_from_scratch,
+)
+from elsp_cli.solvers.sequences.timing.interior_point import timing_and_constraints
 
 # Temperatures, as shares of one lot's cost.
 _HOT, _COLD = 0.02, 0.001
+# Nanoseconds to draw a move, besides copying the sequence. Each rank-one change then makes a pass
+# over the unknowns for each change before it, and about 12 more, at 20 multiplications a
+# nanosecond. `python -m benchmarks work` checks the sum against the clock.
+_MOVE_WORK, _EXTRA_PASSES, _PASS_OVERHEAD, _PASS_SPEED = 50, 12, 30, 20
 
 
 def start_up_work(lots: int) -> float:
+    """Nanoseconds to invert the timing problem's matrix; `python -m benchmarks work` checks it."""
     return 4e5 + 2 * (lots + 6) ** 3
 
 
-def refine(
+def anneal_sequence(
     products: Records,
     sequence: Ints,
     max_lots: int,
@@ -31,12 +42,12 @@ def refine(
     """The cheapest sequence met and those that tie with it."""
     slots = min(max_lots, len(sequence) + 6 + len(sequence) // 12)
     timer = new_timer(products, slots)
-    wheel, gaps = timing_and_gaps(products, sequence)
+    wheel, constraints = timing_and_constraints(products, sequence)
     if wheel is None:
         return []
-    tight = gaps["idle"] * wheel.cost < gaps["price"] * wheel.cycle / len(sequence)
+    tight = constraints["idle"] * wheel.cost < constraints["price"] * wheel.cycle / len(sequence)
     budget.spend(start_up_work(len(sequence)))
-    if load(timer, sequence, tight, wheel.cost) == math.inf:
+    if time_from_scratch(timer, sequence, tight, wheel.cost) == math.inf:
         return []
     costs, sequences = np.full(slots + 1, np.inf), np.zeros((slots + 1, slots), np.int64)
     budget, lot_cost = budget.part(1.0), wheel.cost / len(sequence)
@@ -54,14 +65,15 @@ def _anneal(
     current, trial, products = timer.current.state[0], timer.trial.state[0], len(timer.products)
     done, size = 0.0, len(timer.inverse.solution)
     while done < work:
-        done += 50 + size
+        done += _MOVE_WORK + size
         if not propose(timer, random):
             continue
         score = current.cost * lot_penalty(products, float(current.lots))
         limit = (score + allowance(random, temperature)) / lot_penalty(products, float(trial.lots))
         cost = retime(timer, limit)
         changes = timer.inverse.pending[0]
-        done += trial.work + changes * (changes + 12) * (size + 30) / 20
+        passes = changes * (changes + _EXTRA_PASSES)
+        done += trial.work + passes * (size + _PASS_OVERHEAD) / _PASS_SPEED
         if cost <= limit:
             accept(timer)
             done += trial.work

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from elsp_cli.jit.arrays import Floats, Ints, Records
+from elsp_cli.solvers.core.economic_cycle import economic_cycles
 
 
 def even_cycle(products: Records, frequencies: Ints) -> tuple[Floats, Floats]:
@@ -15,8 +16,7 @@ def even_cycle(products: Records, frequencies: Ints) -> tuple[Floats, Floats]:
     setups = (products["setup_cost"] * frequencies).sum(axis=-1)
     holding = (products["holding"] / frequencies).sum(axis=-1)
     shortest = (products["setup_time"] * frequencies).sum(axis=-1) / (1 - products["load"].sum())
-    cycle = np.maximum(np.sqrt(2 * setups / holding), shortest)
-    return setups / cycle + holding * cycle / 2, cycle
+    return economic_cycles(setups, holding, shortest)
 
 
 def promising_frequencies(products: Records, cycles: Floats, max_lots: int) -> Ints:
@@ -32,7 +32,9 @@ def promising_frequencies(products: Records, cycles: Floats, max_lots: int) -> I
     rows = rows[rows.sum(axis=1) <= most]
     lots = rows.sum(axis=1)
     # Longer wheels round better, but are harder to space and slower to search.
-    promise = even_cycle(products, rows)[0] * (1 + 2e-4 * lots / count)
-    ranked = np.argsort(promise, kind="stable")
-    lengths = np.floor(np.log(lots[ranked]) / math.log(1.12))
-    return rows[ranked[np.sort(np.unique(lengths, return_index=True)[1])]]
+    bounds, _ = even_cycle(products, rows)
+    ranked = np.argsort(bounds * (1 + 2e-4 * lots / count), kind="stable")
+    # Keep the best of each class of lengths, each 12% more lots than the one before.
+    classes = np.floor(np.log(lots[ranked]) / math.log(1.12))
+    _, first_of_class = np.unique(classes, return_index=True)
+    return rows[ranked[np.sort(first_of_class)]]

@@ -10,8 +10,8 @@ import numpy as np
 from elsp_cli.jit.arrays import Floats, Ints, Records
 from elsp_cli.jit.compiling import allocating_kernel, kernel
 from elsp_cli.solvers.sequences.timing.fixed_idle import (
-    _settle,
     sequence_cost,
+    settle,
     span_of,
     successors,
 )
@@ -33,7 +33,7 @@ def cost_without_idle(products: Records, sequence: Ints, may_idle: bool) -> tupl
     for lot in range(lots + 1):
         times[lot] = lot * setup_time / (1 - load) / lots
     prices, work = np.zeros(lots, np.float64), np.empty(lots, np.float64)
-    if not _settle(products, sequence, following, np.zeros(lots, np.float64), times, work):
+    if not settle(products, sequence, following, np.zeros(lots, np.float64), times, work):
         return math.inf, may_idle
     cost = sequence_cost(products, sequence, following, times)
     if not may_idle:

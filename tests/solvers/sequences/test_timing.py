@@ -9,7 +9,12 @@ from elsp_cli.jit.randomness import stream
 from elsp_cli.model.lots import product_table
 from elsp_cli.solvers.core.scaled import ScaledInstance
 from elsp_cli.solvers.sequences.moves import propose
-from elsp_cli.solvers.sequences.timing.active_set import accept, load, new_timer, retime
+from elsp_cli.solvers.sequences.timing.active_set import (
+    accept,
+    new_timer,
+    retime,
+    time_from_scratch,
+)
 from elsp_cli.solvers.sequences.timing.interior_point import best_timing
 from tests import independent
 from tests.instances import draw
@@ -29,7 +34,7 @@ def test_timing_from_scratch_matches_slsqp(seed, utilization, decay):
 def test_retiming_matches_timing_from_scratch_along_a_walk(utilization):
     products, random = ScaledInstance.of(draw(1, 8, 1, utilization)).table[0], stream(0)
     timer, sequence = new_timer(products, 30), np.tile(np.arange(8), 3)
-    cost = load(timer, sequence, np.zeros(24, int), 1.0)
+    cost = time_from_scratch(timer, sequence, np.zeros(24, int), 1.0)
     accepted = missed = 0
     for _ in range(1500):
         if propose(timer, random):

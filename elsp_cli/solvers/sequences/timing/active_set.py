@@ -1,11 +1,14 @@
 """The exact timing of a sequence that differs a little from one already timed.
 
-A sequence can cost less than c exactly when Σ lot cost − c·T can be negative. That is a quadratic
-problem, solved here by an active-set method that starts from the current sequence's solution.
-Whenever no tight constraint has a negative price, the working problem relaxes the true one, so a
-positive value rejects the trial with no more work.
+A sequence can cost less than a target c exactly when Σ lot cost − c·T can be negative. That is a
+quadratic problem, with one constraint after each lot: the next lot starts no earlier than this
+one's end plus a setup. An active-set method solves it, starting from the current sequence's
+solution. It holds some constraints tight, as equalities, and ignores the others. Whenever no tight
+constraint has a negative price, that working problem relaxes the true one, so a cost above the
+target rejects the trial with no more work.
 
-Each lot keeps a slot for life. With M slots, the unknowns are M starts, the cycle, and M prices.
+A lot keeps its slot while it exists, so that a move changes few terms. With M slots the unknowns
+are, in this order: M starts, the cycle T, and M multipliers (each the negative of a price).
 """
 
 import math
@@ -13,36 +16,49 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elsp_cli.jit.arrays import Ints, Record, Records
+from elsp_cli.jit.arrays import Flags, Ints, Record, Records
 from elsp_cli.jit.compiling import kernel
 from elsp_cli.solvers.sequences.timing.inverse import (
     MAX_PENDING,
     Inverse,
+    add_constraint,
+    add_linear,
     add_square,
     begin,
+    clear_multiplier,
     commit,
-    forget,
-    impose,
     new_inverse,
-    pull,
-    release,
+    remove_constraint,
     reset,
 )
 
-# The lot in a slot (product −1 if none): the next lot on the machine and of its own product,
-# whether each of those is in the next cycle, and whether the machine goes straight on.
+# The lot in a slot. A lap is how many cycles later that other lot starts: 0, or 1 across the end.
 LINK = np.dtype(
-    [(name, "i4") for name in ("product", "after", "following", "last", "wraps", "tight")]
+    [
+        ("product", "i4"),  # or FREE
+        ("after", "i4"),  # the slot of the next lot on the machine
+        ("following", "i4"),  # the slot of the product's own next lot
+        ("after_lap", "i4"),
+        ("following_lap", "i4"),
+        ("constraint", "i4"),  # the state of the constraint after this lot
+    ]
 )
-STATE = np.dtype([("lots", "i8"), ("cost", "f8"), ("level", "f8"), ("work", "f8")])
-# As a share of the mean holding factor. It biases costs by about its square, while rounding
-# errors grow with its inverse, and the more so the fuller the machine.
-_ANCHOR = 5e-7
-_SLACK = 1e-9
+FREE = -1
+_IGNORED, _TIGHT, _TO_TIGHTEN = range(3)
+# `target` is the c that the sequence was last solved for, and `work` what its last step took.
+STATE = np.dtype([("lots", "i8"), ("cost", "f8"), ("target", "f8"), ("work", "f8")])
+# The weight of a small square on every variable, which keeps the system regular, as a share of the
+# mean holding factor. It biases costs by about its square, while rounding errors grow with its
+# inverse, and the more so the fuller the machine.
+_REGULARISATION = 5e-7
+_TOLERANCE = 1e-9
+# Nanoseconds for each slot: to set up a trial, to scan the multipliers, and to price the times.
+# A commit makes ten multiplications a nanosecond. `python -m benchmarks work` checks their sum.
+_TRIAL_WORK, _SCAN_WORK, _PRICING_WORK, _COMMIT_SPEED = 12.0, 1.0, 3.0, 10
 
 
-class Draft(NamedTuple):
-    """A sequence: `order` lists state[0].lots slots. `level` is the c that it was solved for."""
+class LinkedSequence(NamedTuple):
+    """`order` lists the slots of the lots, then the free ones. `state` holds one STATE record."""
 
     order: Ints
     links: Records
@@ -50,9 +66,11 @@ class Draft(NamedTuple):
 
 
 class Timer(NamedTuple):
+    """`upcoming` is working space, with one entry a product."""
+
     products: Records
-    current: Draft
-    trial: Draft
+    current: LinkedSequence
+    trial: LinkedSequence
     inverse: Inverse
     upcoming: Ints
 
@@ -60,38 +78,24 @@ class Timer(NamedTuple):
 def new_timer(products: Records, slots: int) -> Timer:
     """For products without decay, and sequences of up to `slots` lots."""
     current, trial = (
-        Draft(np.zeros(slots, np.int64), np.zeros(slots, LINK), np.zeros(1, STATE))
+        LinkedSequence(np.zeros(slots, np.int64), np.zeros(slots, LINK), np.zeros(1, STATE))
         for _ in range(2)
     )
     inverse = new_inverse(2 * slots + 1)
     return Timer(products, current, trial, inverse, np.zeros(len(products), np.int64))
 
 
-def load(timer: Timer, sequence: Ints, tight: Ints, cost: float) -> float:
-    """Time a sequence from scratch, given guesses of its tight constraints and its cost."""
+def time_from_scratch(timer: Timer, sequence: Ints, tight: Flags, cost: float) -> float:
+    """Make a sequence current and return its cost, given guesses of that and of what is tight."""
     order, links, state = timer.trial
-    links["product"], links["tight"] = -1, 0
-    links["product"][: len(sequence)], links["tight"][: len(sequence)] = sequence, tight
-    order[:], state["lots"] = np.arange(len(order)), len(sequence)
+    links["product"], links["constraint"] = FREE, _IGNORED
+    links["product"][: len(sequence)] = sequence
+    links["constraint"][: len(sequence)] = np.where(tight, _TO_TIGHTEN, _IGNORED)
+    order[:], state["lots"], state["target"] = np.arange(len(order)), len(sequence), cost
     spare = max(1 - timer.products["load"].sum(), 0.02)
-    return _load(timer, cost, float(_ANCHOR * timer.products["holding"].mean() / spare**2))
-
-
-@kernel
-def _load(timer: Timer, level: float, anchor: float) -> float:
-    inverse, links = timer.inverse, timer.trial.links
-    reset(inverse, len(links) + 1, anchor)
-    _link(timer)
-    for step in range(2 * len(links)):
-        slot = step % len(links)
-        if links[slot].product >= 0 and step < len(links):
-            _add_span(timer, links[slot], slot, 1.0)
-        elif links[slot].tight and step >= len(links):
-            _tighten(timer, slot)
-        if inverse.pending[0] >= 8:
-            commit(inverse)
-    pull(inverse, len(links), level)
-    timer.trial.state[0].level = level
+    weight = float(_REGULARISATION * timer.products["holding"].mean() / spare**2)
+    reset(timer.inverse, len(links) + 1, weight)
+    _add_all_terms(timer)
     cost = _solve(timer, math.inf)
     if cost < math.inf:
         accept(timer)
@@ -99,42 +103,58 @@ def _load(timer: Timer, level: float, anchor: float) -> float:
 
 
 @kernel
-def copy_current(timer: Timer) -> None:
-    """Start a trial. The caller then edits its order, its lot count and its slots' products."""
-    _copy(timer.current, timer.trial)
+def _add_all_terms(timer: Timer) -> None:
+    inverse, links, state = timer.inverse, timer.trial.links, timer.trial.state[0]
+    _link(timer.trial, timer.upcoming)
+    for slot in range(state.lots):
+        _add_holding(timer, links[slot], slot, 1.0)
+        if inverse.pending[0] >= 8:  # each pending change slows the next
+            commit(inverse)
+    for slot in range(state.lots):
+        if links[slot].constraint == _TO_TIGHTEN:
+            _tighten(timer, slot)
+        if inverse.pending[0] >= 8:
+            commit(inverse)
+    add_linear(inverse, len(links), -state.target)
 
 
 @kernel
 def retime(timer: Timer, limit: float) -> float:
     """The trial's least cost; infinite once that is proved above `limit`.
 
-    It also gives up, rarely, on a trial that is too far from the current sequence.
+    The trial is a copy of the current sequence whose order, number of lots and slots' products
+    have been edited. This also gives up, rarely, on one that is too far from the current sequence.
     """
     inverse, old_links, links = timer.inverse, timer.current.links, timer.trial.links
-    _link(timer)
+    state, slots = timer.trial.state[0], len(links)
+    _link(timer.trial, timer.upcoming)
     begin(inverse)
-    timer.trial.state[0].work = 12.0 * len(links)
-    if timer.trial.state[0].level != limit:
-        pull(inverse, len(links), limit - timer.trial.state[0].level)
-        timer.trial.state[0].level = limit
-    for slot in range(len(links)):
+    state.work = _TRIAL_WORK * slots
+    if state.target != limit:
+        add_linear(inverse, slots, state.target - limit)
+        state.target = limit
+    for slot in range(slots):
         old, new = old_links[slot], links[slot]
         same_span = (
-            old.product == new.product and old.following == new.following and old.wraps == new.wraps
+            old.product == new.product
+            and old.following == new.following
+            and old.following_lap == new.following_lap
         )
-        if same_span and old.after == new.after and old.last == new.last:
+        if same_span and old.after == new.after and old.after_lap == new.after_lap:
             continue
         if inverse.pending[0] > MAX_PENDING - 4:
             return math.inf
-        if old.tight:
-            release(inverse, len(links) + 1 + slot)
-        if new.product >= 0 and not same_span:
-            _add_span(timer, new, slot, 1.0)
-        if old.product >= 0 and not same_span:
-            _add_span(timer, old, slot, -1.0)
-        new.tight = -1 if new.product >= 0 and (old.tight or old.product < 0) else 0
-    for slot in range(len(links)):  # only now, as old and new constraints may contradict
-        if links[slot].tight < 0:
+        if old.constraint == _TIGHT:
+            remove_constraint(inverse, slots + 1 + slot)
+        if new.product != FREE and not same_span:
+            _add_holding(timer, new, slot, 1.0)
+        if old.product != FREE and not same_span:
+            _add_holding(timer, old, slot, -1.0)
+        # The first guess: what was tight stays so, and a new lot has no idle time after it.
+        guess_tight = new.product != FREE and (old.constraint == _TIGHT or old.product == FREE)
+        new.constraint = _TO_TIGHTEN if guess_tight else _IGNORED
+    for slot in range(slots):  # only now, as old and new constraints may contradict
+        if links[slot].constraint == _TO_TIGHTEN:
             if inverse.pending[0] >= MAX_PENDING:
                 return math.inf
             _tighten(timer, slot)
@@ -143,42 +163,46 @@ def retime(timer: Timer, limit: float) -> float:
 
 @kernel
 def accept(timer: Timer) -> None:
+    """Make the trial, which has just been timed, the current sequence."""
     inverse, links = timer.inverse, timer.trial.links
-    timer.trial.state[0].work = (inverse.pending[0] + 2) * len(inverse.solution) ** 2 / 10
+    multiplications = (inverse.pending[0] + 2) * len(inverse.solution) ** 2
+    timer.trial.state[0].work = multiplications / _COMMIT_SPEED
     commit(inverse)
     for slot in range(len(links)):
-        if not links[slot].tight:
-            forget(inverse, len(links) + 1 + slot)
-    _copy(timer.trial, timer.current)
+        if links[slot].constraint == _IGNORED:
+            clear_multiplier(inverse, len(links) + 1 + slot)
+    copy_sequence(timer.trial, timer.current)
 
 
 @kernel
 def _solve(timer: Timer, limit: float) -> float:
-    inverse, (_, links, states) = timer.inverse, timer.trial
-    state, times, slots = states[0], inverse.trial, len(links)
+    """Each step frees a constraint, tightens one, or moves the target to the cost reached."""
+    inverse, links, state = timer.inverse, timer.trial.links, timer.trial.state[0]
+    slots = len(links)
+    multipliers = inverse.trial[slots + 1 :]
     for _ in range(MAX_PENDING if limit < math.inf else 20 * slots):
         if inverse.pending[0] >= MAX_PENDING:
             if limit < math.inf:
                 break
             commit(inverse)
-        state.work += slots
-        worst, culprit = _SLACK * state.level, -1
+        state.work += _SCAN_WORK * slots
+        largest, needless = _TOLERANCE * state.target, -1
         for slot in range(slots):
-            if times[slots + 1 + slot] > worst:
-                worst, culprit = times[slots + 1 + slot], slot
-        if culprit >= 0:
-            release(inverse, slots + 1 + culprit)
-            links[culprit].tight = 0
+            if multipliers[slot] > largest:
+                largest, needless = multipliers[slot], slot
+        if needless >= 0:  # its price is negative: idle time there would lower the cost
+            remove_constraint(inverse, slots + 1 + needless)
+            links[needless].constraint = _IGNORED
             continue
-        cost, culprit = _survey(timer)
-        state.work += 3 * slots
-        if cost > limit and state.level == limit:
+        cost, overlapping = _cost_and_worst_overlap(timer)
+        state.work += _PRICING_WORK * slots
+        if cost > limit and state.target == limit:
             break
-        if culprit >= 0:
-            _tighten(timer, culprit)
-        elif abs(cost - state.level) > 1e-5 * cost:  # the cost's own error is the square of this
-            pull(inverse, slots, cost - state.level)
-            state.level = cost
+        if overlapping >= 0:
+            _tighten(timer, overlapping)
+        elif abs(cost - state.target) > 1e-5 * cost:  # the cost's own error is the square of this
+            add_linear(inverse, slots, state.target - cost)
+            state.target = cost
         else:
             state.cost = cost
             return cost
@@ -186,62 +210,63 @@ def _solve(timer: Timer, limit: float) -> float:
 
 
 @kernel
-def _survey(timer: Timer) -> tuple[float, int]:
-    """The cost of the trial's times, and the slot whose lot overlaps the next one the most."""
+def _cost_and_worst_overlap(timer: Timer) -> tuple[float, int]:
+    """The cost of the trial's times, and the slot whose lot overlaps the next the most, or −1."""
     products, links, times = timer.products, timer.trial.links, timer.inverse.trial
     cycle = times[len(links)]
-    total, worst, culprit = 0.0, _SLACK * cycle, -1
+    total, largest, overlapping = 0.0, _TOLERANCE * cycle, -1
     for slot in timer.trial.order[: timer.trial.state[0].lots]:
         link = links[slot]
         product = products[link.product]
-        span = times[link.following] - times[slot] + link.wraps * cycle
+        span = times[link.following] - times[slot] + link.following_lap * cycle
         total += product.setup_cost + product.holding * span * span / 2
-        if not link.tight:
-            ready = (
-                times[slot] + product.load * span + products[links[link.after].product].setup_time
-            )
-            overlap = ready - times[link.after] - link.last * cycle
-            if overlap > worst:
-                worst, culprit = overlap, slot
-    return (total / cycle if cycle > 0 else math.inf), culprit
+        if link.constraint == _IGNORED:
+            next_setup = products[links[link.after].product].setup_time
+            ready = times[slot] + product.load * span + next_setup
+            overlap = ready - times[link.after] - link.after_lap * cycle
+            if overlap > largest:
+                largest, overlapping = overlap, slot
+    return (total / cycle if cycle > 0 else math.inf), overlapping
 
 
 @kernel
-def _add_span(timer: Timer, link: Record, slot: int, sign: float) -> None:
+def _add_holding(timer: Timer, link: Record, slot: int, sign: float) -> None:
+    """Add or remove H·span²/2, where span = following start − start + lap·T."""
     places = slot, np.int64(link.following), len(timer.trial.links), slot
-    stiffness = sign * timer.products[link.product].holding
-    add_square(timer.inverse, places, (-1.0, 1.0, float(link.wraps), 0.0), stiffness)
+    weights = -1.0, 1.0, float(link.following_lap), 0.0
+    add_square(timer.inverse, places, weights, sign * timer.products[link.product].holding)
 
 
 @kernel
 def _tighten(timer: Timer, slot: int) -> None:
+    """Require next start + lap·T − start − ρ·span = the next lot's setup time."""
     links = timer.trial.links
     link = links[slot]
     load = timer.products[link.product].load
     places = slot, np.int64(link.after), np.int64(link.following), len(links)
-    weights = load - 1, 1.0, -load, link.last - load * link.wraps
+    weights = load - 1, 1.0, -load, link.after_lap - load * link.following_lap
     setup_time = timer.products[links[link.after].product].setup_time
-    impose(timer.inverse, len(links) + 1 + slot, places, weights, setup_time)
-    link.tight = 1
+    add_constraint(timer.inverse, len(links) + 1 + slot, places, weights, setup_time)
+    link.constraint = _TIGHT
 
 
 @kernel
-def _link(timer: Timer) -> None:
-    order, links, states = timer.trial
-    lots, upcoming = states[0].lots, timer.upcoming
-    for place in range(lots - 1, -1, -1):  # a slot in the next cycle is marked by its complement
-        upcoming[links[order[place]].product] = ~order[place]
-    after = ~order[0]
+def _link(sequence: LinkedSequence, upcoming: Ints) -> None:
+    """Fill in each lot's neighbours, going backward with each product's upcoming place."""
+    order, links, lots = sequence.order, sequence.links, sequence.state[0].lots
+    for place in range(lots - 1, -1, -1):
+        upcoming[links[order[place]].product] = place
+    after, after_lap = order[0], 1
     for place in range(lots - 1, -1, -1):
         link = links[order[place]]
-        following = upcoming[link.product]
-        link.after, link.last = max(after, ~after), after < 0
-        link.following, link.wraps = max(following, ~following), following < 0
-        after = upcoming[link.product] = order[place]
+        link.after, link.after_lap = after, after_lap
+        link.following = order[upcoming[link.product]]
+        link.following_lap = 1 if upcoming[link.product] <= place else 0
+        upcoming[link.product], after, after_lap = place, order[place], 0
 
 
 @kernel
-def _copy(origin: Draft, copy: Draft) -> None:
+def copy_sequence(origin: LinkedSequence, copy: LinkedSequence) -> None:
     copy.state[0] = origin.state[0]
     for slot in range(len(origin.order)):
         copy.order[slot] = origin.order[slot]

@@ -45,7 +45,7 @@ def wheel_with_idle(products: Records, sequence: Ints, idle: Floats) -> Wheel | 
     following = successors(sequence, len(products))
     cycle = (products["setup_time"][sequence].sum() + idle.sum()) / (1 - products["load"].sum())
     times = np.linspace(0, cycle, len(sequence) + 1)
-    if not 0 < cycle < math.inf or not _settle(
+    if not 0 < cycle < math.inf or not settle(
         products, sequence, following, idle, times, np.empty(len(sequence))
     ):
         return None
@@ -54,7 +54,7 @@ def wheel_with_idle(products: Records, sequence: Ints, idle: Floats) -> Wheel | 
 
 
 @kernel
-def _settle(
+def settle(
     products: Records, sequence: Ints, following: Ints, idle: Floats, times: Floats, runs: Floats
 ) -> bool:
     """Alternate between run times from starts and starts from run times.

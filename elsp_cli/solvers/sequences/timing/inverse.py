@@ -40,12 +40,12 @@ def new_inverse(size: int) -> Inverse:
 
 
 @kernel
-def reset(inverse: Inverse, variables: int, stiffness: float) -> None:
-    """Leave only stiffness·x²/2 for each variable, which keeps every later system regular."""
+def reset(inverse: Inverse, variables: int, curvature: float) -> None:
+    """Leave only curvature·x²/2 for each variable, which keeps every later system regular."""
     for row in range(len(inverse.solution)):
         for column in range(len(inverse.solution)):
             inverse.matrix[row, column] = 0.0
-        inverse.matrix[row, row] = 1 / stiffness if row < variables else 0.0
+        inverse.matrix[row, row] = 1 / curvature if row < variables else 0.0
         inverse.solution[row] = 0.0
     begin(inverse)
 
@@ -59,35 +59,39 @@ def begin(inverse: Inverse) -> None:
 
 
 @kernel
-def pull(inverse: Inverse, variable: int, force: float) -> None:
-    """Add −force·x to the objective."""
+def add_linear(inverse: Inverse, variable: int, coefficient: float) -> None:
+    """Add coefficient·x to the objective."""
     _read_row(inverse, variable)
-    _add_multiple(inverse.trial, force, inverse.vectors[inverse.pending[0]])
+    _add_multiple(inverse.trial, -coefficient, inverse.vectors[inverse.pending[0]])
 
 
 @kernel
-def add_square(inverse: Inverse, places: tuple, weights: tuple, stiffness: float) -> None:
-    """Add stiffness·(v·x)²/2, where v has `weights` at `places`; a negative one takes it away."""
-    _respond(inverse, places, weights)
-    response = inverse.vectors[inverse.pending[0]]
-    scale = 1 / (1 / stiffness + _dot(response, places, weights))
-    _push(inverse, scale, _dot(inverse.trial, places, weights))
+def add_square(inverse: Inverse, places: tuple, weights: tuple, curvature: float) -> None:
+    """Add curvature·(v·x)²/2, where v has `weights` at `places`; a negative one takes it away."""
+    _multiply(inverse, places, weights)
+    product = inverse.vectors[inverse.pending[0]]
+    scale = 1 / (1 / curvature + _dot(product, places, weights))
+    _add_pending(inverse, scale, _dot(inverse.trial, places, weights))
 
 
 @kernel
-def impose(inverse: Inverse, multiplier: int, places: tuple, weights: tuple, value: float) -> None:
+def add_constraint(
+    inverse: Inverse, multiplier: int, places: tuple, weights: tuple, value: float
+) -> None:
     """Require v·x = value. The multiplier is negative while that holds v·x up."""
-    _respond(inverse, places, weights)
-    response = inverse.vectors[inverse.pending[0]]
-    response[multiplier] = -1.0
-    scale = 1 / _dot(response, places, weights)
-    _push(inverse, scale, _dot(inverse.trial, places, weights) - value)
+    _multiply(inverse, places, weights)
+    product = inverse.vectors[inverse.pending[0]]
+    product[multiplier] = -1.0
+    scale = 1 / _dot(product, places, weights)
+    _add_pending(inverse, scale, _dot(inverse.trial, places, weights) - value)
 
 
 @kernel
-def release(inverse: Inverse, multiplier: int) -> None:
+def remove_constraint(inverse: Inverse, multiplier: int) -> None:
     _read_row(inverse, multiplier)
-    _push(inverse, 1 / inverse.vectors[inverse.pending[0], multiplier], inverse.trial[multiplier])
+    _add_pending(
+        inverse, 1 / inverse.vectors[inverse.pending[0], multiplier], inverse.trial[multiplier]
+    )
     inverse.trial[multiplier] = 0.0
 
 
@@ -112,8 +116,8 @@ def commit(inverse: Inverse) -> None:
 
 
 @kernel
-def forget(inverse: Inverse, multiplier: int) -> None:
-    """Clear what rounding left of a released constraint, once that is committed."""
+def clear_multiplier(inverse: Inverse, multiplier: int) -> None:
+    """Clear what rounding left of a removed constraint, once that is committed."""
     if inverse.matrix[multiplier, multiplier] != 0:
         for index in range(len(inverse.solution)):
             inverse.matrix[multiplier, index] = inverse.matrix[index, multiplier] = 0.0
@@ -121,11 +125,11 @@ def forget(inverse: Inverse, multiplier: int) -> None:
 
 @kernel
 def _read_row(inverse: Inverse, index: int) -> None:
-    _respond(inverse, (index, index, index, index), (1.0, 0.0, 0.0, 0.0))
+    _multiply(inverse, (index, index, index, index), (1.0, 0.0, 0.0, 0.0))
 
 
 @kernel
-def _respond(inverse: Inverse, places: tuple, weights: tuple) -> None:
+def _multiply(inverse: Inverse, places: tuple, weights: tuple) -> None:
     """Put the trial's inverse times v in the next free vector."""
     matrix, _, _, vectors, scales, pending = inverse
     out = vectors[pending[0]]
@@ -144,10 +148,10 @@ def _respond(inverse: Inverse, places: tuple, weights: tuple) -> None:
 
 
 @kernel
-def _push(inverse: Inverse, scale: float, miss: float) -> None:
+def _add_pending(inverse: Inverse, scale: float, residual: float) -> None:
     count = inverse.pending[0]
     inverse.scales[count] = scale
-    _add_multiple(inverse.trial, -scale * miss, inverse.vectors[count])
+    _add_multiple(inverse.trial, -scale * residual, inverse.vectors[count])
     inverse.pending[0] = count + 1
 
 
