@@ -1,0 +1,1 @@
+"""`ebp-exact`: branch and bound over power-of-two multipliers and offsets. See docs/exact.md."""

@@ -1,0 +1,176 @@
+"""The search on one machine: passes with a rising cutoff, each of which proves a higher bound."""
+
+import math
+
+import numpy as np
+
+from elsp_cli.bounds.capacity import pooled_bound
+from elsp_cli.jit.arrays import Ints, Records
+from elsp_cli.model.lots import run_time, stock_area
+from elsp_cli.solvers.basic_period.exact.branching import (
+    BETWEEN_INTERVALS,
+    PRECISION,
+    PROGRESS,
+    Tree,
+    explore,
+)
+from elsp_cli.solvers.basic_period.exact.packing import LEVELS, new_packing
+from elsp_cli.solvers.basic_period.exact.periods import period_cost
+from elsp_cli.solvers.basic_period.exact.relaxation import (
+    ENDS,
+    INTERVAL,
+    PRICES,
+    bound_intervals,
+    new_relaxation,
+)
+from elsp_cli.solvers.basic_period.stacking import MAX_PERIODS, SLOT, TOP, periodic_wheel, stack
+from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.core.common_cycle import common_cycle
+from elsp_cli.solvers.core.scaled import Wheel
+
+_INTERVALS_PER_DOUBLING = 64
+# The first cutoff lies this share above the root's bound, and the distance grows by this factor.
+_FIRST_MARGIN, _MARGIN_GROWTH = 0.002, 1.4
+# A leaf cannot be interrupted, so it is given up on after about a fifth of a second.
+_MOST_PACKING_STEPS = 10_000_000
+# Work in nanoseconds: between two looks at the clock, of each call, and of bounding one product in
+# one interval.
+_STEP_WORK, _CALL_WORK, _BOUNDING_WORK = 4e6, 3e4, 200
+
+
+class MachineSearch:
+    """No schedule of the class costs less than `bound`. `cost` is that of the best one found.
+
+    `capped` are the products with the token costs that give every product a finite best cycle.
+    Only the common cycle that starts the search uses them, so the bound holds for the true costs.
+    """
+
+    def __init__(self, products: Records, capped: Records) -> None:
+        capacity_bound, price = pooled_bound(products, 1.0)
+        has_setups = products["setup_cost"].any() or products["setup_time"].any()
+        # With one product the capacity bound is exact. With no holding costs, or no setups at all,
+        # costs near it as the period grows or shrinks. A full machine has no period that fits.
+        self._is_trivial = (
+            len(products) == 1
+            or not (has_setups and products["holding"].any())
+            or products["load"].sum() >= 1
+            or capacity_bound == math.inf
+        )
+        self._order = (
+            np.arange(len(products)) if self._is_trivial else _branching_order(products, price)
+        )
+        self._products = products = products[self._order]
+        self._best = np.zeros(len(products), SLOT)
+        self._best["multiplier"] = 1
+        self._progress = np.zeros(1, PROGRESS)[0]
+        self._progress["cost"] = self._progress["undecided"] = math.inf
+        if cycle := common_cycle(capped)[1]:
+            self._progress["cost"] = period_cost(products, self._best, cycle)[0] / cycle
+            self._progress["period"] = cycle
+        self._proved = min(capacity_bound, self.cost)
+        self._tree: Tree | None = None
+
+    @property
+    def cost(self) -> float:
+        return float(self._progress["cost"])
+
+    @property
+    def bound(self) -> float:
+        return min(self._proved, float(self._progress["undecided"]))
+
+    def search(self, budget: Budget, ceiling: float = math.inf) -> bool:
+        """Go on until nothing cheaper than `cost` and `ceiling` is left; False if cut short."""
+        progress = self._progress
+        while not self._is_trivial and self._proved < (target := self._target(ceiling)):
+            if budget.over:
+                return False
+            if self._tree is None:
+                self._tree = self._new_tree(budget)
+                self._start_pass()
+                continue
+            progress["cutoff"] = min(progress["cutoff"], target)
+            work = explore(self._tree, self._relaxation, self._packing, progress, _STEP_WORK)
+            budget.spend(work + _CALL_WORK)
+            if progress["interval"] == len(self._tree.intervals):
+                self._proved = max(self._proved, float(progress["cutoff"]))
+                self._start_pass()
+        return True
+
+    def wheel(self) -> Wheel:
+        """The best schedule found. There must be one."""
+        slots = self._best.copy()
+        slots["product"] = self._order
+        slots = slots[np.lexsort((slots["product"], slots["multiplier"]))]
+        # Where no product runs in every period, periods can be joined, and cost and fit as before.
+        joined = slots["multiplier"][0]
+        slots["multiplier"] //= joined
+        slots["offset"] //= joined
+        period = float(self._progress["period"] * joined)
+        products = self._products[np.argsort(self._order)]
+        stack(products, slots, period, np.empty(MAX_PERIODS, TOP))
+        return periodic_wheel(products, slots, period)
+
+    def _target(self, ceiling: float) -> float:
+        return min(self.cost, ceiling) * (1 - PRECISION)
+
+    def _new_tree(self, budget: Budget) -> Tree:
+        count = len(self._products)
+        self._relaxation, self._packing = new_relaxation(count), new_packing(count)
+        intervals = _intervals(self._products, self.cost)
+        bound_intervals(self._products, intervals, self._relaxation, self.cost)
+        budget.spend(_BOUNDING_WORK * count * len(intervals) + 5 * _CALL_WORK)
+        self._proved = max(self._proved, min(float(intervals["bound"].min()), self.cost))
+        self._root_bound = self._proved
+        return Tree(
+            products=self._products,
+            intervals=intervals,
+            levels=np.zeros(count, np.int64),
+            heights=np.zeros(count),
+            priced=np.zeros((count + 1, PRICES, ENDS)),
+            trial=self._best.copy(),
+            trial_heights=np.zeros(count),
+            best=self._best,
+            most_packing_steps=_MOST_PACKING_STEPS,
+        )
+
+    def _start_pass(self) -> None:
+        progress = self._progress
+        progress["interval"], progress["depth"] = 0, BETWEEN_INTERVALS
+        margin = _MARGIN_GROWTH * (self._proved - self._root_bound)
+        cutoff = self._root_bound + max(margin, _FIRST_MARGIN * self._root_bound)
+        # Where no schedule is known none may exist, and the cutoff must not rise for ever.
+        progress["cutoff"] = cutoff if 0 < cutoff < 10 * self._root_bound else math.inf
+
+
+def _intervals(products: Records, known_cost: float) -> Records:
+    """Intervals that cover every period at which a schedule can fit and cost less."""
+    most = 2 ** (LEVELS - 1)
+    setup_times = products["setup_time"]
+    shortest = max(
+        setup_times.max(),
+        setup_times.sum() / most / (1 - products["load"].sum()),
+        products["setup_cost"].sum() / most / known_cost,
+    )
+    # Run time and holding cost, per unit of time, are least at multipliers of 1 and rise with B.
+    doublings, longest = 1, 2 * shortest
+    while (
+        sum(run_time(product, longest) for product in products) <= longest
+        and sum(product["holding"] * stock_area(product, longest) for product in products)
+        <= known_cost * longest
+    ):
+        doublings, longest = doublings + 1, 2 * longest
+    ends = np.geomspace(shortest, longest, doublings * _INTERVALS_PER_DOUBLING + 1)
+    intervals = np.zeros(len(ends) - 1, INTERVAL)
+    intervals["shortest"], intervals["longest"] = ends[:-1], ends[1:]
+    return intervals
+
+
+def _branching_order(products: Records, price: float) -> Ints:
+    """The products that decide most go first: by their shares of cost, time and lot length."""
+    fixed = products["setup_cost"] + price * products["setup_time"]
+    # Nudged, since a product may have free setups or free holding.
+    fixed, holding = (values + 1e-9 * values.sum() for values in (fixed, products["holding"]))
+    cycles = np.sqrt(2 * fixed / holding)
+    lengths = products["setup_time"] + products["load"] * cycles
+    shares = sum(values / values.sum() for values in (fixed / cycles, lengths / cycles, lengths))
+    return np.argsort(-shares, kind="stable")

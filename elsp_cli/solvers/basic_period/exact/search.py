@@ -1,0 +1,103 @@
+"""`ebp-exact`: a quick attempt at the proof, then `ebp-search` for a ceiling, then the rest."""
+
+import math
+
+import numpy as np
+
+from elsp_cli.jit.arrays import Records
+from elsp_cli.model.instance import Instance
+from elsp_cli.model.lots import product_table
+from elsp_cli.model.replay import replay
+from elsp_cli.model.result import OPTIMALITY_TOLERANCE
+from elsp_cli.model.schedule import Schedule
+from elsp_cli.solvers.basic_period.exact.declarations import HEURISTIC, HEURISTIC_OPTIONS
+from elsp_cli.solvers.basic_period.exact.one_machine import MachineSearch
+from elsp_cli.solvers.basic_period.exact.several_machines import AssignmentSearch
+from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.core.scaled import ScaledInstance
+from elsp_cli.solvers.declaring import run_by_name
+from elsp_cli.solvers.interface import Context, NoSchedule, Solution, Unsupported
+from elsp_cli.solvers.options import BudgetOptions
+
+MAX_PRODUCTS, MAX_PRODUCTS_IN_PARALLEL, MAX_UNEQUAL_MACHINES = 50, 12, 6
+# Work in about nanoseconds: at effort 1, and before the heuristic is called.
+_DEFAULT_WORK, _FIRST_ATTEMPT_WORK = 4e10, 2e8
+
+
+def ebp_exact(instance: Instance, options: BudgetOptions, context: Context) -> Solution:
+    _check_size(instance)
+    scaled = ScaledInstance.of(instance)
+    table = _true_table(scaled)
+    budget = Budget.of(options, _DEFAULT_WORK, context)
+    search = (
+        MachineSearch(table[0], scaled.table[0])
+        if len(table) == 1
+        else AssignmentSearch(table, scaled.table, instance.identical_machines)
+    )
+    schedule, cost = None, math.inf
+    finished = search.search(budget.part(0.2, _FIRST_ATTEMPT_WORK))
+    if not finished:
+        schedule = _heuristic_schedule(instance, budget, context)
+        cost = replay(instance, schedule).cost if schedule else math.inf
+        finished = search.search(budget, cost)
+    if search.cost < cost:
+        schedule, cost = _schedule_of(search, scaled), search.cost
+    if schedule is None:
+        raise NoSchedule(
+            "no power-of-two basic-period schedule fits; try best"
+            if search.bound == math.inf
+            else "found no power-of-two basic-period schedule that fits"
+        )
+    bound = min(search.bound, cost)
+    stopped = not finished and cost > bound * (1 + OPTIMALITY_TOLERANCE)
+    note = "stopped before the proof was complete; more effort or time may finish it"
+    return Solution(schedule, note if stopped else "", class_bound=bound)
+
+
+def _check_size(instance: Instance) -> None:
+    products, machines = len(instance.products), len(instance.machines)
+    most = MAX_PRODUCTS if machines == 1 else MAX_PRODUCTS_IN_PARALLEL
+    if products > most:
+        where = "one machine" if machines == 1 else "several machines"
+        raise Unsupported(
+            f"{products:,} products are too many for ebp-exact, whose time grows exponentially: "
+            f"the limit is {most} on {where}; use ebp-search or best"
+        )
+    if machines > MAX_UNEQUAL_MACHINES and not instance.identical_machines:
+        raise Unsupported(
+            f"{machines} non-identical machines are too many for ebp-exact: "
+            f"the limit is {MAX_UNEQUAL_MACHINES}; use ebp-search or best"
+        )
+
+
+def _true_table(scaled: ScaledInstance) -> Records:
+    """In scaled time, but with no token costs, and with costs per unit of the user's time."""
+    table = product_table(scaled.instance)
+    table["setup_time"], table["decay"] = scaled.table["setup_time"], scaled.table["decay"]
+    table["setup_cost"] /= scaled.time_unit
+    table["holding"] *= scaled.time_unit
+    return table
+
+
+def _heuristic_schedule(instance: Instance, budget: Budget, context: Context) -> Schedule | None:
+    """At its default effort, and within half of any time that is left."""
+    seconds = budget.part(0.5).seconds
+    options = HEURISTIC_OPTIONS
+    if seconds < math.inf:
+        options = options.model_copy(update={"effort": 1.0, "time_limit": max(seconds, 1e-3)})
+    try:
+        found = run_by_name(
+            HEURISTIC,
+            instance,
+            options,
+            Context(seed=context.seed, should_stop=context.should_stop),
+        )
+    except NoSchedule:
+        return None
+    return found.schedule if isinstance(found, Solution) else found
+
+
+def _schedule_of(search: MachineSearch | AssignmentSearch, scaled: ScaledInstance) -> Schedule:
+    if isinstance(search, AssignmentSearch):
+        return scaled.schedule(*search.wheels())
+    return scaled.schedule(np.zeros(scaled.table.shape[1], np.int64), [search.wheel()])

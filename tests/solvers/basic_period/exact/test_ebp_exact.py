@@ -1,0 +1,185 @@
+"""`ebp-exact` against an enumeration that shares no code with it."""
+
+import itertools
+import math
+from collections import defaultdict
+
+import numpy as np
+import pytest
+
+from elsp_cli import solve
+from elsp_cli.solvers.basic_period.exact import one_machine
+from tests.instances import draw, load
+
+MULTIPLIERS = 1, 2, 4, 8, 16, 32, 64
+
+
+def lots(instance, product, machine, spans):
+    """The cost per unit time and the duration of lots that last `spans`."""
+    demand, rate = instance.demand_rate[product], instance.production_rate[product, machine]
+    decay, holding = instance.deterioration_rate[product], instance.holding_cost[product]
+    if decay:
+        run = np.logaddexp(np.log1p(-demand / rate), np.log(demand / rate) + decay * spans) / decay
+        unit_cost = holding / decay + instance.deterioration_cost[product]
+        stock_cost = unit_cost * (rate * run - demand * spans)
+    else:
+        run = demand / rate * spans
+        stock_cost = holding * (rate - demand) * run * spans / 2
+    cost = (instance.setup_cost[product, machine] + stock_cost) / spans
+    return cost, instance.setup_time[product, machine] + run
+
+
+def fitting(periods, multipliers, durations):
+    """At which periods some offsets fit. Turning the wheel gives the rarest product offset 0."""
+    choices = [range(multiplier) for multiplier in multipliers]
+    choices[np.argmax(multipliers)] = [0]
+    turns = np.arange(max(multipliers))[:, None] % multipliers
+    patterns = {
+        frozenset(map(tuple, (turns == offsets).tolist()))
+        for offsets in itertools.product(*choices)
+    }
+    peaks = [(np.array(list(pattern)) @ durations).max(axis=0) for pattern in patterns]
+    return np.min(peaks, axis=0) <= periods
+
+
+def enumerated_machine(instance, members, machine):
+    """The least cost over all multipliers and offsets, at periods 0.05% apart."""
+    periods = np.geomspace(0.3, 600, 15_000)
+    options = [
+        [(k, *lots(instance, product, machine, k * periods)) for k in MULTIPLIERS]
+        for product in members
+    ]
+    best = math.inf
+    for choice in itertools.product(*options):
+        multipliers, costs, durations = zip(*choice, strict=True)
+        if min(multipliers) == 1:
+            total = sum(costs)
+            worthwhile = (total < best) & (np.maximum.reduce(durations) <= periods)
+            if worthwhile.any():
+                durations = np.array(durations)[:, worthwhile]
+                fits = fitting(periods[worthwhile], multipliers, durations)
+                best = total[worthwhile][fits].min(initial=best)
+    return best
+
+
+def enumerated(instance):
+    known, best = {}, math.inf
+    for assignment in itertools.product(*map(np.flatnonzero, instance.allowed)):
+        parts = [
+            (tuple(np.flatnonzero(np.equal(assignment, machine))), machine)
+            for machine in set(assignment)
+        ]
+        for part in set(parts) - set(known):
+            known[part] = enumerated_machine(instance, *part)
+        best = min(best, sum(known[part] for part in parts))
+    return best
+
+
+def varied(seed, products, machines=1, decay=0.0, unequal=False):
+    """Best cycles far apart, so that multipliers are large and offsets matter."""
+    utilization = (0.3, 0.6, 0.75, 0.9)[seed % 4] / math.sqrt(machines)
+    base = draw(seed, products, machines, utilization, decay, unequal)
+    factors = 10 ** np.random.default_rng(seed).uniform(-1.5, 1, products)
+    return base.replace(holding_cost=base.holding_cost * factors)
+
+
+def assert_in_class(result):
+    for machine in result.schedule.machines:
+        starts = defaultdict(list)
+        for lot in machine.lots:
+            starts[lot.product].append(lot.start)
+        for times in starts.values():
+            assert len(times) in MULTIPLIERS
+            assert np.diff(times) == pytest.approx(machine.cycle_time / len(times))
+
+
+def exact(instance, **arguments):
+    result = solve(instance, "ebp-exact", tighten_bound=False, **arguments)
+    assert result.status == "ok", result.message
+    assert result.class_bound <= result.cost * (1 + 1e-9)
+    assert_in_class(result)
+    return result
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [varied(seed, 4) for seed in range(8)]
+    + [varied(seed, 4, decay=0.004) for seed in range(4)]
+    + [varied(seed, 3, decay=0.05) for seed in (0, 1, 4)]
+    + [varied(3, 4, 2), varied(6, 4, 2, 0.004, True), varied(7, 4, 3, unequal=True)],
+)
+def test_the_optimum_is_that_of_enumeration(instance):
+    result, best = exact(instance), enumerated(instance)
+    assert result.optimal_in_class
+    assert best * (1 - 1e-3) <= result.cost <= best * (1 + 2e-7)
+
+
+def test_bombergers_known_optimum_is_proved():
+    result = exact(load("bomberger"))
+    assert (round(result.cost, 4), round(result.class_bound, 4)) == (32.0712, 32.0712)
+    assert result.message == ""
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_heuristic_of_the_class_beats_the_bound(seed):
+    machines = 1 + seed // 4
+    instance = draw(seed, 14 // machines, machines, 0.55 + seed / 20, 0.001 * (seed % 2))
+    result, options = exact(instance), {"policy": "power-of-two"}
+    assert result.optimal_in_class
+    for method, more in ("carreno-jpsa", {}), ("ebp-search", {"effort": 0.3}):
+        other = solve(instance, method, options=options | more, tighten_bound=False)
+        assert_in_class(other)
+        assert other.cost >= result.class_bound
+
+
+@pytest.mark.parametrize("instance", [load("bomberger_99"), draw(5, 7, 2, 0.9)])
+def test_the_bound_holds_wherever_the_search_is_stopped(instance, monkeypatch):
+    optimum = exact(instance).cost
+    monkeypatch.setattr(one_machine, "_STEP_WORK", 2e5)
+    bounds = []
+    for looks in 0, 3, 10, 30, 100, 300:
+        asked = itertools.count()
+        result = exact(instance, should_stop=lambda: next(asked) >= looks)  # noqa: B023
+        assert result.capacity_bound * (1 - 1e-7) <= result.class_bound <= optimum
+        assert result.optimal_in_class or "stopped before the proof" in result.message
+        bounds.append(result.class_bound)
+    assert bounds == sorted(bounds)
+    assert bounds[0] < bounds[-1]
+
+
+def test_a_search_cut_short_repeats_and_is_no_dearer_than_ebp_search():
+    instance, options = draw(1, 30, 1, 0.95), {"effort": 1e-4}
+    first, second = exact(instance, options=options), exact(instance, options=options)
+    assert not first.optimal_in_class
+    assert (first.schedule, first.class_bound) == (second.schedule, second.class_bound)
+    heuristic = solve(instance, "ebp-search", options={"policy": "power-of-two"})
+    assert first.cost <= heuristic.cost
+
+
+def test_offsets_left_undecided_stay_out_of_the_proof(monkeypatch):
+    instance = load("bomberger")
+    optimum = exact(instance).cost
+    monkeypatch.setattr(one_machine, "_MOST_PACKING_STEPS", 0)
+    result = exact(instance)
+    assert result.class_bound <= optimum < result.cost
+    assert not result.optimal_in_class
+
+
+@pytest.mark.parametrize("free", [["holding_cost"], ["setup_cost", "setup_time"]])
+def test_where_costs_only_near_zero_the_bound_is_zero(free):
+    result = exact(draw(0, 4).replace(**dict.fromkeys(free, 0.0)))
+    assert (result.class_bound, result.optimal_in_class) == (0, False)
+
+
+@pytest.mark.parametrize(
+    ("instance", "cause"),
+    [
+        (draw(0, 51), "51 products are too many"),
+        (draw(0, 13, 2), "the limit is 12 on several machines"),
+        (draw(0, 12, 7, 0.5, unequal=True), "7 non-identical machines are too many"),
+    ],
+)
+def test_sizes_past_the_limits_are_declined_with_the_cause(instance, cause):
+    result = solve(instance, "ebp-exact")
+    assert result.status == "unsupported"
+    assert cause in result.message
