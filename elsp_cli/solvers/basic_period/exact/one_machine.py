@@ -6,6 +6,7 @@ import numpy as np
 
 from elsp_cli.bounds.capacity import pooled_bound
 from elsp_cli.jit.arrays import Ints, Records
+from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.lots import run_time, stock_area
 from elsp_cli.solvers.basic_period.exact.branching import (
     BETWEEN_INTERVALS,
@@ -28,7 +29,7 @@ from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.common_cycle import common_cycle
 from elsp_cli.solvers.core.scaled import Wheel
 
-_INTERVALS_PER_DOUBLING = 64
+_MOST_INTERVALS_PER_DOUBLING = 64
 # The first cutoff lies this share above the root's bound, and the distance grows by this factor.
 _FIRST_MARGIN, _MARGIN_GROWTH = 0.002, 1.4
 # A leaf cannot be interrupted, so it is given up on after about a fifth of a second.
@@ -151,18 +152,25 @@ def _intervals(products: Records, known_cost: float) -> Records:
         setup_times.sum() / most / (1 - products["load"].sum()),
         products["setup_cost"].sum() / most / known_cost,
     )
-    # Run time and holding cost, per unit of time, are least at multipliers of 1 and rise with B.
-    doublings, longest = 1, 2 * shortest
-    while (
-        sum(run_time(product, longest) for product in products) <= longest
-        and sum(product["holding"] * stock_area(product, longest) for product in products)
-        <= known_cost * longest
-    ):
-        doublings, longest = doublings + 1, 2 * longest
-    ends = np.geomspace(shortest, longest, doublings * _INTERVALS_PER_DOUBLING + 1)
+    doublings = 1
+    while not _is_too_long(products, shortest * 2.0**doublings, known_cost):
+        doublings += 1
+    # Narrow intervals give tight bounds, which only a large tree repays.
+    per_doubling = min(4 + len(products) ** 2 // 3, _MOST_INTERVALS_PER_DOUBLING)
+    ends = shortest * 2 ** (np.arange(doublings * per_doubling + 1) / per_doubling)
     intervals = np.zeros(len(ends) - 1, INTERVAL)
     intervals["shortest"], intervals["longest"] = ends[:-1], ends[1:]
     return intervals
+
+
+@kernel
+def _is_too_long(products: Records, period: float, known_cost: float) -> bool:
+    """Run time and holding cost per unit time are least at multipliers of 1, and rise with B."""
+    running = holding = 0.0
+    for product in products:
+        running += run_time(product, period)
+        holding += product.holding * stock_area(product, period)
+    return not (running <= period and holding <= known_cost * period)
 
 
 def _branching_order(products: Records, price: float) -> Ints:

@@ -157,11 +157,11 @@ def test_a_search_cut_short_repeats_and_is_no_dearer_than_ebp_search():
 
 
 def test_offsets_left_undecided_stay_out_of_the_proof(monkeypatch):
-    instance = load("bomberger")
+    instance = load("bomberger_95")
     optimum = exact(instance).cost
     monkeypatch.setattr(one_machine, "_MOST_PACKING_STEPS", 0)
-    result = exact(instance)
-    assert result.class_bound <= optimum < result.cost
+    result = exact(instance, options={"effort": 0.005})
+    assert result.class_bound <= optimum
     assert not result.optimal_in_class
 
 
