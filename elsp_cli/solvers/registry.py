@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from elsp_cli.model.errors import InputError, suggest
 from elsp_cli.solvers.builtin import BUILTIN
 from elsp_cli.solvers.interface import Options, Solver
+from elsp_cli.solvers.source_digest import object_digest, package_digest
 
 _BUILTIN = {solver.name: solver for solver in BUILTIN}
 
@@ -38,6 +39,29 @@ def get_solver(name: str) -> Solver:
     if not isinstance(solver, Solver) or solver.name != name:
         raise InputError(f"method {name!r}: {point.value} is not an elsp_cli.Solver of that name")
     return solver
+
+
+def solver_origin(solver: Solver) -> dict[str, str]:
+    """What results depend on besides `revision`: a plug-in's version and a digest of its source.
+
+    It is empty for a built-in method, and has no version for a solver that no package provides.
+    """
+    if _BUILTIN.get(solver.name) is solver:
+        return {}
+    point = _plugins().get(solver.name)
+    if point and point.dist and _is_installed(solver):
+        together = {path.parts[0].partition(".")[0] for path in point.dist.files or ()}
+        source = package_digest(point.module, together | {point.module.partition(".")[0]})
+        return {"version": point.dist.version, "source": source}
+    supports = sorted(solver.supports), solver.parallel_machines, solver.deterioration
+    return {"source": object_digest(solver.run, solver.options, supports)}
+
+
+def _is_installed(solver: Solver) -> bool:
+    try:
+        return get_solver(solver.name) is solver
+    except InputError:
+        return False
 
 
 def parse_options(solver: Solver, given: Mapping[str, object]) -> Options:
