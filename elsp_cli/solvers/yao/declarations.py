@@ -71,7 +71,7 @@ METHODS = (
         "cc",
         "Common cycle: every product once a cycle.",
         "yao.methods.cc",
-        supports={Feature.DETERIORATION},
+        supports=set(Feature) - {Feature.PARALLEL_MACHINES},
     ),
     builtin_method(
         "ebp",
@@ -86,7 +86,7 @@ METHODS = (
         "Carreno's assignment, a common cycle on each machine.",
         "yao.methods.carreno",
         CarrenoOptions,
-        supports=YAO_FEATURES,
+        supports=set(Feature),
     ),
     builtin_method(
         "carreno-jpsa",

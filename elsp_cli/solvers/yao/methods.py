@@ -3,6 +3,7 @@
 from elsp_cli.jit.arrays import Ints
 from elsp_cli.model.instance import Instance
 from elsp_cli.solvers.assignment.carreno import carreno_assignment
+from elsp_cli.solvers.constrained.applicability import is_constrained
 from elsp_cli.solvers.core.common_cycle import CommonCycle
 from elsp_cli.solvers.core.scaled import ScaledInstance, Wheel
 from elsp_cli.solvers.core.size_limits import check_dobson_size
@@ -22,7 +23,7 @@ _FELL_BACK = "fell back on the common cycle"
 
 
 def cc(instance: Instance, options: Options, context: Context) -> Solution:
-    return _by_carreno(instance, CommonCycle())
+    return carreno(instance, CarrenoOptions(), context)
 
 
 def ebp(instance: Instance, options: EbpOptions, context: Context) -> Solution:
@@ -34,6 +35,10 @@ def tvls(instance: Instance, options: TvlsOptions, context: Context) -> Solution
 
 
 def carreno(instance: Instance, options: CarrenoOptions, context: Context) -> Solution:
+    if is_constrained(instance):
+        from elsp_cli.solvers.constrained.baseline import cheapest_rotations
+
+        return Solution(cheapest_rotations(instance, context, options.improve))
     return _by_carreno(instance, CommonCycle(), options.improve)
 
 

@@ -1,0 +1,1 @@
+"""Wheels for real lines: changeovers that depend on the sequence, limits, and a set cycle."""

@@ -1,0 +1,196 @@
+"""The two annealing loops: one on the estimate, and one on the exact timing of what it lets by."""
+
+import math
+
+import numpy as np
+
+from elsp_cli.jit.arrays import Floats, Ints
+from elsp_cli.jit.compiling import allocating_kernel, kernel
+from elsp_cli.jit.randomness import Stream, allowance, below, uniform
+from elsp_cli.solvers.constrained.annealing.estimate import (
+    Draft,
+    add_up,
+    estimate,
+    fit_decay,
+    natural_cycle,
+    price_evenly,
+)
+from elsp_cli.solvers.constrained.annealing.proposals import Move, Moves, propose
+from elsp_cli.solvers.constrained.annealing.respacing import respace
+from elsp_cli.solvers.constrained.annealing.state import State, accept, add_up_pieces, join_pieces
+from elsp_cli.solvers.constrained.timing.interior_point import optimise
+from elsp_cli.solvers.core.candidates import lot_penalty
+
+# Work in about nanoseconds, fitted to timings of 10 to 300 products: for drawing a move and sizing
+# it up, and for each lot and each product of a sequence that is estimated or accepted.
+_MOVE_WORK, _ESTIMATE_WORK, _ACCEPT_WORK = 90.0, 11.0, 6.0
+
+
+@kernel
+def restart(state: State, sequence: Ints, cycle: float) -> float:
+    """Make a sequence the present one, and return its estimate."""
+    state.trial.totals[0].lots = len(sequence)
+    for lot in range(len(sequence)):
+        state.trial.sequence[lot] = sequence[lot]
+    for _ in range(2):  # decay is fitted to the spans, which the first round finds
+        add_up(state.pricing, state.trial)
+        natural = natural_cycle(state.pricing.terms[0], state.trial.totals[0])
+        estimate(state.pricing, state.trial, cycle if cycle > 0 else natural)
+        accept(state)
+        fit_decay(state.pricing, state.present)
+    return state.present.totals[0].cost
+
+
+@kernel
+def force_count(state: State, product: int, count: int, random: Stream) -> None:
+    """Give a product this many lots whatever it costs, and keep the cycle."""
+    if respace(state, product, count, uniform(random)):
+        cycle = state.present.totals[0].cycle
+        add_up(state.pricing, state.trial)
+        estimate(state.pricing, state.trial, cycle)
+        accept(state)
+
+
+@kernel
+def anneal_estimate(
+    state: State, moves: Moves, temperature: float, work: float, random: Stream, best: Draft
+) -> float:
+    """Return the work done. `best` keeps the sequence with the lowest estimate."""
+    done, present = 0.0, state.present.totals[0]
+    while done < work:
+        ceiling = present.cost + allowance(random, temperature)
+        passed, spent = _try_move(state, moves, ceiling, random)
+        done += spent
+        if passed:
+            accept(state)
+            done += _ACCEPT_WORK * (present.lots + len(state.present.uses))
+            if present.cost < best.totals[0].cost * (1 - 1e-10):
+                _remember(state.present, best)
+    return done
+
+
+@allocating_kernel
+def anneal_timing(
+    state: State,
+    moves: Moves,
+    temperature: float,
+    leniency: float,
+    work: float,
+    random: Stream,
+    cost: float,
+    best: Draft,
+) -> tuple[float, float]:
+    """Time each move whose estimate is within `leniency` of passing, and judge it by that.
+
+    `cost` is the present sequence's true cost. Returns the new one, and the work done.
+    """
+    done, present, trial = 0.0, state.present.totals[0], state.trial.totals[0]
+    scratch: Floats = np.empty(len(state.trial.sequence))
+    while done < work:
+        rise = allowance(random, temperature)
+        passed, spent = _try_move(
+            state, moves, present.cost + rise + allowance(random, leniency), random
+        )
+        done += spent
+        if not passed or trial.even_cost - trial.breach > (cost + rise) * 1.01:
+            continue
+        if _same_wheel(state):
+            accept(state)
+            continue
+        products, sequence = len(state.trial.uses), state.trial.sequence[: trial.lots]
+        ceiling = (cost + rise) * lot_penalty(products, float(present.lots))
+        ceiling /= lot_penalty(products, float(trial.lots))
+        timed, _, spent = optimise(
+            state.pricing.line, sequence, state.trial.equal_lots, ceiling, scratch, scratch
+        )
+        done += spent
+        if timed < ceiling:
+            accept(state)
+            cost = timed
+            if cost < best.totals[0].cost * (1 - 1e-8):
+                _remember(state.present, best)
+                best.totals[0].cost = cost
+    return cost, done
+
+
+@kernel
+def _same_wheel(state: State) -> bool:
+    """Whether the trial is the present sequence, begun at another lot."""
+    lots = state.trial.totals[0].lots
+    if lots != state.present.totals[0].lots:
+        return False
+    for first in range(lots):
+        lot = 0
+        while lot < lots and state.trial.sequence[lot] == state.laps[first + lot]:
+            lot += 1
+        if lot == lots:
+            return True
+    return False
+
+
+@kernel
+def _try_move(state: State, moves: Moves, ceiling: float, random: Stream) -> tuple[bool, float]:
+    """Draw a move. Returns whether the trial's estimate is within `ceiling`, and the work done."""
+    move, pricing = moves[below(random, len(moves))], state.pricing
+    present, trial = state.present.totals[0], state.trial.totals[0]
+    products = len(state.present.uses)
+    work = _ESTIMATE_WORK * (present.lots + products)
+    if move == Move.RESPACE_PRODUCT:
+        product = below(random, products)
+        count = state.present.uses[product].count + below(random, 3) - 1
+        if not respace(state, product, count, uniform(random)):
+            return False, _MOVE_WORK
+        add_up(pricing, state.trial)
+        cycle = _trial_cycle(state, move, random)
+        work *= 1.6
+    else:
+        if not propose(state, move, random):
+            return False, _MOVE_WORK
+        add_up_pieces(state)
+        cycle = _trial_cycle(state, move, random)
+        price_evenly(pricing, trial, cycle)
+        if trial.even_cost + _lasting_excess(state) > ceiling:
+            return False, _MOVE_WORK
+        join_pieces(state)
+        add_up(pricing, state.trial)
+    cost = estimate(pricing, state.trial, cycle)
+    cost *= lot_penalty(products, float(trial.lots)) / lot_penalty(products, float(present.lots))
+    return cost <= ceiling, _MOVE_WORK + work
+
+
+@kernel
+def _trial_cycle(state: State, move: int, random: Stream) -> float:
+    present, trial, terms = state.present.totals[0], state.trial.totals[0], state.pricing.terms[0]
+    if not terms.limited:
+        unevenness = present.cost - present.even_cost
+        holding = trial.holding + 2 * unevenness / present.cycle
+        return math.sqrt(2 * trial.setup_cost / holding)
+    if move == Move.RESIZE_CYCLE:
+        return present.cycle * (1 + 0.1 * (2 * uniform(random) - 1) ** 3)
+    if uniform(random) < 0.5:  # where windows hold the cycle back, it should not follow the costs
+        return present.cycle
+    return present.cycle * natural_cycle(terms, trial) / natural_cycle(terms, present)
+
+
+@kernel
+def _lasting_excess(state: State) -> float:
+    """A guess at how much of the present cost of uneven spans the move cannot mend."""
+    present, block = state.present.totals[0], state.pieces[0]
+    excess = present.cost - present.even_cost
+    moved = min(block.end - block.begin, present.lots - block.end + block.begin) + 1
+    if state.index[0].pieces == 1:
+        block_product = state.laps[block.end]
+    else:
+        block_product = state.laps[block.begin]
+    return max(
+        0.0, excess * (1 - 2 * moved / present.lots) - state.present.uses[block_product].excess
+    )
+
+
+@kernel
+def _remember(draft: Draft, best: Draft) -> None:
+    best.totals[0] = draft.totals[0]
+    for lot in range(draft.totals[0].lots):
+        best.sequence[lot] = draft.sequence[lot]
+    for product in range(len(draft.uses)):
+        best.equal_lots[product] = draft.equal_lots[product]

@@ -1,0 +1,94 @@
+"""Timing an order of lots that is given: today's practice, or one found for simpler data."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from elsp_cli.jit.arrays import Ints
+from elsp_cli.model.errors import suggest
+from elsp_cli.model.features import Feature
+from elsp_cli.model.instance import Instance
+from elsp_cli.model.schedule import Schedule
+from elsp_cli.solvers.constrained.line import Line, Plant, TimedWheel
+from elsp_cli.solvers.constrained.timing.interior_point import best_timing
+from elsp_cli.solvers.interface import NoSchedule, Solver, Unsupported
+
+# The names of the products of each machine's lots, in order, by the machine's name.
+NamedOrders = Mapping[str, Sequence[str]]
+# The most work to spend on finding which products do better with equal lots.
+_MOST_WORK = 1e9
+
+
+def given_order_solver(orders: NamedOrders) -> Solver:
+    """A method that times these orders at their best, and declines orders that are incomplete."""
+    return Solver(
+        name="sequence",
+        summary="The given order of lots, at its best timing.",
+        run=lambda instance, _options, _context: timed_orders(instance, orders),
+        supports=frozenset(Feature),
+        tightens_bound=True,
+    )
+
+
+def timed_orders(instance: Instance, orders: NamedOrders) -> Schedule:
+    plant, members, wheels = Plant(instance), [], []
+    for machine, made in enumerate(_rows(instance, orders)):
+        products, sequence = np.unique(made, return_inverse=True)
+        members.append(products)
+        wheels.append(_timed(plant, machine, products, sequence) if len(made) else None)
+    return plant.schedule(members, wheels)
+
+
+def cheapest_timing(line: Line, sequence: Ints) -> TimedWheel | None:
+    """Tries equal lots for none and for all of the products that may have them, then one by one."""
+    may = line.windows["may_start_early"] & (np.bincount(sequence) > 1)
+    chosen = np.zeros_like(may)
+    best, spent = best_timing(line, sequence, chosen)
+    switches = [may] if may.any() else []
+    if np.count_nonzero(may) > 1:
+        switches += [np.arange(len(may)) == product for product in np.flatnonzero(may)]
+    for switch in switches:
+        wheel, work = best_timing(line, sequence, chosen ^ switch)
+        if wheel is not None and (best is None or wheel.cost < best.cost * (1 - 1e-9)):
+            best, chosen = wheel, chosen ^ switch
+        if (spent := spent + work) > _MOST_WORK:
+            break
+    return best
+
+
+def _timed(plant: Plant, machine: int, products: Ints, sequence: Ints) -> TimedWheel:
+    instance, line = plant.instance, plant.line(machine, products)
+    names = [instance.products[product] for product in products]
+    where = f" on machine {instance.machines[machine]!r}" if len(instance.machines) > 1 else ""
+    for before, product in zip(np.roll(sequence, 1), sequence, strict=True):
+        if line.changeovers["forbidden"][before, product]:
+            raise NoSchedule(f"{names[product]!r} may not follow {names[before]!r}{where}")
+    if (load := line.products["load"].sum()) >= 1:
+        raise NoSchedule(f"the products{where} take {load:.1%} of the time before any setup")
+    wheel = cheapest_timing(line, sequence)
+    if wheel is None:
+        raise NoSchedule(f"found no timing of this order{where} that keeps up within the limits")
+    return wheel
+
+
+def _rows(instance: Instance, orders: NamedOrders) -> list[Ints]:
+    """For each machine, its lots' rows in the instance's tables."""
+    for name in orders.keys() - instance.machines:
+        raise Unsupported(f"there is no machine {name!r}; {suggest(name, instance.machines)}")
+    row_of = {name: row for row, name in enumerate(instance.products)}
+    machine_of: dict[str, str] = {}
+    for column, machine in enumerate(instance.machines):
+        for name in orders.get(machine, ()):
+            if name not in row_of:
+                raise Unsupported(f"there is no product {name!r}; {suggest(name, row_of)}")
+            if not instance.allowed[row_of[name], column]:
+                raise Unsupported(f"machine {machine!r} may not make {name!r}")
+            if machine_of.setdefault(name, machine) != machine:
+                raise Unsupported(f"the order has {name!r} on more than one machine")
+    if missing := [repr(name) for name in instance.products if name not in machine_of]:
+        more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
+        raise Unsupported(f"the order leaves out {', '.join(missing[:5])}{more}")
+    return [
+        np.array([row_of[name] for name in orders.get(machine, ())], np.int64)
+        for machine in instance.machines
+    ]

@@ -1,0 +1,90 @@
+"""The cheapest rotation of one line: every product once a cycle, in the best order found."""
+
+import math
+
+import numpy as np
+
+from elsp_cli.jit.arrays import Ints
+from elsp_cli.jit.randomness import Stream
+from elsp_cli.solvers.constrained.annealing.estimate import new_draft
+from elsp_cli.solvers.constrained.annealing.loops import anneal_estimate, restart
+from elsp_cli.solvers.constrained.annealing.proposals import ROTATION_MOVES
+from elsp_cli.solvers.constrained.annealing.state import new_state
+from elsp_cli.solvers.constrained.line import Line
+from elsp_cli.solvers.core.budget import Budget
+
+# Temperatures, as shares of one product's cost.
+_HOT, _COLD = 0.06, 0.003
+# One annealing run gets about this much work for each squared number of products.
+_RUN_WORK = 2e4
+# The penalty for a forbidden changeover or an overrun, as a multiple of the whole cost.
+_PENALTY = 3.0
+
+
+def rotation_work(products: int) -> float:
+    """Enough to match CP-SAT's proved optimum on nearly all random lines of up to 30 products."""
+    return min(1e5 * products**2 * min(1.0, products / 12), 3e6 * products + 4e7)
+
+
+def without_limits(line: Line) -> Line:
+    windows = np.zeros_like(line.windows)
+    windows["longest"] = windows["longest_by_stock"] = math.inf
+    return line._replace(windows=windows, shortest_cycle=0.0, longest_cycle=math.inf)
+
+
+def rotation_cycles(line: Line) -> tuple[float, float]:
+    """The shortest and the longest cycle in which one lot of each product keeps its limits."""
+    return (
+        max(line.shortest_cycle, float(line.windows["shortest"].max())),
+        min(line.longest_cycle, float(line.windows["longest"].min())),
+    )
+
+
+def time_price(line: Line, order: Ints) -> float:
+    """What a unit of setup time costs this rotation: nothing while the machine has time to spare."""
+    steps = line.changeovers[np.roll(order, 1), order]
+    setup_cost, setup_time = steps["cost"].sum(), steps["time"].sum()
+    if setup_time == 0:
+        return 0.0
+    cycle = setup_time / max(1 - line.products["load"].sum(), 1e-9)
+    price = (line.products["holding"].sum() * cycle**2 / 2 - setup_cost) / setup_time
+    if cycle > 0.9 * rotation_cycles(line)[1]:
+        price = max(price, setup_cost / setup_time)
+    return float(max(price, 0.0))
+
+
+def nearest_neighbour_order(line: Line) -> Ints:
+    changeovers = line.changeovers
+    price = time_price(line, np.arange(len(changeovers)))
+    costs = changeovers["cost"] + price * changeovers["time"]
+    costs += changeovers["forbidden"] * (2 * costs.max() + 1)
+    order = np.zeros(len(costs), np.int64)
+    for place in range(1, len(costs)):
+        costs[:, order[place - 1]] = math.inf
+        order[place] = costs[order[place - 1]].argmin()
+    return order
+
+
+def cheapest_order(line: Line, budget: Budget, random: Stream, start: Ints | None = None) -> Ints:
+    """Where no rotation keeps the limits, the order that comes nearest."""
+    products = len(line.products)
+    order = nearest_neighbour_order(line) if start is None else start
+    setups = line.changeovers
+    if products < 3 or (setups == setups[:1]).all():
+        return order
+    shortest, longest = rotation_cycles(line)
+    free = without_limits(line)._replace(shortest_cycle=shortest, longest_cycle=longest)
+    state = new_state(free, products, time_price(line, order), random)
+    cost = restart(state, order, 0.0)
+    state.pricing.terms["penalty"] = _PENALTY * cost
+    best = new_draft(products, products)
+    best.sequence[:], best.totals["cost"] = order, restart(state, order, 0.0)
+    # Under a long fixed cycle most of the cost is stock, which no order changes.
+    totals = state.present.totals[0]
+    setups_cost = totals["setup_cost"] + state.index["time_price"][0] * totals["setup_time"]
+    unit = min(cost, 2 * setups_cost / totals["cycle"]) / products or cost / products
+    while not budget.over:
+        run = budget.piece(_RUN_WORK * products**2)
+        for temperature, work in run.cooling(_HOT * unit, _COLD * unit):
+            run.spend(anneal_estimate(state, ROTATION_MOVES, temperature, work, random, best))
+    return best.sequence

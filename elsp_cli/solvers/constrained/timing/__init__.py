@@ -1,0 +1,1 @@
+"""The cheapest timing of a given sequence under changeovers and limits."""

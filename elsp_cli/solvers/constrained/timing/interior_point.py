@@ -1,0 +1,217 @@
+"""Mehrotra's interior-point method on the programme of `problem.py`.
+
+It shares the envelope factorisation of the plain timing, so N lots of n products take O(N·n²).
+"""
+
+import math
+
+import numpy as np
+
+from elsp_cli.jit.arrays import Flags, Floats, Ints
+from elsp_cli.jit.compiling import allocating_kernel, kernel
+from elsp_cli.model.lots import area_slopes, spoilage_time, stock_area
+from elsp_cli.solvers.constrained.line import Line, TimedWheel
+from elsp_cli.solvers.constrained.timing.problem import (
+    Problem,
+    fit_run_slope,
+    new_problem,
+    places,
+    value_of,
+    weights,
+)
+from elsp_cli.solvers.sequences.timing.envelope import (
+    Envelope,
+    add_outer,
+    factorise,
+    new_envelope,
+    solve_factorised,
+)
+
+_MOST_STEPS = 70
+
+
+def best_timing(line: Line, sequence: Ints, equal_lots: Flags) -> tuple[TimedWheel | None, float]:
+    """The wheel, which is None where no timing keeps the limits, and the work done."""
+    starts, spans = np.empty(len(sequence)), np.empty(len(sequence))
+    cost, cycle, work = optimise(line, sequence, equal_lots, math.inf, starts, spans)
+    if cost == math.inf:
+        return None, work
+    return TimedWheel(cost, cycle, sequence.copy(), starts, spans), work
+
+
+@allocating_kernel
+def optimise(
+    line: Line, sequence: Ints, equal_lots: Flags, ceiling: float, starts: Floats, spans: Floats
+) -> tuple[float, float, float]:
+    """The cost, the cycle and the work. The cost is infinite once it seems to pass `ceiling`."""
+    problem = new_problem(line, sequence, equal_lots)
+    variables, work = problem.variables, 1e3 + 60.0 * len(sequence)
+    if len(problem.constraints) == 0:
+        return math.inf, 0.0, work
+    first = np.empty(len(variables), np.int64)
+    step_work = _find_envelope(problem, first)
+    matrix = new_envelope(first)
+    gradient, step = np.empty(len(variables)), np.empty(len(variables))
+    first_gap = _start_prices(problem)
+    unfinished = 1.0  # the share of the first residuals that the steps so far have left
+    for _ in range(_MOST_STEPS):
+        work += step_work
+        cycle = variables[len(variables) - 1]
+        cost, dual_cost, duality_gap, worst_miss, imbalance = _linearise(problem, matrix, gradient)
+        if not (cost < math.inf and duality_gap < 1e9 * first_gap):
+            break
+        if worst_miss < 1e-9 * cycle and max(duality_gap, imbalance) < 1e-9 * cost:
+            for lot in range(len(sequence)):
+                starts[lot], spans[lot] = variables[lot], value_of(problem.spans[lot], variables)
+            return cost, cycle, work
+        if dual_cost * (1 - 0.02 * unfinished) > ceiling and unfinished < 0.3:
+            break
+        factorise(matrix)
+        unfinished *= 1 - _take_step(problem, matrix, gradient, step, duality_gap, cost)
+    return math.inf, 0.0, work
+
+
+@kernel
+def _find_envelope(problem: Problem, first: Ints) -> float:
+    """Return the work of one step, in about nanoseconds, fitted to 10 to 1,000 lots."""
+    for row in range(len(first)):
+        first[row] = row
+    for constraint in problem.constraints:
+        earliest = min(constraint.first, constraint.second, constraint.third)
+        for place in places(constraint, len(first) - 1):
+            first[place] = min(first[place], earliest)
+    work = 150.0 * len(problem.constraints)
+    for row in range(len(first)):
+        for column in range(first[row], row):
+            work += 12 + 0.25 * (column - max(first[row], first[column]))
+    return work
+
+
+@kernel
+def _start_prices(problem: Problem) -> float:
+    """Every constraint starts with the same slack × price. Returns their sum."""
+    lots, cycle = len(problem.sequence), problem.variables[len(problem.variables) - 1]
+    spare, cost = 1.0, problem.setup_cost / cycle
+    for product in problem.products:
+        spare -= product.load
+    for lot in range(lots):
+        span = value_of(problem.spans[lot], problem.variables)
+        cost += problem.products[problem.sequence[lot]].holding * span * span / (2 * cycle)
+    for index in range(len(problem.constraints)):
+        constraint = problem.constraints[index]
+        value = value_of(constraint, problem.variables) + constraint.constant
+        least = 0.3 * cycle / lots * (spare if index < lots else 1.0)
+        constraint.slack = max(abs(value), least)
+        constraint.price = 0.03 * cost / lots / constraint.slack
+    return 0.03 * cost / lots * len(problem.constraints)
+
+
+@kernel
+def _linearise(
+    problem: Problem, matrix: Envelope, gradient: Floats
+) -> tuple[float, float, float, float, float]:
+    """Fill in Newton's system.
+
+    Returns the cost, the Lagrangian, the duality gap, the worst miss and the dual residual.
+    """
+    variables, last = problem.variables, len(problem.variables) - 1
+    for index in range(len(matrix.values)):
+        matrix.values[index] = 0.0
+    for index in range(len(gradient)):
+        gradient[index] = 0.0
+    for constraint in problem.constraints:
+        constraint.miss = constraint.constant - constraint.slack
+    cost = _add_lots(problem, matrix, gradient)
+    relief = duality_gap = worst_miss = 0.0
+    for constraint in problem.constraints:
+        where, along = places(constraint, last), weights(constraint)
+        constraint.miss += value_of(constraint, variables)
+        for term in range(4):
+            gradient[where[term]] += (constraint.charge - constraint.price) * along[term]
+        add_outer(matrix, where, along, constraint.price / constraint.slack)
+        cost += constraint.charge * (constraint.slack + constraint.miss)
+        relief += constraint.price * (constraint.slack + constraint.miss)
+        duality_gap += constraint.price * constraint.slack
+        worst_miss = max(worst_miss, abs(constraint.miss))
+    # Shifting every start changes nothing, so the first is held.
+    matrix.values[0] = 2 * matrix.values[0] + cost / variables[last] ** 2
+    if problem.fixed_cycle:  # a pivot of zero freezes its variable
+        matrix.values[matrix.base[last] + last] = gradient[last] = 0.0
+    imbalance = 0.0
+    for entry in gradient:
+        imbalance = max(imbalance, abs(entry))
+    return cost, cost - relief, duality_gap, worst_miss, 1e-3 * imbalance * variables[last]
+
+
+@kernel
+def _add_lots(problem: Problem, matrix: Envelope, gradient: Floats) -> float:
+    """Add the derivatives of (setups + Σ H·A(L))/T, and of the run times that decay bends."""
+    last = len(problem.variables) - 1
+    cycle = problem.variables[last]
+    total, cycle_bend = problem.setup_cost, 2 * problem.setup_cost
+    for lot in range(len(problem.sequence)):
+        product, form = problem.products[problem.sequence[lot]], problem.spans[lot]
+        span, where, along = value_of(form, problem.variables), places(form, last), weights(form)
+        area, (slope, bend) = stock_area(product, span), area_slopes(product, span)
+        total += product.holding * area
+        for term in range(4):
+            gradient[where[term]] += product.holding * slope * along[term] / cycle
+        # The Hessian of A(L)/T is one square and a rest in T alone, which is zero without decay.
+        lean = min(slope / bend, 2 * area / slope) if slope > 0 else span
+        tilted = form.on_first, form.on_second, form.on_third, form.on_cycle - lean / cycle
+        add_outer(matrix, where, tilted, product.holding * bend / cycle)
+        if product.decay > 0:
+            apart, spoiling = problem.constraints[lot], spoilage_time(product)
+            cycle_bend += product.holding * max(0.0, 2 * area - bend * lean**2)
+            fit_run_slope(apart, form, product.load + spoiling * slope)
+            apart.miss += spoiling * (slope * span - area)
+            add_outer(matrix, where, along, apart.price * spoiling * bend)
+    gradient[last] -= total / cycle**2
+    matrix.values[matrix.base[last] + last] += cycle_bend / cycle**3
+    return total / cycle
+
+
+@kernel
+def _take_step(
+    problem: Problem,
+    matrix: Envelope,
+    gradient: Floats,
+    step: Floats,
+    duality_gap: float,
+    cost: float,
+) -> float:
+    """Predict, correct and move. Returns the share of Newton's step that was taken."""
+    constraints, variables, last = problem.constraints, problem.variables, len(step) - 1
+    for constraint in constraints:
+        constraint.target = 0.0
+    length = _direction(problem, matrix, gradient, step)
+    centre = max((1 - length) ** 3 * duality_gap, 1e-10 * cost) / len(constraints)
+    for constraint in constraints:
+        constraint.target = centre - length * constraint.slack_step * constraint.price_step
+    length = _direction(problem, matrix, gradient, step)
+    length = min(length, 0.5 * variables[last] / abs(step[last]))
+    for index in range(len(step)):
+        variables[index] += length * step[index]
+    for constraint in constraints:
+        constraint.slack += length * constraint.slack_step
+        constraint.price += length * constraint.price_step
+    return length
+
+
+@kernel
+def _direction(problem: Problem, matrix: Envelope, gradient: Floats, step: Floats) -> float:
+    """Newton's step toward slack × price = target; return how much of it keeps both positive."""
+    for index in range(len(step)):
+        step[index] = -gradient[index]
+    for row in problem.constraints:
+        where, along = places(row, len(step) - 1), weights(row)
+        push = (row.target - row.price * row.miss) / row.slack - row.price
+        for term in range(4):
+            step[where[term]] += push * along[term]
+    solve_factorised(matrix, step)
+    overshoot = 0.995
+    for row in problem.constraints:
+        row.slack_step = row.miss + value_of(row, step)
+        row.price_step = (row.target - row.price * row.slack_step) / row.slack - row.price
+        overshoot = max(overshoot, -row.slack_step / row.slack, -row.price_step / row.price)
+    return 0.995 / overshoot
