@@ -49,9 +49,11 @@ def ebp_exact(instance: Instance, options: BudgetOptions, context: Context) -> S
             else "found no power-of-two basic-period schedule that fits"
         )
     bound = min(search.bound, cost)
-    stopped = not finished and cost > bound * (1 + OPTIMALITY_TOLERANCE)
-    note = "stopped before the proof was complete; more effort or time may finish it"
-    return Solution(schedule, note if stopped else "", class_bound=bound)
+    note = ""
+    if cost > bound * (1 + OPTIMALITY_TOLERANCE):
+        note = "not proved optimal in its class"
+        note += "" if finished else ": the search stopped early, and more effort or time may help"
+    return Solution(schedule, note, class_bound=bound)
 
 
 def _check_size(instance: Instance) -> None:

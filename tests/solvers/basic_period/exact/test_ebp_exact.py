@@ -141,7 +141,7 @@ def test_the_bound_holds_wherever_the_search_is_stopped(instance, monkeypatch):
         asked = itertools.count()
         result = exact(instance, should_stop=lambda: next(asked) >= looks)  # noqa: B023
         assert result.capacity_bound * (1 - 1e-7) <= result.class_bound <= optimum
-        assert result.optimal_in_class or "stopped before the proof" in result.message
+        assert result.optimal_in_class or "the search stopped early" in result.message
         bounds.append(result.class_bound)
     assert bounds == sorted(bounds)
     assert bounds[0] < bounds[-1]
