@@ -92,12 +92,13 @@ def _at_utilizations(variant: Variant, utilizations: list[float] | None) -> Iter
 
 @contextlib.contextmanager
 def _each_notice_once() -> Iterator[None]:
-    """A file that is read for each value of a list has the same to say each time."""
+    """A file that is read for each value of a list has much the same to say each time."""
     said: set[str] = set()
 
     def is_new(notice: logging.LogRecord) -> bool:
-        new = notice.getMessage() not in said
-        said.add(notice.getMessage())
+        heading = notice.getMessage().partition("\n")[0]
+        new = heading not in said
+        said.add(heading)
         return new
 
     reading.log.addFilter(is_new)

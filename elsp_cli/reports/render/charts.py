@@ -19,6 +19,7 @@ from elsp_cli.reports.render.labels import figure, shortened, width
 _COLOURS = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#000000", "#56B4E9"
 _MARKERS = "os^Dv*PX"
 _DASHES = "-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1))
+LONGEST_LABEL = 70  # room for a grid of three options
 STYLE = {
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -62,7 +63,7 @@ class Legend:
         """An empty figure with this legend at its foot; `high` is in inches, without it."""
         handles = [Line2D([], [], **self.look(method)) for method in self.methods]
         # The space keeps a name that starts with an underscore from being hidden.
-        labels = [f" {shortened(method, 40)}" for method in self.methods]
+        labels = [f" {shortened(method, LONGEST_LABEL)}" for method in self.methods]
         if means is not None and means["ok"].between(1, means["runs"] - 1).any():
             handles.append(Line2D([], [], color="grey", marker="o", mfc="white", linestyle=""))
             labels.append(" hollow: without failed runs")

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from elsp_cli.reports.estimates import CELL
-from elsp_cli.reports.render.charts import Legend, plain_numbers, scale_gaps
+from elsp_cli.reports.render.charts import LONGEST_LABEL, Legend, plain_numbers, scale_gaps
 from elsp_cli.reports.render.labels import counted, shortened
 from elsp_cli.reports.render.table import Row, band, rows_of
 from elsp_cli.reports.sweep.comparison import Comparison
@@ -44,12 +44,13 @@ def _cell_groups(gaps: pd.DataFrame) -> dict[str, pd.DataFrame]:
 def _gaps(gaps: pd.DataFrame, legend: Legend) -> Figure:
     """Against utilisation where that varies; otherwise every cell along one axis."""
     varying = _telling_apart(gaps, CELL)
-    by_band = "utilization_low" in varying or "utilization_high" in varying
+    named = [key for key in varying if not key.startswith("utilization")]
+    by_band = named != varying
     rows = rows_of(gaps)
-    settings = [_setting(row, varying or ["case"]) for row in rows]
+    settings = [_setting(row, named or ["case"]) for row in rows]
     gaps = gaps.assign(panel=settings, tick=list(map(band, rows)))
     if not by_band:
-        gaps = gaps.assign(panel="", tick=settings)
+        gaps = gaps.assign(panel="Files" if rows[0]["source"] == "file" else "", tick=settings)
     panels = list(gaps["panel"].unique())
     if by_band:
         gaps = gaps.sort_values(["utilization_low", "utilization_high"], kind="stable")
@@ -117,7 +118,9 @@ def _times(times: pd.DataFrame, legend: Legend) -> Figure:
     for place, method in enumerate(legend.methods):
         look = legend.look(method, linestyle="-")
         axes.plot(spans[place], [place] * 3, markevery=[1], markersize=7, **look)
-    axes.set_yticks(range(len(times)), [shortened(method, 40) for method in legend.methods])
+    axes.set_yticks(
+        range(len(times)), [shortened(method, LONGEST_LABEL) for method in legend.methods]
+    )
     ends = 10 ** np.floor(np.log10([np.nanmin(spans), 10 * np.nanmax(spans)]))
     axes.set(xscale="log", xlim=ends, ylim=(len(times) - 0.5, -0.5))
     axes.xaxis.set_major_formatter(plain_numbers())

@@ -68,14 +68,15 @@ def _draw_pair(
     rows = rows.assign(x=rows["value"].map(places), seconds=rows["seconds"].clip(lower=1e-5))
     for place, series in enumerate(legend.methods):
         own, look = rows[rows["series"] == series].sort_values("x"), legend.look(series)
-        # Side by side where the axis allows it, so that no interval hides another.
-        shift = 0 if numeric else (place - (len(legend.methods) - 1) / 2) * 0.3 / _MOST_SERIES
+        # Side by side where the axis allows it, so that no line hides another.
+        shift = 0 if numeric else 0.02 * (place - (len(legend.methods) - 1) / 2)
         x = own["x"] + shift
         cost.plot(x, own[column], **look)
         time.plot(x, own["seconds"], **look)
         if (interval := with_interval(column))[-1] in own:
             _, low, high = own[interval].to_numpy(float).T
-            cost.vlines(x, low.clip(min=0), high, color=look["color"], linewidth=0.9)
+            ends = np.array([low.clip(min=0), high])
+            cost.plot([x, x], ends, color=look["color"], marker="_", markersize=8, linewidth=0.9)
     for axes in cost, time:
         _label_values(axes, key, places, numeric)
     _scale_seconds(time, rows["seconds"])

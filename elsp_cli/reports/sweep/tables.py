@@ -6,6 +6,7 @@ from operator import itemgetter
 
 import pandas as pd
 
+from elsp_cli.reports.estimates import TIE_PCT
 from elsp_cli.reports.render.labels import counted, figure
 from elsp_cli.reports.render.table import (
     MISSING,
@@ -55,6 +56,8 @@ def _gaps(gaps: pd.DataFrame, column: str, base: str) -> Table:
         name: label for name, label in _CELL_LABELS.items() if len(set(map(label, rows))) > 1
     } or _CELL_LABELS
     notes = ["Mean ± half its 95% interval; the least in each row is bold."]
+    if (gaps["source"] == "file").any():
+        notes.append("A file's interval is over seeds, where they gave different costs.")
     notes += [f"{n}: {label(rows[0])}." for n, label in _CELL_LABELS.items() if n not in varying]
     if (gaps["ok"] < gaps["runs"]).any():
         notes.append(SHORTFALL_NOTE)
@@ -63,9 +66,16 @@ def _gaps(gaps: pd.DataFrame, column: str, base: str) -> Table:
         " ".join(notes),
         rows,
         varying,
-        lambda row: estimate(row, column) + shortfall(row),
+        lambda row: _cell_gap(row, column) + shortfall(row),
         lambda row: row[column] if row["ok"] == row["runs"] else math.nan,
     )
+
+
+def _cell_gap(row: Row, column: str) -> str:
+    """Seeds that all give one cost say nothing, and "± 0.00" would suggest certainty."""
+    if row["source"] == "file" and row[f"max_{column}"] - row[column] <= TIE_PCT:
+        return number(row[column])
+    return estimate(row, column)
 
 
 def _solved(row: Row) -> str:

@@ -101,7 +101,7 @@ def test_a_limit_is_its_tightness_away_from_the_economic_cycle(kind):
 @pytest.mark.parametrize("setup_time", [0.01, 3])
 def test_the_cycle_is_a_multiple_of_the_common_cycle(setup_time):
     ranges = {"setup_time": setup_time}
-    (timeline,) = solve(drawn(ranges=ranges), "cc").schedule.timelines
+    (timeline,) = solve(drawn(ranges=ranges), "cc").schedule.machines
     cycle = drawn(cycle_factor=2, ranges=ranges).cycle
     assert cycle == pytest.approx(2 * timeline.cycle_time, rel=0.005)
 

@@ -65,6 +65,7 @@ def test_names_stay_text_in_the_page(page):
     assert texts(page, "h1") == [TITLE]
     assert texts(page, "#summary td:first-child") == list(METHODS)
     assert texts(page, "#gaps > .scroll td:first-child") == list(FILES)
+    assert texts(page, "#gaps > .scroll th")[-len(METHODS) :] == list(METHODS)
     assert texts(page, "script, b, i") == []
 
 
@@ -82,7 +83,7 @@ def test_failures_are_in_plain_sight(page):
 
 
 def test_it_shows_the_common_cycles_known_gap_on_bomberger(page):
-    assert texts(page, "#gaps tbody tr:first-child td:last-child")[0].startswith("30.2 ")
+    assert texts(page, "#gaps tbody tr:first-child td:last-child")[0] == "30.2"
 
 
 def test_every_link_scrolls_to_its_section(page):
