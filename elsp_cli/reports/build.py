@@ -80,7 +80,7 @@ def write_reports(
     reproductions = {} if labels else _reproductions(sweeps, out)
     for folder, results in sweeps.items():
         for caution in cautions(results, chosen[folder]):
-            log.warning("%s: %s", printable(str(folder)), caution)
+            log.warning("%s: %s", printable(str(folder)), printable(caution))
         write_files(targets[folder], sweep_files(results, latex, chosen[folder]))
         yield targets[folder] / PAGE
         study = None if labels else study_of(results)

@@ -98,3 +98,14 @@ def test_method_chooses_what_is_compared(sweep, tmp_path):
 def test_an_unknown_label_gets_the_nearest_before_anything_is_written(copy):
     assert "did you mean '_first'" in refusal(copy, "--method", "007", "--method", "first")
     assert not (copy / "report").exists()
+
+
+def test_what_the_model_left_out_of_a_file_and_a_plug_ins_source_are_on_the_page(copy):
+    keep_runs(copy, lambda runs: runs[:1])
+    manifest = json.loads((copy / "manifest.json").read_text(encoding="utf-8"))
+    manifest["instance_warnings"] = {name: ["crews are not modelled"] for name in "xyz"}
+    manifest["plugins"] = {"mine": {"version": "1.2", "source": "0fa3"}}
+    (copy / "manifest.json").write_text(json.dumps(manifest))
+    page = write_report(copy).read_text(encoding="utf-8")
+    assert "x and 2 more: crews are not modelled" in page
+    assert "version 1.2, source 0fa3" in page

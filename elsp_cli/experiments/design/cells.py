@@ -25,6 +25,8 @@ class Cell:
     """A file's name without what a grid adds to it."""
     varied: dict[str, object] = field(default_factory=dict)
     """The file's settings that a grid varies."""
+    in_days: bool = False
+    """Whether the file names a unit of time."""
 
     @property
     def is_file(self) -> bool:

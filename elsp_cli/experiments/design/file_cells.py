@@ -26,6 +26,7 @@ class _Found(NamedTuple):
     path: str
     entry: FileEntry
     instance: Instance
+    in_days: bool
     varied: dict[str, Any]
     digest: str
 
@@ -43,9 +44,9 @@ def file_cells(config: Config, base: Path) -> list[Cell]:
     if (count := sum(least_variants(entry, config) for entry, *_ in files)) > MAX_CELLS:
         raise InputError(f"there are {count:,} cells or more; the limit is {MAX_CELLS:,}")
     found = (
-        _Found(path, entry, instance, varied, instance_digest(instance))
+        _Found(path, entry, file.instance, file.in_days, varied, instance_digest(file.instance))
         for entry, path, settings in files
-        for instance, varied in read_variants(base / path, base, entry, config, settings)
+        for file, varied in read_variants(base / path, base, entry, config, settings)
     )
     # Overlapping globs, or a machine column under several `machines`, give one instance twice.
     distinct = list({(f.path, f.entry.name, f.digest, _ending(f)): f for f in found}.values())
@@ -68,6 +69,7 @@ def _cell(found: _Found, title: str, stream: str) -> Cell:
         stream=stream,
         title=title,
         varied=varied,
+        in_days=found.in_days,
     )
 
 

@@ -4,6 +4,7 @@ import contextlib
 import logging
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,9 +13,9 @@ from elsp_cli.experiments.config.file_keys import GRID_MARKS, FileEntry, FileSet
 from elsp_cli.experiments.config.keys import Config
 from elsp_cli.files.columns.remedies import as_config_key
 from elsp_cli.files.tables import reading
+from elsp_cli.files.tables.instance_file import InstanceFile
 from elsp_cli.files.tables.options import Reading
 from elsp_cli.model.errors import InputError
-from elsp_cli.model.instance import Instance
 
 log = logging.getLogger(__name__)
 
@@ -22,7 +23,7 @@ log = logging.getLogger(__name__)
 class Variant(NamedTuple):
     """`varied` has the value of each key that is a list, and of `utilization`."""
 
-    instance: Instance
+    file: InstanceFile
     varied: dict[str, Any]
 
 
@@ -45,7 +46,7 @@ def read_variants(
             variants = _read_grid(path, base, entry, settings, machines)
             for variant in variants:
                 yield from _at_utilizations(variant, entry.utilization)
-            if not entry.machines and len(variants[0].instance.machines) != machines:
+            if not entry.machines and len(variants[0].file.instance.machines) != machines:
                 if "machines" in config.model_fields_set:
                     log.info("%s names its own machines, so `machines` does not apply to it", path)
                 return
@@ -58,18 +59,17 @@ def _lists(settings: dict[str, Any]) -> dict[str, list[Any]]:
 def _read_grid(
     path: Path, base: Path, entry: FileEntry, settings: dict[str, Any], machines: int
 ) -> list[Variant]:
-    def read(values: dict[str, Any]) -> Instance:
+    def read(values: dict[str, Any]) -> InstanceFile:
         options = Reading(machines=entry.machines, **(settings | values))
-        file = reading.read_instance_file(
+        return reading.read_instance_file(
             path, options, machines, spelling=as_config_key, folder=base
         )
-        return file.instance
 
     lists = _lists(settings)
     if len(rates := lists.get("holding_rate", ())) > 1:
         firsts = {key: values[0] for key, values in lists.items()}
-        one, other = (read(firsts | {"holding_rate": rate}).holding_cost for rate in rates[:2])
-        if (one == other).all():
+        one, other = (read(firsts | {"holding_rate": rate}).instance for rate in rates[:2])
+        if (one.holding_cost == other.holding_cost).all():
             if "holding_rate" in entry.model_fields_set:
                 raise InputError(f"{path} has no unit cost, so each `holding_rate` gives the same")
             lists["holding_rate"] = lists["holding_rate"][:1]
@@ -81,13 +81,13 @@ def _read_grid(
 
 
 def _at_utilizations(variant: Variant, utilizations: list[float] | None) -> Iterator[Variant]:
-    instance = variant.instance
+    instance = variant.file.instance
     if utilizations is None:
         yield variant
     for utilization in utilizations or ():
         demand = instance.demand_rate * (utilization / instance.utilization)
         varied = variant.varied | {"utilization": utilization}
-        yield Variant(instance.replace(demand_rate=demand), varied)
+        yield Variant(replace(variant.file, instance=instance.replace(demand_rate=demand)), varied)
 
 
 @contextlib.contextmanager

@@ -22,7 +22,7 @@ _UNSAFE = re.compile(r'[/\\:*?"<>|%]|^[-.~ ]')
 class Exported(NamedTuple):
     """`listing` is written where instances have changeovers or cycles, which no CSV file names."""
 
-    count: int
+    instances: int
     listing: Path | None
 
 

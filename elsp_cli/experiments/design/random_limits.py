@@ -32,7 +32,7 @@ def draw_limits(
 
     economic = np.sqrt(2 * products.setup_cost / products.holding)
     natural = economic * _stretch(economic, products, len(plain.machines))
-    allowance = 1 - case.limit_tightness
+    allowance = 1 - (case.limit_tightness or 0.0)
     lot = plain.demand_rate * natural
     peak = safety_stock + allowance * lot * (1 - products.load)
     values = {

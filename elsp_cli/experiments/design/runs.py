@@ -30,12 +30,6 @@ class Run(NamedTuple):
     seed: int
     key: str
 
-    @property
-    def released_key(self) -> str:
-        """The key in a store of format 1, which did not know a plug-in's source."""
-        data, seed, _ = self.key.split(" ", 2)
-        return f"{data} {seed} {self.method.key_ending(with_origin=False)}"
-
 
 @dataclass(frozen=True)
 class Design:

@@ -39,6 +39,11 @@ def saved(chart: Figure, kind: str) -> bytes:
     return picture.getvalue()
 
 
+def slant_ticks(axes: Axes) -> None:
+    for label in axes.get_xticklabels():
+        label.set(rotation=40, ha="right", rotation_mode="anchor")
+
+
 def plain_numbers() -> FuncFormatter:
     """Ticks such as 0.001 and 1,000, with no powers of ten and no rounding noise."""
     return FuncFormatter(lambda value, _: figure(round(value, 12), 4))

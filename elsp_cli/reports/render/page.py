@@ -1,6 +1,7 @@
 """A sweep's HTML page: one file, with no script and nothing to fetch."""
 
 import base64
+from collections import defaultdict
 from collections.abc import Mapping
 
 import pandas as pd
@@ -53,7 +54,19 @@ def cautions(results: Results, runs: pd.DataFrame | None = None) -> list[str]:
             f"{failed.sum():,} of {len(runs):,} runs gave no schedule ({kinds}). "
             "They are counted in the tables, and are in no mean."
         )
-    return found
+    return found + _unmodelled(results.manifest.get("instance_warnings", {}))
+
+
+def _unmodelled(warnings: Mapping[str, list[str]]) -> list[str]:
+    """What the files said that the model leaves out, each once."""
+    instances: dict[str, list[str]] = defaultdict(list)
+    for instance, texts in warnings.items():
+        for text in texts:
+            instances[text].append(instance)
+    return [
+        f"{first}{f' and {len(others):,} more' if others else ''}: {text}"
+        for text, (first, *others) in instances.items()
+    ]
 
 
 def _provenance(results: Results) -> list[tuple[str, str]]:
@@ -69,4 +82,6 @@ def _provenance(results: Results) -> list[tuple[str, str]]:
         "Method revisions": listed("revisions"),
         "Machine": listed("machine"),
     }
+    for name, origin in manifest.get("plugins", {}).items():
+        facts[f"Plug-in {name}"] = ", ".join(f"{key} {value}" for key, value in origin.items())
     return list(facts.items())

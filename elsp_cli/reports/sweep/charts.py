@@ -6,7 +6,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from elsp_cli.reports.estimates import CELL
-from elsp_cli.reports.render.charts import LONGEST_LABEL, Legend, plain_numbers, scale_gaps
+from elsp_cli.reports.render.charts import (
+    LONGEST_LABEL,
+    Legend,
+    plain_numbers,
+    scale_gaps,
+    slant_ticks,
+)
 from elsp_cli.reports.render.labels import counted, shortened
 from elsp_cli.reports.render.table import Row, band, rows_of
 from elsp_cli.reports.sweep.comparison import Comparison
@@ -71,8 +77,7 @@ def _gaps(gaps: pd.DataFrame, legend: Legend) -> Figure:
         axes.set_title(shortened(panel, 44))
         axes.tick_params(labelleft=place % across == 0)
         if sum(len(tick) + 2 for tick in ticks) * across > 120:
-            for label in axes.get_xticklabels():
-                label.set(rotation=40, ha="right", rotation_mode="anchor")
+            slant_ticks(axes)
         if by_band and place + across >= len(panels):
             axes.set_xlabel("Utilisation")
     scale = scale_gaps(axes, gaps, _GAP)

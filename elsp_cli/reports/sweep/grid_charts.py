@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
 from elsp_cli.reports.estimates import with_interval
-from elsp_cli.reports.render.charts import Legend, plain_numbers
+from elsp_cli.reports.render.charts import Legend, plain_numbers, slant_ticks
 from elsp_cli.reports.render.labels import counted, shortened
 
 _MOST_SERIES, _MOST_FILES, _MOST_TICKS = 20, 6, 12
@@ -94,8 +94,9 @@ def _label_values(axes: Axes, key: str, places: dict[str, float], numeric: bool)
         return
     labels = ["none" if value == "null" else shortened(value, 20) for value in places]
     crowded = sum(len(label) + 2 for label in labels) > 60
-    turned = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
-    axes.set_xticks(list(places.values()), labels, **turned)
+    axes.set_xticks(list(places.values()), labels)
+    if crowded:
+        slant_ticks(axes)
     if not numeric:
         axes.set_xlim(least - 0.4, most + 0.4)
 
