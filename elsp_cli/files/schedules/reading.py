@@ -1,7 +1,8 @@
-"""Reading a schedule's JSON file, and checking it against an instance."""
+"""Reading a schedule, as JSON or a run list, and checking it against an instance."""
 
 import json
 import os
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,8 +11,10 @@ from typing import IO, Any
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from elsp_cli.files.grid import decoding
-from elsp_cli.files.grid.code_pages import guess_code_page
-from elsp_cli.files.tables.spellings import as_seen
+from elsp_cli.files.grid.workbook import is_workbook
+from elsp_cli.files.schedules.completion import completed
+from elsp_cli.files.schedules.run_list import run_list_in_text, run_list_in_workbook
+from elsp_cli.files.tables.spellings import NameIndex, as_seen
 from elsp_cli.model.errors import InputError, InvalidSchedule
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.replay import Replay, replay
@@ -32,15 +35,25 @@ class _Document(BaseModel):
 
 @dataclass(frozen=True)
 class StatedSchedule:
-    """A schedule and what its file claims for it."""
+    """A schedule and what its file claims for it. A run list may leave numbers open, as NaN."""
 
     schedule: Schedule
     cost: float | None = None
     lower_bound: float | None = None
+    is_run_list: bool = False
+
+    @property
+    def busy_machines(self) -> int:
+        return sum(1 for timeline in self.schedule.machines if timeline.lots)
+
+    def schedule_for(self, instance: Instance) -> Schedule:
+        """With the instance's spelling of each name, and the open numbers filled in."""
+        schedule = _respelled(self.schedule, instance, loosely=self.is_run_list)
+        return completed(schedule, instance) if self.is_run_list else schedule
 
 
 def verify(instance: Instance, schedule: Schedule | str | os.PathLike[str]) -> Replay:
-    """Check and price a schedule, or a JSON file of one with the cost and bound that it states.
+    """Check and price a schedule, a run list, or a JSON file with the cost and bound it states.
 
     Raises InvalidSchedule, naming the first fault, or InputError for a file that cannot be read.
     """
@@ -49,11 +62,16 @@ def verify(instance: Instance, schedule: Schedule | str | os.PathLike[str]) -> R
     return check_claims(instance, read_schedule(Path(schedule)))
 
 
-def read_schedule(source: Path | IO[bytes]) -> StatedSchedule:
+def read_schedule(source: Path | IO[bytes], decimal: str | None = None) -> StatedSchedule:
+    """The content tells JSON from a run list. `decimal` settles a run list's decimal mark."""
     try:
         data = decoding.read_bytes(source, MAX_BYTES)
-        encoding = decoding.marked_encoding(data) or guess_code_page(data) or "utf-8"
-        document = _validated(_parsed(decoding.decode(data, encoding)))
+        if is_workbook(data):
+            return StatedSchedule(run_list_in_workbook(data, decimal), is_run_list=True)
+        text = decoding.decode_text(data).text
+        if not text.lstrip().startswith(("{", "[")):
+            return StatedSchedule(run_list_in_text(text, decimal), is_run_list=True)
+        document = _validated(_parsed(text))
     except InputError as error:
         name = source if isinstance(source, Path) else "standard input"
         raise InputError(f"{name}: {error}") from error
@@ -61,7 +79,7 @@ def read_schedule(source: Path | IO[bytes]) -> StatedSchedule:
 
 
 def check_claims(instance: Instance, stated: StatedSchedule) -> Replay:
-    played = replay(instance, _respelled(stated.schedule, instance), stated.cost)
+    played = replay(instance, stated.schedule_for(instance), stated.cost)
     if (stated.lower_bound or 0.0) > played.cost * (1 + 10 * TOLERANCE):
         raise InvalidSchedule(
             f"the stated lower bound {stated.lower_bound:.8g} is above the cost {played.cost:.8g}"
@@ -94,8 +112,9 @@ def _validated(document: Any) -> _Document:
         raise InputError(f"{place.lstrip('.')}: {fault['msg'].lower()}") from error
 
 
-def _respelled(schedule: Schedule, instance: Instance) -> Schedule:
-    product, machine = _speller(instance.products), _speller(instance.machines)
+def _respelled(schedule: Schedule, instance: Instance, loosely: bool) -> Schedule:
+    speller = _loose_speller if loosely else _speller
+    product, machine = speller(instance.products), speller(instance.machines)
     return Schedule(
         [
             replace(
@@ -112,3 +131,23 @@ def _speller(names: Sequence[str]) -> Callable[[str], str]:
     """Gives the one of these names that a name looks like, if there is one."""
     exact, alike = set(names), {as_seen(name): name for name in names}
     return lambda name: name if name in exact else alike.get(as_seen(name), name)
+
+
+def _loose_speller(names: Sequence[str]) -> Callable[[str], str]:
+    """Also undoes what a spreadsheet does to a name that looks like a number: 007, 1E5 or 1.10."""
+    index = NameIndex(names, "")
+    numbers = Counter(map(_as_number, names))
+    by_number = {_as_number(name): name for name in names if numbers[_as_number(name)] == 1}
+
+    def spelled(name: str) -> str:
+        place = index.find(name)
+        return by_number.get(_as_number(name), name) if place is None else index.names[place]
+
+    return spelled
+
+
+def _as_number(name: str) -> float | str:
+    try:
+        return float(name.replace(",", "."))
+    except ValueError:
+        return name

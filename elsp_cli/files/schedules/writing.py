@@ -13,9 +13,9 @@ from elsp_cli.model.result import Result
 from elsp_cli.model.schedule import Schedule
 
 
-def as_json(result: Result) -> str:
+def as_json(result: Result, **further_keys: object) -> str:
     """Without a schedule, `machines` is empty and `cost` is null."""
-    played = result.replay
+    played, optimal = result.replay, result.optimal_in_class
     figures = {
         "cost": result.cost,
         "lower_bound": result.lower_bound,
@@ -28,7 +28,11 @@ def as_json(result: Result) -> str:
         "holding_cost": played.holding_cost if played else None,
         "spoilage_cost": played.spoilage_cost if played else None,
         "seconds": result.seconds,
+        "production_cost": played.production_cost if played else None,
+        "safety_stock_cost": played.safety_stock_cost if played else None,
+        "class_bound": result.class_bound,
     }
+    binding = {machine.machine: machine.binding for machine in played.machines} if played else {}
     document: dict[str, Any] = {
         "format": FORMAT,
         "method": result.method,
@@ -36,24 +40,49 @@ def as_json(result: Result) -> str:
         "message": result.message,
         "seed": result.seed,
         **{key: _finite(value) for key, value in figures.items()},
+        "optimal_in_class": None if optimal is None else bool(optimal),
+        "warnings": result.warnings,
+        "traceback": result.traceback,
+        **further_keys,
+        "simpler": [
+            {
+                "options": dict(wheel.options),
+                "cost": wheel.replay.cost,
+                "lots": sum(len(product.lots) for product in wheel.replay.products),
+                "cycle_time": max(machine.cycle_time for machine in wheel.replay.machines),
+            }
+            for wheel in result.simpler
+        ],
         "products": [
             {
                 "product": product.product,
                 "machine": product.machine,
                 "opening_stock": product.stock.opening,
                 "peak_stock": product.stock.peak,
+                "binding": product.binding,
             }
             for product in (played.products if played else ())
         ],
         "machines": [
-            {
-                "machine": timeline.machine,
-                "cycle_time": _finite(timeline.cycle_time) or 0.0,
-                "lots": [asdict(lot) for lot in timeline.lots],
-            }
-            for timeline in (result.schedule.machines if result.schedule else ())
+            machine | {"binding": binding.get(machine["machine"], ())}
+            for machine in (machines_as_json(result.schedule) if result.schedule else ())
         ],
     }
+    return json_text(document)
+
+
+def machines_as_json(schedule: Schedule) -> list[dict[str, Any]]:
+    return [
+        {
+            "machine": timeline.machine,
+            "cycle_time": _finite(timeline.cycle_time) or 0.0,
+            "lots": [asdict(lot) for lot in timeline.lots],
+        }
+        for timeline in schedule.machines
+    ]
+
+
+def json_text(document: dict[str, Any]) -> str:
     # `default` is for the NumPy scalars that a plug-in may have put in its lots.
     return json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False, default=float) + "\n"
 
