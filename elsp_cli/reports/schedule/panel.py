@@ -1,131 +1,127 @@
-"""One machine in the schedule plot: a Gantt bar over one stock curve for each product."""
+"""One machine in a plot: a Gantt chart over stock curves, each with a row for every product."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from elsp_cli.jit.arrays import Floats
-from elsp_cli.model.replay import MachineReplay, ProductReplay
-from elsp_cli.model.stock import StockCurve
-from elsp_cli.reports.render.labels import counted, figure, shortened, width
+from elsp_cli.reports.render.labels import figure, shortened
 
 SETUP_COLOUR = "#111111"
-IDLE_COLOUR = "#eeeeee"
-# Paul Tol's muted scheme, which is colour-blind safe, with the text colour that suits each.
-_COLOURS = (
-    ("#88CCEE", "black"),
-    ("#CC6677", "black"),
-    ("#DDCC77", "black"),
-    ("#117733", "white"),
-    ("#AA4499", "white"),
-    ("#44AA99", "black"),
-    ("#882255", "white"),
-    ("#999933", "black"),
-    ("#4477AA", "white"),
-    ("#EE8866", "black"),
-)
-_BAR_INCHES = 0.62
-_LETTER_INCHES = 0.068
+BREAK_COLOUR = "#e6e6e6"
+SHORTAGE_COLOUR = "#dd1111"
+LIMIT_STYLES: dict[str, dict[str, Any]] = {
+    "max_stock": {"color": "#bb2222", "linestyle": "--"},
+    "shelf_life": {"color": "#b36b00", "linestyle": ":"},
+    "safety_stock": {"color": "#444444", "linestyle": "-."},
+}
+_GANTT_ROW_INCHES, _BETWEEN_INCHES = 0.17, 0.32
+# A limit further above the peak than this would flatten the curve, so it is only written out.
+_FARTHEST_LIMIT = 2.5
+
+Spans = Sequence[tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Row:
+    """One product. Spans are (start, length). Each limit is a level of stock at each of `times`."""
+
+    name: str
+    family: str
+    colour: str
+    setups: Spans
+    runs: Spans
+    times: Floats
+    levels: Floats
+    limits: Mapping[str, Floats]
+
+    @property
+    def is_short(self) -> bool:
+        return bool(self.levels.min() < -1e-4 * self.levels.max())
+
+    @property
+    def drawn_limits(self) -> dict[str, Floats]:
+        reach = _FARTHEST_LIMIT * self.levels.max()
+        return {name: level for name, level in self.limits.items() if 0 < level.max() <= reach}
 
 
 @dataclass(frozen=True)
 class Panel:
-    """The y axis is in inches, down from the panel's top."""
+    """The y axis is in inches, down from the panel's top. `breaks` are times without work."""
 
-    machine: MachineReplay
-    products: Sequence[ProductReplay]
-    decay: Mapping[str, float]
-    lane_inches: float
+    title: str
+    axis_label: str
+    extent: tuple[float, float]
+    rows: Sequence[Row]
+    breaks: Spans = ()
+    ticks: Mapping[float, str] = field(default_factory=dict)
 
-    @property
-    def height(self) -> float:
-        return _BAR_INCHES + 0.1 + self.lane_inches * len(self.products)
+    def height(self, lane_inches: float) -> float:
+        return _BETWEEN_INCHES + (_GANTT_ROW_INCHES + lane_inches) * len(self.rows) + 0.04
 
-    def draw(self, axes: Axes, inches_wide: float, unit: str) -> None:
-        machine, origin = self.machine, self.products[0].stock.times[0]
-        axes.set_xlim(origin, origin + machine.cycle_time)
-        axes.set_ylim(self.height, 0)
+    def draw(self, axes: Axes, lane_inches: float) -> None:
+        axes.set_xlim(*self.extent)
+        axes.set_ylim(self.height(lane_inches), 0)
         axes.set_yticks([])
+        if self.ticks:
+            axes.set_xticks(list(self.ticks), list(self.ticks.values()))
         axes.spines[["top", "left", "right"]].set_visible(False)
-        axes.grid(axis="x", color="#e4e4e4", linewidth=0.6)
+        axes.grid(axis="x", color="#dcdcdc", linewidth=0.6)
         axes.set_axisbelow(True)
-        axes.set_xlabel(f"Time in the cycle{f' ({unit})' if unit else ''}")
-        lots = sum(len(product.lots) for product in self.products)
-        axes.set_title(
-            f"Machine {shortened(machine.machine)}: {counted(lots, 'lot')} in a cycle of "
-            f"{f'{figure(machine.cycle_time, 4)} {unit}'.strip()}; "
-            f"production {machine.production_share:.0%}, setup {machine.setup_share:.0%}, "
-            f"idle {machine.idle_share:.0%}",
-            loc="left",
-            fontsize=10,
-            y=1,
-        )
-        axes.broken_barh([(origin, machine.cycle_time)], (0, _BAR_INCHES), color=IDLE_COLOUR)
-        _margins(axes, _BAR_INCHES / 2, "Runs", "")
-        _margins(axes, _BAR_INCHES - 0.05, "", "Peak stock")
-        for place, product in enumerate(self.products):
-            colour, ink = _COLOURS[place % len(_COLOURS)]
-            _draw_runs(axes, product, colour)
-            _label_runs(axes, product, ink, inches_wide / machine.cycle_time)
-            self._draw_lane(axes, product, colour, place)
+        axes.set_xlabel(self.axis_label)
+        axes.set_title(self.title, loc="left", fontsize=10, y=1)
+        gantt_height = _GANTT_ROW_INCHES * len(self.rows)
+        for place, row in enumerate(self._ordered_rows()):
+            _draw_runs(axes, row, top=place * _GANTT_ROW_INCHES)
+            floor = gantt_height + _BETWEEN_INCHES + lane_inches * (place + 1)
+            _draw_stock(axes, row, floor, lane_inches)
+        # Over the bars, since a run pauses in a break; but under the stock curves.
+        shading: dict[str, Any] = {"facecolor": BREAK_COLOUR, "linewidth": 0}
+        axes.broken_barh(self.breaks, (0, gantt_height), alpha=0.8, zorder=3, **shading)
+        axes.broken_barh(self.breaks, (0, self.height(lane_inches)), alpha=0.5, zorder=0, **shading)
+        heading = gantt_height + 0.7 * _BETWEEN_INCHES
+        _margins(axes, heading, "Stock", "Peak", weight="bold")
 
-    def _draw_lane(self, axes: Axes, product: ProductReplay, colour: str, place: int) -> None:
-        floor = _BAR_INCHES + 0.06 + self.lane_inches * (place + 1)
-        times, levels = _trace(product.stock, self.decay[product.product])
-        heights = floor - 0.85 * self.lane_inches * levels / (product.stock.peak or 1.0)
-        axes.fill_between(times, floor, heights, color=colour, alpha=0.3, linewidth=0)
-        axes.plot(times, heights, color=colour, linewidth=1.1)
-        runs = [(lot.start, lot.end - lot.start) for lot in product.lots]
-        thickness = min(0.06, self.lane_inches / 6)
-        axes.broken_barh(runs, (floor - thickness, thickness), color=colour, linewidth=0.5)
-        middle = floor - 0.4 * self.lane_inches
-        _margins(axes, middle, shortened(product.product), figure(product.stock.peak, 3))
+    def _ordered_rows(self) -> list[Row]:
+        """By family, and otherwise by first lot, so that the chart reads as the sequence."""
+        by_start = sorted(self.rows, key=lambda row: row.runs[0][0] if row.runs else np.inf)
+        families = list(dict.fromkeys(row.family for row in by_start))
+        return sorted(by_start, key=lambda row: families.index(row.family))
 
 
-def _draw_runs(axes: Axes, product: ProductReplay, colour: str) -> None:
-    runs = [(lot.start, lot.end - lot.start) for lot in product.lots]
-    setups = [(lot.setup_start, lot.start - lot.setup_start) for lot in product.lots]
-    for spans, fill in ((runs, colour), (setups, SETUP_COLOUR)):
-        axes.broken_barh(spans, (0, _BAR_INCHES), facecolor=fill, linewidth=0)
+def _draw_runs(axes: Axes, row: Row, top: float) -> None:
+    middle, bar = top + _GANTT_ROW_INCHES / 2, (top + 0.02, _GANTT_ROW_INCHES - 0.04)
+    axes.plot(axes.get_xlim(), (middle, middle), color="#ececec", linewidth=0.6, zorder=0.5)
+    axes.broken_barh(row.setups, bar, facecolor=SETUP_COLOUR, linewidth=0)
+    axes.broken_barh(row.runs, bar, color=row.colour, linewidth=0.5)  # the edge shows a short run
+    _margins(axes, middle, shortened(row.name), "")
 
 
-def _label_runs(axes: Axes, product: ProductReplay, ink: str, inches_per_time: float) -> None:
-    """Across where the name fits, else upright and shortened, else not at all."""
-    for lot in product.lots:
-        room = (lot.end - lot.start) * inches_per_time
-        name = shortened(product.product)
-        across = room > (width(name) + 1) * _LETTER_INCHES
-        if across or room > 0.1:
-            axes.text(
-                (lot.start + lot.end) / 2,
-                _BAR_INCHES / 2,
-                name if across else shortened(product.product, 9),
-                rotation=0 if across else 90,
-                fontsize=8 if across else 7,
-                color=ink,
-                ha="center",
-                va="center",
-            )
+def _draw_stock(axes: Axes, row: Row, floor: float, lane_inches: float) -> None:
+    limits = row.drawn_limits
+    lowest = min(0.0, row.levels.min())
+    highest = max(0.0, row.levels.max(), *(level.max() for level in limits.values()))
+    inches_a_unit = 0.85 * lane_inches / ((highest - lowest) or 1.0)
+    zero = floor + lowest * inches_a_unit
+    heights = zero - inches_a_unit * row.levels
+    held, short = np.minimum(heights, zero), np.maximum(heights, zero)
+    axes.fill_between(row.times, zero, held, color=row.colour, alpha=0.3, linewidth=0)
+    axes.plot(row.times, heights, color=row.colour, linewidth=1.0)
+    if row.is_short:
+        axes.fill_between(row.times, zero, short, color=SHORTAGE_COLOUR, linewidth=0, zorder=3)
+    for name, level in limits.items():
+        axes.plot(row.times, zero - inches_a_unit * level, linewidth=0.9, **LIMIT_STYLES[name])
+    peak = figure(row.levels.max(), 3)
+    if "max_stock" in row.limits:
+        peak += f" of {figure(row.limits['max_stock'].max(), 3)}"
+    _margins(axes, floor - 0.4 * lane_inches, shortened(row.name), peak)
 
 
-def _margins(axes: Axes, y: float, left: str, right: str) -> None:
+def _margins(axes: Axes, y: float, left: str, right: str, weight: str = "normal") -> None:
+    transform = axes.get_yaxis_transform()
     for text, x, side in ((left, -0.008, "right"), (right, 1.008, "left")):
         if text:
-            axes.text(x, y, text, transform=axes.get_yaxis_transform(), ha=side, va="center")
-
-
-def _trace(stock: StockCurve, decay: float) -> tuple[Floats, Floats]:
-    """Between the replay's points stock is straight, or with decay exponential."""
-    times, levels = np.array(stock.times), np.array(stock.levels)
-    if decay == 0:
-        return times, levels
-    shares = np.linspace(0, 1, 12)
-    spans = np.diff(times)[:, None]
-    fading = np.maximum(decay * spans, 1e-9)
-    progress = np.expm1(-fading * shares) / np.expm1(-fading)
-    return (
-        (times[:-1, None] + spans * shares).ravel(),
-        (levels[:-1, None] + np.diff(levels)[:, None] * progress).ravel(),
-    )
+            axes.text(x, y, text, transform=transform, ha=side, va="center", weight=weight)

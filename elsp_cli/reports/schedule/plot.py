@@ -1,39 +1,30 @@
-"""A picture of one schedule: a panel for each machine that has lots."""
+"""A picture of one cycle of a schedule: a panel for each machine that has lots."""
 
-import io
-import logging
-import math
 import os
-from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
+from elsp_cli.files.schedules.targets import check_target
+from elsp_cli.jit.arrays import Floats
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
-from elsp_cli.model.replay import Replay
+from elsp_cli.model.replay import MachineReplay, ProductReplay, Replay
 from elsp_cli.model.result import Result
-from elsp_cli.reports.render.drawing import drawing
-from elsp_cli.reports.render.labels import figure, shortened, width
-from elsp_cli.reports.schedule.panel import IDLE_COLOUR, SETUP_COLOUR, Panel
+from elsp_cli.model.stock import StockCurve
+from elsp_cli.reports.render.labels import counted, figure, shortened
+from elsp_cli.reports.schedule.colours import colours_of
+from elsp_cli.reports.schedule.page import draw_page
+from elsp_cli.reports.schedule.panel import Panel, Row
 
 MAX_PRODUCTS = 1_000
-_SUFFIXES = ".png", ".svg", ".pdf"
-_MOST_PIXELS = 40e6
-# In inches: the heading, and the space above, below and to the right of each panel.
-_HEADING, _ABOVE, _BELOW, _RIGHT = 0.65, 0.35, 0.55, 0.95
-log = logging.getLogger(__name__)
 
 
-def check_plot(instance: Instance, path: Path) -> None:
+def check_plot(instance: Instance, path: Path | None) -> None:
     """Refuses, before any solving, a plot that could not be drawn or saved."""
-    if path.suffix.lower() not in _SUFFIXES:
-        raise InputError(f"--plot {path}: the name must end in .png, .svg or .pdf")
-    if not path.parent.is_dir():
-        raise InputError(f"--plot {path}: there is no folder {path.parent}")
-    if not path.exists() and not os.access(path.parent, os.W_OK):
-        raise InputError(f"--plot {path}: the folder cannot be written to")
+    if path:
+        check_target("--plot", path, (".png", ".svg", ".pdf"))
     if len(instance.products) > MAX_PRODUCTS:
         raise InputError(
             f"--plot draws at most {MAX_PRODUCTS:,} products, not {len(instance.products):,}"
@@ -41,70 +32,90 @@ def check_plot(instance: Instance, path: Path) -> None:
 
 
 def plot_schedule(
-    instance: Instance, result: Result, path: Path, *, title: str, in_days: bool
-) -> None:
-    assert result.replay is not None
-    heading = (
-        f"{shortened(title, 40)}: {result.method}, "
-        f"cost {figure(result.replay.cost)} per {'day' if in_days else 'time unit'}"
+    instance: Instance,
+    result: Result | Replay,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    title: str = "",
+    in_days: bool = False,
+) -> Figure:
+    """Draw what `solve` or `verify` returned, and save it if given a .png, .svg or .pdf path.
+
+    Raises InputError for a result that has no schedule.
+    """
+    target = None if path is None else Path(path)
+    check_plot(instance, target)
+    played = result.replay if isinstance(result, Result) else result
+    if played is None:
+        raise InputError("the result has no schedule to draw")
+    facts = [f"cost {figure(played.cost)} per {'day' if in_days else 'time unit'}"]
+    if isinstance(result, Result):
+        facts.insert(0, result.method)
+        if result.gap_pct is not None:
+            facts.append(f"proven gap {max(0.0, result.gap_pct):.2f}%")
+    heading = ": ".join(filter(None, (shortened(title, 40), ", ".join(facts))))
+    colours = colours_of(instance)
+    rows: dict[str, list[Row]] = {}
+    for place, product in enumerate(played.products):
+        row = _row(instance, place, product, colours.products[place])
+        rows.setdefault(product.machine, []).append(row)
+    panels = [_panel(machine, rows[machine.machine], in_days) for machine in played.machines]
+    return draw_page(panels, heading, colours.families, target)
+
+
+def stock_limits(instance: Instance, row: int, shelf_life: Floats) -> dict[str, Floats]:
+    """The product's limits as levels of stock, given its shelf life in working time."""
+    decay = instance.deterioration_rate[row]
+    with np.errstate(over="ignore"):
+        cover = np.expm1(decay * shelf_life) / decay if decay else shelf_life
+    levels = {
+        "max_stock": np.full_like(shelf_life, instance.max_stock[row]),
+        "shelf_life": instance.demand_rate[row] * cover,
+        "safety_stock": np.full_like(shelf_life, instance.safety_stock[row]),
+    }
+    return {name: level for name, level in levels.items() if 0 < level.max() < np.inf}
+
+
+def _panel(machine: MachineReplay, rows: list[Row], in_days: bool) -> Panel:
+    origin = rows[0].times[0]
+    return Panel(
+        title=(
+            f"Machine {shortened(machine.machine)}: "
+            f"{counted(sum(len(row.runs) for row in rows), 'lot')} in a cycle of "
+            f"{figure(machine.cycle_time, 4)}{' days' if in_days else ''}; "
+            f"production {machine.production_share:.0%}, setup {machine.setup_share:.0%}, "
+            f"idle {machine.idle_share:.0%}"
+        ),
+        axis_label=f"Time in the cycle{' (days)' if in_days else ''}",
+        extent=(origin, origin + machine.cycle_time),
+        rows=rows,
     )
-    if result.gap_pct is not None:
-        heading += f", proven gap {max(0.0, result.gap_pct):.2f}%"
-    picture = io.BytesIO()
-    with drawing([title, *instance.products, *instance.machines]) as missing:
-        page = _page(_panels(instance, result.replay), heading, "days" if in_days else "")
-        dpi = min(130, math.sqrt(_MOST_PIXELS / math.prod(page.get_size_inches())))
-        page.savefig(picture, format=path.suffix[1:].lower(), dpi=dpi)
-    path.write_bytes(picture.getvalue())
-    if missing and path.suffix.lower() != ".svg":
-        log.warning(
-            "%s: no installed font has %s; an SVG plot leaves the choice of font to its viewer",
-            *(path, " ".join(sorted(missing)[:10])),
-        )
 
 
-def _panels(instance: Instance, played: Replay) -> list[Panel]:
-    decay = dict(zip(instance.products, instance.deterioration_rate.tolist(), strict=True))
-    lane = min(0.7, max(0.22, 4.5 / len(played.products)))
-    return [
-        Panel(machine, [p for p in played.products if p.machine == machine.machine], decay, lane)
-        for machine in played.machines
-    ]
-
-
-def _page(panels: Sequence[Panel], heading: str, unit: str) -> Figure:
-    """Placed by hand: a layout engine takes many seconds over hundreds of labels."""
-    across = max(1, min(len(panels), round(math.sqrt(sum(p.height + 1 for p in panels) / 8))))
-    rows = [panels[first : first + across] for first in range(0, len(panels), across)]
-    names = [shortened(product.product) for panel in panels for product in panel.products]
-    left = 0.3 + 0.085 * max(4, *map(width, names))
-    inner = 10.0 if across == 1 else 8.0
-    heights = [_ABOVE + max(panel.height for panel in row) + _BELOW for row in rows]
-    wide, high = across * (left + inner + _RIGHT), _HEADING + sum(heights)
-
-    page = Figure(figsize=(wide, high))
-    page.text(left / wide, 1 - 0.3 / high, heading, fontsize=12)
-    page.legend(
-        handles=[
-            Patch(color=SETUP_COLOUR, label="setup"),
-            Patch(color=IDLE_COLOUR, label="idle"),
-            Patch(
-                color="none",
-                label="Colours are products. Each stock curve runs from zero to its own peak.",
-            ),
-        ],
-        loc="upper left",
-        bbox_to_anchor=(left / wide, 1 - 0.42 / high),
-        ncols=3,
-        frameon=False,
-        borderpad=0,
-        borderaxespad=0,
+def _row(instance: Instance, place: int, product: ProductReplay, colour: str) -> Row:
+    times, levels = _trace(product.stock, instance.deterioration_rate[place])
+    return Row(
+        product.product,
+        instance.family[place],
+        colour,
+        setups=[(lot.setup_start, lot.start - lot.setup_start) for lot in product.lots],
+        runs=[(lot.start, lot.end - lot.start) for lot in product.lots],
+        times=times,
+        levels=levels,
+        limits=stock_limits(instance, place, np.full_like(times, instance.shelf_life[place])),
     )
-    top = high - _HEADING
-    for row, height in zip(rows, heights, strict=True):
-        for place, panel in enumerate(row):
-            x, y = place * wide / across + left, top - _ABOVE - panel.height
-            axes = page.add_axes((x / wide, y / high, inner / wide, panel.height / high))
-            panel.draw(axes, inner, unit)
-        top -= height
-    return page
+
+
+def _trace(stock: StockCurve, decay: float) -> tuple[Floats, Floats]:
+    """Between the replay's points stock is straight, or with decay exponential."""
+    times, levels = np.array(stock.times), np.array(stock.levels)
+    if decay == 0:
+        return times, levels
+    shares = np.linspace(0, 1, 12)
+    spans = np.diff(times)[:, None]
+    fading = np.maximum(decay * spans, 1e-9)
+    progress = np.expm1(-fading * shares) / np.expm1(-fading)
+    return (
+        (times[:-1, None] + spans * shares).ravel(),
+        (levels[:-1, None] + np.diff(levels)[:, None] * progress).ravel(),
+    )
