@@ -1,0 +1,1 @@
+"""Dated plans: a wheel on a calendar, from the stock on hand."""

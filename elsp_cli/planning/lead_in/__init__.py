@@ -1,0 +1,1 @@
+"""The lots that lead from the stock on hand onto the wheel."""

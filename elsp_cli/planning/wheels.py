@@ -1,0 +1,46 @@
+"""Getting a wheel that leaves room for rounding and for days without work."""
+
+import logging
+from collections.abc import Callable
+
+from elsp_cli.model.instance import Instance
+from elsp_cli.model.result import Result, Status
+from elsp_cli.model.schedule import Schedule
+from elsp_cli.planning.margins import instances_with_margins, with_lots_of_one_multiple
+from elsp_cli.planning.plant import Plant
+from elsp_cli.planning.summary import CheckedPlan, checked_plan
+
+Solve = Callable[[Instance], Result]
+log = logging.getLogger(__name__)
+
+
+def solve_with_margins(plant: Plant, solve: Solve) -> Result:
+    """The result for the widest margins that leave a wheel, or else the failure without any."""
+    for instance in instances_with_margins(plant):
+        result = solve(instance)
+        if result.replay is not None:
+            if coarser := with_lots_of_one_multiple(plant, instance, result.replay):
+                again = solve(coarser)
+                return again if again.status is Status.OK else result
+            break
+        if result.status not in (Status.INFEASIBLE, Status.NO_SCHEDULE):
+            break
+    return result
+
+
+def plan_given_wheel(plant: Plant, wheel: Schedule, retime: Solve) -> CheckedPlan:
+    """The wheel as it is, unless its order of lots, timed again with margins, breaks less."""
+    as_given = checked_plan(plant, wheel)
+    if not as_given.replay.breaches or next(instances_with_margins(plant)) is plant.instance:
+        return as_given
+    retimed = solve_with_margins(plant, retime).schedule
+    if retimed is None:
+        return as_given
+    other = checked_plan(plant, retimed)
+    if len(other.replay.breaches) >= len(as_given.replay.breaches):
+        return as_given
+    log.warning(
+        "The given wheel would break limits once it is rounded and dated, so its order of lots "
+        "was kept and timed again, with margins."
+    )
+    return other

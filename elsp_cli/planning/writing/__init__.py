@@ -1,0 +1,1 @@
+"""A checked plan as CSV, JSON or a workbook."""
