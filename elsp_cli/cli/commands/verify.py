@@ -5,42 +5,54 @@ from typing import Any
 
 import click
 
+from elsp_cli.cli.output.messages import tell
 from elsp_cli.cli.reading_flags import reading_flags
+from elsp_cli.cli.searching import plot_flag
 from elsp_cli.model.errors import InvalidSchedule
 
+_EDITING_HINT = (
+    "In a run list, times that are left empty are worked out from the order and the quantities. "
+    "`elsp solve --sequence` finds the best quantities for an order."
+)
 
-@click.command(short_help="Check a schedule and the cost that it states.")
+
+@click.command(short_help="Check and price a schedule or a run list.")
 @click.argument("file", type=click.Path(path_type=Path))
-@click.argument("schedule", type=click.Path(allow_dash=True), metavar="SCHEDULE.json")
+@click.argument("schedule", type=click.Path(allow_dash=True))
+@plot_flag
 @reading_flags
-def verify(file: Path, schedule: str, **reading: Any) -> None:
-    """Replay a schedule for the products in FILE, and check its stated cost and lower bound.
+def verify(file: Path, schedule: str, plot: Path | None, **reading: Any) -> None:
+    """Replay SCHEDULE for the products in FILE, and check any cost and lower bound that it states.
 
-    Exits 0 if it is valid, and 1, naming the first fault, if not. Give the flags that FILE was
-    solved with. Without --machines or a machine column, the schedule may use any number of
-    identical machines.
+    SCHEDULE is JSON, or a run list as CSV or xlsx; - is standard input. Exits 0 if it is valid,
+    and 1, naming the first fault, if not. Give the flags that FILE was solved with. Without
+    --machines or a machine column, the schedule may use any number of identical machines.
 
     \b
     Examples:
       elsp verify data/bomberger.csv schedule.json
+      elsp verify line.csv edited_runs.csv --plot wheel.png
       elsp solve plant.csv --machines 3 --format json | elsp verify plant.csv -
     """
-    from elsp_cli.cli.output.layout import aligned
-    from elsp_cli.cli.output.schedule_text import cost_rows
+    from elsp_cli.cli.output.schedule_text import verification
     from elsp_cli.files.schedules.reading import check_claims, read_schedule
-    from elsp_cli.files.tables.reading import Reading, read_instance_file
-    from elsp_cli.reports.render.labels import counted
+    from elsp_cli.files.tables.options import Reading
+    from elsp_cli.files.tables.reading import read_instance_file
 
-    stated = read_schedule(click.open_file("-", "rb") if schedule == "-" else Path(schedule))
-    busy = sum(1 for timeline in stated.schedule.machines if timeline.lots)
-    read = read_instance_file(file, Reading(**reading), default_machines=max(1, busy))
+    source = click.open_file("-", "rb") if schedule == "-" else Path(schedule)
+    stated = read_schedule(source, reading["decimal"])
+    read = read_instance_file(file, Reading(**reading), max(1, stated.busy_machines))
+    if plot:
+        from elsp_cli.reports.schedule.plot import check_plot, plot_schedule
+
+        check_plot(read.instance, plot)
     try:
         played = check_claims(read.instance, stated)
     except InvalidSchedule as fault:
-        click.echo(f"{schedule}: invalid: {fault}", err=True)
+        tell(f"{schedule}: invalid: {fault}")
+        if stated.is_run_list:
+            tell(_EDITING_HINT)
         raise click.exceptions.Exit(1) from fault
-    lots = sum(len(product.lots) for product in played.products)
-    claim = "it states no cost" if stated.cost is None else "its stated cost is right"
-    size = f"{counted(lots, 'lot')} on {counted(busy, 'machine')}"
-    click.echo(f"The schedule is valid, with {size}; {claim}.")
-    click.echo(aligned(cost_rows(played, read.in_days), "<><"))
+    click.echo(verification(played, stated.cost is not None, read.in_days))
+    if plot:
+        plot_schedule(read.instance, played, plot, title=file.name, in_days=read.in_days)

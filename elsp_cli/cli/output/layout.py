@@ -16,3 +16,9 @@ def aligned(rows: Sequence[Sequence[str]], sides: str) -> str:
             cells.append(cell + padding if side == "<" else padding + cell)
         lines.append("  ".join(cells).rstrip())
     return "\n".join(lines)
+
+
+def without_empty_columns(rows: Sequence[Sequence[str]], sides: str) -> tuple[list[list[str]], str]:
+    """The arguments for `aligned`, less each column that has nothing under its header."""
+    kept = [place for place in range(len(sides)) if any(row[place] for row in rows[1:])]
+    return [[row[place] for place in kept] for row in rows], "".join(sides[place] for place in kept)

@@ -1,98 +1,121 @@
-"""The text that `elsp solve` prints: what the schedule costs, and what a planner must do."""
+"""The text that `elsp solve` and `elsp verify` print about a schedule and its cost."""
 
+from collections.abc import Mapping
+
+from elsp_cli.cli.output import wheel_text
 from elsp_cli.cli.output.layout import aligned
 from elsp_cli.model.instance import Instance
-from elsp_cli.model.replay import ProductReplay, Replay
-from elsp_cli.model.result import Result
+from elsp_cli.model.replay import Replay
+from elsp_cli.model.result import Result, Status, percent_above
 from elsp_cli.reports.render.labels import counted, figure
-from elsp_cli.support.printable import printable
+
+Row = tuple[str, str, str]
 
 
 def summary(
-    instance: Instance, result: Result, common_cycle_cost: float | None, in_days: bool
+    instance: Instance,
+    result: Result,
+    common_cycle: Result | None,
+    in_days: bool,
+    given_options: Mapping[str, object] | None = None,
+    free_order: Result | None = None,
 ) -> str:
+    """Where `result` times a given order, `free_order` is what the search finds by itself."""
     played = result.replay
-    assert played is not None
+    assert played is not None and result.schedule is not None
     heading = (
         f"{counted(len(instance.products), 'product')} on "
         f"{counted(len(instance.machines), 'machine')} at utilisation {instance.utilization:.1%}; "
         f"method {result.method}, {result.seconds:.2f} s"
     )
-    rows = cost_rows(played, in_days) + _comparison_rows(result, played, common_cycle_cost)
+    rows = cost_rows(played, in_days) + _bound_rows(result)
+    if common_cycle:
+        rows += _common_cycle_rows(played, common_cycle)
+    if free_order:
+        rows.append(_free_order_row(played, free_order))
+    if result.emi_pct is not None and result.model_cost is not None:
+        about = f"Yao's approximation with deterioration; EMI {result.emi_pct:.2f}%"
+        rows.append(("Model cost", figure(result.model_cost), about))
     parts = (
         heading,
         aligned(rows, "<><"),
-        _machines(instance, played, in_days),
-        _products(played, several_machines=len(instance.machines) > 1),
+        wheel_text.machine_table(instance, played, in_days),
+        wheel_text.sequences(result.schedule),
+        wheel_text.product_table(instance, played, in_days),
+        wheel_text.binding_limits(played),
+        wheel_text.simpler_wheels(result, given_options or {}, in_days),
         "Opening stock is what must be on hand when the machine's first setup begins.\n"
-        "For the lots in order, with their times, add --format csv.",
+        "Cover is the days of demand in one lot. For each lot's times, add --format csv.\n"
+        "For dates, from the stock that you have, use `elsp plan`.",
     )
-    return "\n\n".join(parts)
+    return "\n\n".join(filter(None, parts))
 
 
-def cost_rows(played: Replay, in_days: bool) -> list[tuple[str, str, str]]:
-    split = {
-        "setup": played.setup_cost,
-        "holding": played.holding_cost,
-        "spoilage": played.spoilage_cost,
-    }
-    return [
+def verification(played: Replay, states_cost: bool, in_days: bool) -> str:
+    lots = sum(len(product.lots) for product in played.products)
+    size = f"{counted(lots, 'lot')} on {counted(len(played.machines), 'machine')}"
+    claim = "its stated cost is right" if states_cost else "it states no cost"
+    parts = (
+        f"The schedule is valid, with {size}; {claim}.",
+        aligned(cost_rows(played, in_days), "<><"),
+        wheel_text.binding_limits(played),
+    )
+    return "\n".join(filter(None, parts))
+
+
+def cost_rows(played: Replay, in_days: bool) -> list[Row]:
+    safety = played.safety_stock_cost
+    rows = [
         (f"Cost per {'day' if in_days else 'time unit'}", figure(played.cost), ""),
-        *((f"  {part}", figure(cost), "") for part, cost in split.items()),
+        ("  setup", figure(played.setup_cost), ""),
+        (
+            "  holding",
+            figure(played.holding_cost),
+            f"of which safety stock {figure(safety)}" if safety else "",
+        ),
+        ("  spoilage", figure(played.spoilage_cost), ""),
     ]
+    if played.production_cost:
+        rows.append(("  production", figure(played.production_cost), ""))
+    return rows
 
 
-def _comparison_rows(
-    result: Result, played: Replay, common_cycle_cost: float | None
-) -> list[tuple[str, str, str]]:
+def _bound_rows(result: Result) -> list[Row]:
     gap = "no gap can be stated against zero"
     if result.gap_pct is not None:
         gap = f"proven gap {max(0.0, result.gap_pct):.2f}%: no schedule costs less than this"
     rows = [("Lower bound", figure(result.lower_bound or 0.0), gap)]
-    if common_cycle_cost:
-        saving = common_cycle_cost - played.cost
-        share = saving / common_cycle_cost
-        verdict = f"saving {figure(saving)} ({share:.1%})"
-        if abs(share) < 1e-9:
-            verdict = "no saving"
-        elif share < 0:
-            verdict = f"no saving: this schedule is {-share:.1%} dearer"
-        rows.append(("Common cycle", figure(common_cycle_cost), verdict))
-    if result.emi_pct is not None and result.model_cost is not None:
-        about = f"Yao's approximation with deterioration; EMI {result.emi_pct:.2f}%"
-        rows.append(("Model cost", figure(result.model_cost), about))
+    if result.class_bound is not None:
+        above = percent_above(result.cost, result.class_bound) or 0.0
+        verdict = f"not proved optimal: the best of the method's class is within {above:.2f}%"
+        if result.optimal_in_class:
+            verdict = "proved optimal among the schedules that the method searches"
+        rows.append(("Class bound", figure(result.class_bound), verdict))
     return rows
 
 
-def _machines(instance: Instance, played: Replay, in_days: bool) -> str:
-    cycle = "Cycle (days)" if in_days else "Cycle"
-    rows = [("Machine", cycle, "Products", "Lots", "Production", "Setup", "Idle")]
-    for machine in played.machines:
-        lots = [len(each.lots) for each in played.products if each.machine == machine.machine]
-        shares = machine.production_share, machine.setup_share, machine.idle_share
-        production, setup, idle = (f"{share:.1%}" for share in shares)
-        name, length = printable(machine.machine), figure(machine.cycle_time)
-        rows.append((name, length, str(len(lots)), str(sum(lots)), production, setup, idle))
-    table = aligned(rows, "<>>>>>>")
-    unused = len(instance.machines) - len(played.machines)
-    return f"{table}\n{counted(unused, 'machine')} not needed." if unused else table
+def _common_cycle_rows(played: Replay, common_cycle: Result) -> list[Row]:
+    if common_cycle.status in (Status.INFEASIBLE, Status.NO_SCHEDULE):
+        return [("Common cycle", "none", "no wheel with one lot of each product was found")]
+    if not common_cycle.cost:
+        return []
+    saving = common_cycle.cost - played.cost
+    share = saving / common_cycle.cost
+    verdict = f"saving {figure(saving)} ({share:.1%})"
+    if abs(share) < 1e-9:
+        verdict = "no saving"
+    elif share < 0:
+        verdict = f"no saving: this schedule is {-share:.1%} dearer"
+    return [("Common cycle", figure(common_cycle.cost), verdict)]
 
 
-def _products(played: Replay, several_machines: bool) -> str:
-    rows = [["Product", "Machine", "Lots", "Lot size", "Peak stock", "Opening stock"]]
-    order = {machine.machine: place for place, machine in enumerate(played.machines)}
-    for product in sorted(played.products, key=lambda product: order[product.machine]):
-        stock = product.stock
-        opening = stock.opening if stock.opening > 1e-9 * stock.peak else 0.0
-        names = printable(product.product), printable(product.machine)
-        amounts = _lot_sizes(product), figure(stock.peak, 4), figure(opening, 4)
-        rows.append([*names, str(len(product.lots)), *amounts])
-    if several_machines:
-        return aligned(rows, "<<>>>>")
-    return aligned([[row[0], *row[2:]] for row in rows], "<>>>>")
-
-
-def _lot_sizes(product: ProductReplay) -> str:
-    sizes = [lot.quantity for lot in product.lots]
-    smallest, largest = figure(min(sizes), 4), figure(max(sizes), 4)
-    return smallest if smallest == largest else f"{smallest} to {largest}"
+def _free_order_row(played: Replay, free_order: Result) -> Row:
+    label = f"Method {free_order.method}"
+    if free_order.replay is None:
+        return label, "none", free_order.message
+    saving = played.cost - free_order.replay.cost
+    if saving <= 1e-9 * played.cost:
+        return label, figure(free_order.replay.cost), "would save nothing on this order"
+    lots = counted(sum(len(product.lots) for product in free_order.replay.products), "lot")
+    verdict = f"would save {figure(saving)} ({saving / played.cost:.1%}), with {lots}"
+    return label, figure(free_order.replay.cost), verdict

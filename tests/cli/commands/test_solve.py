@@ -41,7 +41,7 @@ def test_text_for_one_product_is_the_economic_production_quantity(plant):
     assert numbers_after("spoilage", text) == [0]
     assert numbers_after("1  ", text) == pytest.approx([lot / 10, 1, 1, 25, 10, 65])
     # The opening stock covers the one day of setup.
-    assert numbers_after("bolt", text) == pytest.approx([1, lot, 0.75 * lot, 10])
+    assert numbers_after("bolt", text) == pytest.approx([1, lot, 0.75 * lot, 10, lot / 10])
 
 
 def test_text_gives_the_proven_gap_and_the_saving_over_a_common_cycle():
