@@ -76,11 +76,11 @@ def rounded(line: Line, intended: Intended, opening_cover: Floats) -> Rounded:
 
 
 def _latest(earliest: Floats, due: Floats, setups: Floats, runs: Floats) -> Floats:
-    """Puts each lot but the first and last off until it is due, or the next needs the machine."""
-    starts = earliest.tolist()
-    for place in reversed(range(1, len(starts) - 1)):
-        room = starts[place + 1] - setups.item(place + 1) - runs.item(place)
-        starts[place] = max(starts[place], min(due.item(place), room))
+    """Puts each lot but the first off until it is due, or until the next needs the machine."""
+    starts, taken_from = earliest.tolist(), math.inf
+    for place in reversed(range(1, len(starts))):
+        starts[place] = max(starts[place], min(due.item(place), taken_from - runs.item(place)))
+        taken_from = starts[place] - setups.item(place)
     return np.array(starts)
 
 

@@ -14,7 +14,7 @@ from elsp_cli.planning.line import Line
 EXTRA = -1
 MOST_LOTS = 1000
 _MOST_ENTRIES = 300
-_ROUNDS = 1, 2, 3, 5, 8
+_ROUNDS = 1, 2, 3, 5, 8, 13, 21
 
 
 @dataclass(frozen=True)
@@ -53,11 +53,15 @@ class Orders:
 
     def with_rounds(self) -> Iterator[Order]:
         """For low stock: rounds of short lots, each with more products than the one before."""
+        line = self._line
+        spare = max(1e-6, 1 - (line.demand / line.rate).sum())
+        shortest_rotation = line.own_setup.time.sum() / spare
         for rounds in _ROUNDS:
             for entry in self.entries[: 2 if rounds == 1 else 1]:
                 needed = self._first_starts(entry) + self._time_to_catch_up(entry)
-                shares = 0.5 ** np.arange(rounds)[::-1]
-                members = [self._due < share * needed for share in shares]
+                first = max(min(2 * shortest_rotation, needed.max()), 1e-3 * needed.max(), 1e-9)
+                reaches = np.geomspace(max(first, needed.max()), first, rounds)[::-1]
+                members = [self._due < np.minimum(needed, reach) for reach in reaches]
                 if sum(map(np.count_nonzero, members)) > MOST_LOTS:
                     return
                 yield self._joined([p for due in members for p in self._by_due(due)], entry)
