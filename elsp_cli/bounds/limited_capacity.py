@@ -57,7 +57,7 @@ def limited_pooled_bound(
         spare -= product.load
         setups += product.setup_time
         scale += product.holding * product.setup_time
-    if spare < 0 or (spare == 0 and setups > 0):
+    if spare < -MARGIN * machines or (spare <= 0 and setups > 0):
         return math.inf, math.inf
     best, overload = _dual(products, ranges, cycle, machines, 0.0)
     if overload <= 0:
@@ -136,7 +136,8 @@ def _fill_priced(
 
 def _priced(tables: LotTables, prices: Floats) -> tuple[Floats, Floats]:
     costs, shares = np.empty(tables.products.shape), np.empty(tables.products.shape)
-    for machine, price in enumerate(prices.tolist()):
+    # A shade less than the price, lest rounding prove a full machine overloaded.
+    for machine, price in enumerate((prices * (1 - 1e-9)).tolist()):
         products, ranges = tables.products[machine], tables.ranges[machine]
         _fill_priced(products, ranges, tables.cycle, price, costs[machine], shares[machine])
-    return costs, shares
+    return costs, shares * (1 - 1e-9)

@@ -45,9 +45,9 @@ def limited_partition_bound(
 @kernel
 def _one_machine_bound(products: Records, ranges: Records, cycle: float) -> float:
     limited, _ = limited_pooled_bound(products, ranges, cycle, 1.0)
-    if limited == math.inf:
-        return limited
     unlimited = machine_bound(products)
+    if unlimited == math.inf:  # `limited` decides that, with a margin for rounding
+        return limited
     for limits in ranges:
         unlimited += limits.fixed_cost
     return max(limited, unlimited)

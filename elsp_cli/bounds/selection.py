@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 from elsp_cli.bounds import capacity, conflicts, limited_capacity, limited_partition, partition
 from elsp_cli.bounds.capacity import Bounds
+from elsp_cli.bounds.flow import scope as flow
 from elsp_cli.model.instance import Instance
 
 
@@ -33,4 +34,8 @@ def strongest_bound(instance: Instance, should_stop: Callable[[], bool] = lambda
     bound = 0.0
     if features <= limited_partition.VALID_UNDER:
         bound = limited_partition.limited_partition_bound(instance, should_stop)
+    if bound < math.inf and features <= flow.VALID_UNDER and flow.is_worthwhile(instance):
+        from elsp_cli.bounds.flow.rounds import flow_bound  # late: it imports SciPy and Clarabel
+
+        bound = max(bound, flow_bound(instance, should_stop))
     return bound

@@ -1,0 +1,122 @@
+"""A conic programme, built in blocks of rows and solved by Clarabel."""
+
+import math
+from collections.abc import Callable
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import clarabel
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from elsp_cli.jit.arrays import Floats, Ints
+
+_MOST_ITERATIONS = 60
+# The certificate makes any multipliers safe, so this costs only strength.
+_TOLERANCE = 1e-6
+# A unit of work is about a second. The weights were fitted to CPU times on drawn lines of 30 to
+# 1,000 products: an iteration takes so much a row, and so much a multiplication in its factors.
+_A_ROW, _A_MULTIPLICATION = 5e-7, 2.5e-10
+
+
+class _Cone(IntEnum):
+    ZERO = 0
+    NONNEGATIVE = 1
+    SECOND_ORDER = 2
+
+
+class Answer(NamedTuple):
+    """If `infeasible`, the multipliers are the solver's evidence, and the values mean nothing."""
+
+    values: Floats
+    multipliers: Floats
+    infeasible: bool
+    work: float
+
+
+class ConicProgram:
+    """Minimise a linear cost. A row is a constant plus the terms that `add` gives it."""
+
+    def __init__(self) -> None:
+        self._costs: list[Floats] = []
+        self._constants: list[Floats] = []
+        self._cones: list[Ints] = []
+        self._terms: list[list[Any]] = []
+
+    def variables(self, count: int, cost: ArrayLike = 0.0) -> Ints:
+        first = sum(map(len, self._costs))
+        self._costs.append(np.full(count, cost, dtype=float))
+        return first + np.arange(count)
+
+    def zero_rows(self, count: int, constant: ArrayLike = 0.0) -> Ints:
+        return self._rows(_Cone.ZERO, count, constant)
+
+    def nonnegative_rows(self, count: int, constant: ArrayLike = 0.0) -> Ints:
+        return self._rows(_Cone.NONNEGATIVE, count, constant)
+
+    def add(self, rows: Ints, variables: Ints, factors: ArrayLike = 1.0) -> None:
+        """One term for each row, variable and factor in the same place."""
+        self._terms.append([part.ravel() for part in np.broadcast_arrays(rows, variables, factors)])
+
+    def add_table(self, rows: Ints, variables: Ints, factors: Any) -> None:
+        """`factors` is a table, dense or sparse, of rows × variables."""
+        entries = sparse.coo_array(factors, dtype=float)
+        self.add(rows[entries.row], variables[entries.col], entries.data)
+
+    def at_least_half_squares(self, area: Ints, count: Ints, total: Ints) -> None:
+        """area ≥ total²/(2·count): half the summed squares of `count` equal parts of `total`."""
+        rows = self._rows(_Cone.SECOND_ORDER, 3 * len(area), 0.0)
+        norm, first, second = rows.reshape(-1, 3).T
+        self.add(norm, area)
+        self.add(norm, count)
+        self.add(first, area)
+        self.add(first, count, -1.0)
+        self.add(second, total, math.sqrt(2))
+
+    def solve(self, should_stop: Callable[[], bool]) -> Answer:
+        costs, constants = np.concatenate(self._costs), np.concatenate(self._constants)
+        cones = np.concatenate(self._cones)
+        order = np.argsort(cones, kind="stable")
+        place = np.argsort(order)
+        rows, variables, factors = map(np.concatenate, zip(*self._terms, strict=True))
+        used = factors != 0
+        matrix = sparse.csc_matrix(
+            (-factors[used], (place[rows[used]], variables[used])), (len(cones), len(costs))
+        )
+        zero, nonnegative, second_order = np.bincount(cones, minlength=len(_Cone)).tolist()
+        solver = clarabel.DefaultSolver(
+            sparse.csc_matrix((len(costs), len(costs))),
+            costs,
+            matrix,
+            constants[order],
+            [clarabel.ZeroConeT(zero), clarabel.NonnegativeConeT(nonnegative)]
+            + [clarabel.SecondOrderConeT(3)] * (second_order // 3),
+            _settings(),
+        )
+        solver.set_termination_callback(lambda _: bool(should_stop()))
+        found = solver.solve()
+        infeasible = found.status in (
+            clarabel.SolverStatus.PrimalInfeasible,
+            clarabel.SolverStatus.AlmostPrimalInfeasible,
+        )
+        values, multipliers = np.array(found.x), np.array(found.z)[place]
+        factor = solver.get_info().linsolver.nnzL
+        work = (found.iterations + 2) * (_A_ROW * len(cones) + _A_MULTIPLICATION * factor**1.5)
+        return Answer(values, multipliers, infeasible, work)
+
+    def _rows(self, cone: _Cone, count: int, constant: ArrayLike) -> Ints:
+        first = sum(map(len, self._constants))
+        self._constants.append(np.full(count, constant, dtype=float))
+        self._cones.append(np.full(count, cone))
+        return first + np.arange(count)
+
+
+def _settings() -> Any:
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    settings.max_iter = _MOST_ITERATIONS
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _TOLERANCE
+    settings.direct_solve_method = "qdldl"  # one thread, and the same answer on any processor
+    settings.iterative_refinement_enable = False
+    return settings

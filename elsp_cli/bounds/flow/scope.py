@@ -1,0 +1,24 @@
+"""Where the flow bound holds, and where it repays its time. This file loads no solver."""
+
+import numpy as np
+
+from elsp_cli.bounds import limited_capacity
+from elsp_cli.model.features import Feature
+from elsp_cli.model.instance import Instance
+
+VALID_UNDER = limited_capacity.VALID_UNDER
+
+# On non-identical machines: the allowed pairs of product and machine, and the matrices' entries.
+_MOST_NODES, _MOST_ENTRIES = 2000, 2_000_000
+_MOST_WITHOUT_CHANGEOVERS = 30
+
+
+def is_worthwhile(instance: Instance) -> bool:
+    """Without changeovers it adds only what long runs and limits on stock force on one machine."""
+    products = len(instance.products)
+    if Feature.CHANGEOVERS not in instance.features:
+        return len(instance.machines) == 1 and 1 < products <= _MOST_WITHOUT_CHANGEOVERS
+    if instance.identical_machines:
+        return True
+    entries = products**2 * len(instance.machines)
+    return np.count_nonzero(instance.allowed) <= _MOST_NODES and entries <= _MOST_ENTRIES
