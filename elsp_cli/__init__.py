@@ -8,22 +8,34 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from elsp_cli.experiments.design.generating import generate_instances
     from elsp_cli.experiments.errors import SweepError
     from elsp_cli.experiments.sweep import run_config
     from elsp_cli.experiments.tables.results import Results, read_results
     from elsp_cli.files.schedules.reading import verify
     from elsp_cli.files.tables.instances import read_instance
     from elsp_cli.model.errors import InputError, InvalidSchedule
+    from elsp_cli.model.features import Feature
     from elsp_cli.model.instance import Instance
     from elsp_cli.model.replay import Replay
     from elsp_cli.model.result import Result, Status
     from elsp_cli.model.schedule import Lot, MachineSchedule, Schedule
-    from elsp_cli.solvers.interface import Context, NoSchedule, Options, Solver, Unsupported
+    from elsp_cli.reports.build import write_report
+    from elsp_cli.reports.schedule.plot import plot_schedule
+    from elsp_cli.solvers.interface import (
+        Context,
+        NoSchedule,
+        Options,
+        Solution,
+        Solver,
+        Unsupported,
+    )
     from elsp_cli.solvers.solve import solve
 
 __version__ = "1.0.0"
 __all__ = [
     "Context",
+    "Feature",
     "InputError",
     "Instance",
     "InvalidSchedule",
@@ -35,29 +47,37 @@ __all__ = [
     "Result",
     "Results",
     "Schedule",
+    "Solution",
     "Solver",
     "Status",
     "SweepError",
     "Unsupported",
+    "generate_instances",
+    "plot_schedule",
     "read_instance",
     "read_results",
     "run_config",
     "solve",
     "verify",
+    "write_report",
 ]
 
 _HOMES = {
+    "experiments.design.generating": ("generate_instances",),
     "experiments.errors": ("SweepError",),
     "experiments.tables.results": ("Results", "read_results"),
     "experiments.sweep": ("run_config",),
     "files.tables.instances": ("read_instance",),
     "files.schedules.reading": ("verify",),
     "model.errors": ("InputError", "InvalidSchedule"),
+    "model.features": ("Feature",),
     "model.instance": ("Instance",),
     "model.replay": ("Replay",),
     "model.result": ("Result", "Status"),
     "model.schedule": ("Lot", "MachineSchedule", "Schedule"),
-    "solvers.interface": ("Context", "NoSchedule", "Options", "Solver", "Unsupported"),
+    "reports.build": ("write_report",),
+    "reports.schedule.plot": ("plot_schedule",),
+    "solvers.interface": ("Context", "NoSchedule", "Options", "Solution", "Solver", "Unsupported"),
     "solvers.solve": ("solve",),
 }
 

@@ -11,6 +11,8 @@ from typing import Any
 import click
 
 from elsp_cli import __version__
+from elsp_cli.cli.output.messages import tell, wrapped
+from elsp_cli.experiments.execution.streams import open_closed_streams
 from elsp_cli.model.errors import InputError
 
 _NAMES = "solve", "plan", "verify", "run", "status", "show", "report", "generate", "methods", "init"
@@ -33,7 +35,7 @@ class Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            raise BadInput(str(error)) from error
+            raise BadInput(wrapped(str(error), len("Error: "))) from error
         except KeyboardInterrupt:
             ctx.exit(130)
         except OSError as error:
@@ -44,7 +46,7 @@ class Commands(click.Group):
 
 class _ToStderr(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        click.echo(self.format(record), err=True)
+        tell(self.format(record))
 
 
 @click.group(
@@ -61,6 +63,7 @@ def main() -> None:
       elsp run configs/case_b2.yaml     # compare methods on 240 instances
       elsp report results/case_b2
     """
+    open_closed_streams()
     logger = logging.getLogger("elsp_cli")
     logger.handlers = [_ToStderr()]
     logger.setLevel(logging.INFO)

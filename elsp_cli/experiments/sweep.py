@@ -1,56 +1,69 @@
 """Running a config: do what the folder's journal lacks, then write the tables."""
 
 import contextlib
-import logging
 import math
 import os
 import time
 import uuid
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from elsp_cli.experiments.config.values import parse_duration
-from elsp_cli.experiments.design.runs import Design, Run, read_design
+from elsp_cli.experiments.design.runs import Design, read_design
 from elsp_cli.experiments.execution.backends import Backend, LocalBackend
 from elsp_cli.experiments.execution.dispatch import Dispatcher
-from elsp_cli.experiments.store.backlog import split_plan
+from elsp_cli.experiments.execution.jobs import portable_methods
+from elsp_cli.experiments.recovery import Recovery
+from elsp_cli.experiments.store.backlog import Stored, find_backlog
+from elsp_cli.experiments.store.entries import ResultEntry
 from elsp_cli.experiments.store.folder import check_folder, holding
-from elsp_cli.experiments.store.journal import JournalEntry, JournalReader, JournalWriter, rewrite
-from elsp_cli.experiments.store.outcome import Outcome
 from elsp_cli.experiments.store.progress import note_start
+from elsp_cli.experiments.store.recording import Recorder
 from elsp_cli.experiments.tables.results import Results, read_results
-from elsp_cli.experiments.tables.writing import write_tables
+from elsp_cli.experiments.tables.writing import Tally, write_tables
 from elsp_cli.model.errors import InputError
+from elsp_cli.solvers.interface import Solver
 
 MAX_JOBS = 1024
-log = logging.getLogger(__name__)
 
 
 def run_config(
-    config: str | os.PathLike[str],
+    config: str | os.PathLike[str] | Mapping[str, Any],
     *,
     out: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
     fresh: bool = False,
     scheduler: str | None = None,
     max_time: float | str | None = None,
+    solvers: Sequence[Solver] = (),
+    methods: Sequence[str] = (),
+    overrides: Sequence[str] = (),
 ) -> Results:
-    """Run a config file as `elsp run` does; the keywords are its flags, and nothing is printed.
+    """Run a config, a file or a dict, as `elsp run` does. Nothing is printed.
 
-    A failed solve is a row of the results, and `max_time` leaves them not `complete`. Bad input
-    raises InputError; a busy folder, a full disk or a lost cluster raises SweepError. Whatever
-    ends the call, KeyboardInterrupt included, calling again carries on.
+    `solvers` are methods that no package provides; they may also stand in a dict's `methods`.
+    The other keywords are the command's flags, with `methods` for --method and `overrides` for
+    --set. A failed solve is a row of the results, and `max_time` leaves them not `complete`. Bad
+    input raises InputError; a busy folder, a full disk or a lost cluster raises SweepError.
+    Whatever ends the call, KeyboardInterrupt included, calling again carries on.
     """
     try:
         deadline = time.monotonic() + (math.inf if max_time is None else parse_duration(max_time))
     except ValueError as error:
         raise InputError(f"max_time: {error}") from None
     settings = Settings(jobs, fresh, scheduler, lambda: time.monotonic() >= deadline)
-    design = read_design(Path(config))
-    return run_plan(
-        design, design.default_folder if out is None else Path(out), settings, Observer()
+    design = read_design(
+        config, overrides=_listed(overrides), labels=_listed(methods), solvers=_listed(solvers)
     )
+    folder = design.default_folder if out is None else Path(out)
+    run_sweep(design, folder, settings, Observer())
+    return read_results(folder)
+
+
+def _listed(given: Any) -> list[Any]:
+    return [given] if isinstance(given, str | Solver) else list(given)
 
 
 @dataclass(frozen=True)
@@ -72,41 +85,47 @@ class Settings:
 class Observer:
     """Is told of a sweep's progress."""
 
-    def began(self, done: int, to_do: int, workers: int) -> None:
+    def began(self, done: int, to_do: int, only_bounds: int, workers: int) -> None:
         pass
 
-    def stored(self, records: list[JournalEntry]) -> None:
+    def stored(self, entries: list[ResultEntry]) -> None:
         pass
 
 
-def run_plan(design: Design, folder: Path, settings: Settings, observer: Observer) -> Results:
+def run_sweep(design: Design, folder: Path, settings: Settings, observer: Observer) -> Tally:
+    """Solves with the chosen methods, and writes the tables of all."""
     check_folder(folder)
-    sweep = uuid.uuid4().hex
     with holding(folder):
-        # Connecting comes first, so that a wrong address costs nothing even with --fresh.
-        with contextlib.closing(_backend(sweep, settings)) as backend:
-            stored, end = _recover(design, folder, settings.fresh)
-            done, to_do = split_plan(design, stored)
-            with contextlib.closing(JournalWriter(folder, end)) as journal:
+        stored = _work_off_backlog(design, folder, settings, observer)
+        if _has_overturned_runs(design, stored) and not settings.should_stop():
+            stored = _work_off_backlog(design, folder, replace(settings, fresh=False), observer)
+        return write_tables(design, stored, folder)
 
-                def store(finished: list[tuple[Run, Outcome]]) -> None:
-                    records = [
-                        JournalEntry(
-                            run.key, run.instance, run.replication, run.method.label, outcome
-                        )
-                        for run, outcome in finished
-                    ]
-                    journal.append(records)
-                    stored.update((record.key, record.outcome) for record in records)
-                    observer.stored(records)
 
-                note_start(folder, design.name, len(design), done, journal.start)
-                observer.began(done.total(), len(to_do), backend.slots)
-                dispatcher = Dispatcher(to_do, backend, sweep, design.config.timeout)
-                dispatcher.run(store, settings.should_stop)
-        del to_do, dispatcher  # the tables need the memory
-        write_tables(design, stored, folder)
-        return read_results(folder)
+def _work_off_backlog(
+    design: Design, folder: Path, settings: Settings, observer: Observer
+) -> Stored:
+    sweep, chosen = uuid.uuid4().hex, design.only_chosen()
+    methods = portable_methods(chosen.methods)
+    # Connecting comes first, so that a wrong address costs nothing even with --fresh.
+    with contextlib.closing(_backend(sweep, settings)) as backend:
+        recovery = Recovery(design, folder)
+        recovery.tell(settings.fresh)
+        recovery.mend(settings.fresh)
+        backlog = find_backlog(chosen, recovery.stored)
+        done = backlog.done.total()
+        with Recorder(folder, recovery.stored) as recorder:
+            note_start(folder, design.name, len(chosen), backlog.done, recorder.start)
+            observer.began(done, len(chosen) - done, backlog.only_bounds, backend.slots)
+            dispatcher = Dispatcher(backlog.tasks, methods, backend, sweep, design.config.timeout)
+            del backlog  # the dispatcher frees each task once it is answered
+            dispatcher.run(lambda new: observer.stored(recorder.record(new)), settings.should_stop)
+    return recovery.stored
+
+
+def _has_overturned_runs(design: Design, stored: Stored) -> bool:
+    keys = {key for key, outcome in stored.outcomes.items() if stored.is_overturned(key, outcome)}
+    return bool(keys) and any(run.key in keys for run in design.only_chosen())
 
 
 def _backend(sweep: str, settings: Settings) -> Backend:
@@ -120,26 +139,3 @@ def _backend(sweep: str, settings: Settings) -> Backend:
             "`pip install '.[cluster]'` in elsp's folder, or `pip install 'dask[distributed]'`"
         ) from error
     return ClusterBackend(sweep, settings.scheduler, settings.should_stop)
-
-
-def _recover(design: Design, folder: Path, fresh: bool) -> tuple[dict[str, Outcome], int]:
-    """The stored outcomes by key, and where the journal's sound part ends."""
-    reader = JournalReader(folder)
-    stored = {record.key: record.outcome for record in reader}
-    if reader.torn:
-        log.warning(
-            "%s: the last record was torn by a crash or a full disk; it is dropped, "
-            "and its run is done again",
-            reader.path,
-        )
-    if reader.damaged:
-        log.warning(
-            "%s: %d damaged record(s) are dropped, and their runs are done again",
-            *(reader.path, reader.damaged),
-        )
-    # Forgetting first lets a plain rerun finish an interrupted --fresh.
-    forgotten = {run.key for run in design if stored.pop(run.key, None)} if fresh else set()
-    if forgotten or reader.damaged:
-        rewrite(folder, without=forgotten)
-        return stored, reader.path.stat().st_size
-    return stored, reader.end

@@ -21,7 +21,7 @@ def status(folder: Path) -> None:
       elsp status results/case_b2
       watch elsp status results/case_b2
     """
-    from elsp_cli.cli.output.sweep_text import FAILURES_SHOWN, counts_text, record_text
+    from elsp_cli.cli.output.sweep_text import FAILURES_SHOWN, counts_text, entry_text
     from elsp_cli.experiments.store.progress import read_progress
     from elsp_cli.support.printable import printable
 
@@ -38,7 +38,7 @@ def status(folder: Path) -> None:
     ]
     if progress.failures:
         lines.append("Failures, which the next `elsp run` tries again:")
-        lines += [f"  {record_text(each)}" for each in progress.failures[:FAILURES_SHOWN]]
+        lines += [f"  {entry_text(each, folder)}" for each in progress.failures[:FAILURES_SHOWN]]
         if (more := len(progress.failures) - FAILURES_SHOWN) > 0:
             lines.append(f"  and {more} more")
     click.echo("\n".join(map(printable, lines)))

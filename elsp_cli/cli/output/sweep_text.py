@@ -6,9 +6,10 @@ from collections.abc import Container, Mapping
 from pathlib import Path
 
 from elsp_cli.cli.output.layout import aligned
+from elsp_cli.experiments.store.entries import ResultEntry
 from elsp_cli.experiments.store.folder import SUMMARY
-from elsp_cli.experiments.store.journal import JournalEntry
 from elsp_cli.experiments.store.outcome import STATUSES
+from elsp_cli.experiments.store.tracebacks import with_full_path
 from elsp_cli.files.csv_text import from_text
 from elsp_cli.support.printable import printable
 
@@ -22,9 +23,9 @@ def counts_text(statuses: Mapping[str, int]) -> str:
     return ", ".join(f"{statuses[status]} {status}" for status in STATUSES if statuses.get(status))
 
 
-def record_text(record: JournalEntry) -> str:
-    run = f"{record.method} on {record.instance}, replication {record.replication}"
-    return f"{record.outcome.status}: {run}: {record.outcome.message}"
+def entry_text(entry: ResultEntry, folder: Path) -> str:
+    run = f"{entry.method} on {entry.instance}, replication {entry.replication}"
+    return f"{entry.outcome.status}: {run}: {with_full_path(entry.outcome.message, folder)}"
 
 
 def duration_text(seconds: float) -> str:
@@ -37,7 +38,7 @@ def duration_text(seconds: float) -> str:
 def closing_tables(folder: Path, files: Container[str]) -> str:
     """A digest of summary.csv. `files` has the names of the cells that are files."""
     with (folder / SUMMARY).open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file))
+        rows = [row for row in csv.DictReader(file) if int(row["runs"])]
     by_method: dict[str, Rows] = defaultdict(list)
     groups: dict[str, dict[str, Rows]] = defaultdict(lambda: defaultdict(list))
     for row in rows:

@@ -10,7 +10,7 @@ from elsp_cli.experiments.design.identity import digest
 from elsp_cli.model.errors import InputError, suggest
 from elsp_cli.solvers.interface import Solver
 from elsp_cli.solvers.options import options_in_key
-from elsp_cli.solvers.registry import parse_options
+from elsp_cli.solvers.registry import parse_options, solver_origin
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +55,7 @@ def methods_of(entries: Sequence[MethodEntry], unpackaged: Collection[str]) -> l
 
 def entry_methods(entry: MethodEntry, unpackaged: Collection[str] = ()) -> Iterator[Method]:
     solver = entry.solver
-    origin: dict[str, str] = {}
+    origin = solver_origin(solver)
     for options in entry.combinations():
         parsed = parse_options(solver, options)
         values = parsed.model_dump(mode="json")

@@ -1,4 +1,4 @@
-"""Where batches run. A back end feeds them to joblib and puts what comes back in an inbox."""
+"""Where batches run. A back end takes them one by one and puts what comes back in an inbox."""
 
 import queue
 import threading
@@ -7,14 +7,13 @@ from typing import NamedTuple, Protocol
 
 from joblib import Parallel, cpu_count, delayed
 
-from elsp_cli.experiments.execution.jobs import Batch
+from elsp_cli.experiments.execution.jobs import Batch, Delivery
 from elsp_cli.experiments.execution.supervision import solve_batch
 from elsp_cli.experiments.execution.worker_pool import dismiss
-from elsp_cli.experiments.store.outcome import Delivery
 
 
 class Lost(NamedTuple):
-    """A batch that the back end gave up on."""
+    """A batch whose Dask worker died under it."""
 
     batch: Batch
     cause: str
@@ -66,4 +65,4 @@ class LocalBackend:
         self._parallel.__exit__(None, None, None)
 
     def _solve(self, batch: Batch) -> None:
-        self.inbox.put(solve_batch(batch, self.inbox.put, self._halted.is_set))
+        solve_batch(batch, self.inbox.put, self._halted.is_set)

@@ -1,40 +1,47 @@
-"""Hands runs to a back end in batches, until each has an outcome or the sweep is stopped."""
+"""Hands tasks to a back end in batches, until each is answered or the sweep is stopped."""
 
 import contextlib
 import queue
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
-from elsp_cli.experiments.design.runs import Run
+from elsp_cli.experiments.design.methods import Method
 from elsp_cli.experiments.execution.backends import Backend, Lost
-from elsp_cli.experiments.execution.jobs import Batch, Job
+from elsp_cli.experiments.execution.jobs import Batch, Delivery, Job, PortableMethod
 from elsp_cli.experiments.execution.supervision import failure
 from elsp_cli.experiments.execution.worker_pool import TICK
-from elsp_cli.experiments.store.outcome import Delivery, Outcome
-from elsp_cli.experiments.store.provenance import solver_versions
+from elsp_cli.experiments.store.backlog import BoundsTask, Task
+from elsp_cli.experiments.store.provenance import worker_versions
+from elsp_cli.experiments.store.recording import Answer
 
 _BATCH_SECONDS = 0.2
-_OVERHEAD_SECONDS = 0.0004
+# What a job takes besides its own `seconds`: drawing the instance, and the reply.
+_OVERHEAD_SECONDS = 0.0002
 _WIND_DOWN_SECONDS = 0.6
-Store = Callable[[list[tuple[Run, Outcome]]], None]
+Store = Callable[[list[tuple[Task, Answer]]], None]
 
 
 class Dispatcher:
-    """joblib runs in a second thread, so that this one is always free to store and to stop."""
+    """The back end runs in a second thread, so this one is always free to store and to stop."""
 
     def __init__(
-        self, runs: Sequence[Run], backend: Backend, sweep: str, timeout: float | None
+        self,
+        tasks: Iterable[Task],
+        methods: Mapping[Method, PortableMethod],
+        backend: Backend,
+        sweep: str,
+        timeout: float | None,
     ) -> None:
-        self._runs, self._backend = runs, backend
-        self._terms = sweep, timeout, solver_versions()
-        self._answered = bytearray(len(runs))
+        self._unanswered: list[Task | None] = list(tasks)
+        self._methods, self._backend = methods, backend
+        self._terms = sweep, timeout, worker_versions()
         self._suspects: set[int] = set()
         self._seconds: dict[object, float] = {}
         self._halted = self._ended = False
 
     def run(self, store: Store, should_stop: Callable[[], bool]) -> None:
-        """Calls `store` with new outcomes, or with none, several times a second."""
+        """Calls `store` with new answers, or with none, several times a second."""
         threading.Thread(target=self._feed, daemon=True).start()
         try:
             while not self._ended and not should_stop():
@@ -51,7 +58,7 @@ class Dispatcher:
 
     def _feed(self) -> None:
         try:
-            while 0 in self._answered and not self._halted:
+            while any(self._unanswered) and not self._halted:
                 self._backend.run(self._batches())
                 self._backend.inbox.put([])
                 while not self._backend.inbox.empty() and not self._halted:
@@ -62,24 +69,31 @@ class Dispatcher:
             self._backend.inbox.put(None)
 
     def _batches(self) -> Iterator[Batch]:
-        """One round over the runs without an outcome. It ends early if the cluster has grown."""
+        """One round over the tasks without an answer."""
         jobs: list[Job] = []
-        expected, slots = 0.0, self._backend.slots
-        for number, run in enumerate(self._runs):
-            if self._answered[number]:
+        expected = 0.0
+        for number, task in enumerate(self._unanswered):
+            if self._halted:
+                return
+            if task is None:
                 continue
-            seconds = self._seconds.get(_kind(run), _BATCH_SECONDS)
             if number in self._suspects:
-                seconds = _BATCH_SECONDS
+                yield Batch([self._job(number, task)], *self._terms, suspect=True)
+                continue
+            seconds = self._seconds.get(_kind(task), _BATCH_SECONDS)
             if jobs and expected + seconds > _BATCH_SECONDS:
                 yield Batch(jobs, *self._terms)
                 jobs, expected = [], 0.0
-                if self._halted or self._backend.slots > 2 * slots:
-                    return
-            jobs.append(Job(number, run.cell.source, run.replication, run.method, run.seed))
+            jobs.append(self._job(number, task))
             expected += seconds
         if jobs:
             yield Batch(jobs, *self._terms)
+
+    def _job(self, number: int, task: Task) -> Job:
+        if isinstance(task, BoundsTask):
+            return Job(number, task.cell.source, task.replication)
+        method = self._methods[task.method]
+        return Job(number, task.cell.source, task.replication, method, task.seed)
 
     def _receive(self, store: Store) -> None:
         try:
@@ -90,24 +104,23 @@ class Dispatcher:
             raise item
         self._ended = item is None
         new = []
-        for number, outcome in self._blame(item) if isinstance(item, Lost) else item or []:
-            if not self._answered[number]:
-                self._answered[number] = 1
-                new.append((self._runs[number], outcome))
-                kind = _kind(self._runs[number])
-                seconds = outcome.seconds + _OVERHEAD_SECONDS
+        for number, answer in self._blame(item) if isinstance(item, Lost) else item or []:
+            if task := self._unanswered[number]:
+                self._unanswered[number] = None
+                new.append((task, answer))
+                kind, seconds = _kind(task), answer.outcome.seconds + _OVERHEAD_SECONDS
                 self._seconds[kind] = 0.8 * self._seconds.get(kind, seconds) + 0.2 * seconds
         store(new)
 
     def _blame(self, lost: Lost) -> Delivery:
-        """A job is at fault only if it was lost alone; jobs lost together go again singly."""
-        first, *others = lost.batch.jobs
-        if not others:
-            return [(first.number, failure(first, "error", lost.cause))]
+        """A job is at fault only if it is lost a second time, with a Dask worker to itself."""
+        if lost.batch.suspect:
+            return [(job.number, failure(job, "error", lost.cause)) for job in lost.batch.jobs]
         self._suspects.update(job.number for job in lost.batch.jobs)
         return []
 
 
-def _kind(run: Run) -> object:
-    """Runs of one kind take about equally long."""
-    return run.method, run.cell.products, run.cell.machines
+def _kind(task: Task) -> object:
+    """Tasks of one kind take about equally long."""
+    method = None if isinstance(task, BoundsTask) else task.method
+    return method, task.cell.products, task.cell.machines

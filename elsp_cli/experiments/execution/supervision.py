@@ -9,40 +9,48 @@ import time
 from collections import deque
 from collections.abc import Callable
 
-from elsp_cli.experiments.execution.jobs import Batch, Job
-from elsp_cli.experiments.execution.worker_pool import TICK, Abandoned, Cancelled, ready_worker
+from elsp_cli.experiments.execution.jobs import Batch, Delivery, Job, from_plain
+from elsp_cli.experiments.execution.worker_pool import (
+    TICK,
+    Abandoned,
+    Cancelled,
+    announce,
+    ready_worker,
+)
 from elsp_cli.experiments.execution.worker_process import WorkerProcess
-from elsp_cli.experiments.store.outcome import Delivery, Outcome
+from elsp_cli.experiments.store.outcome import Outcome
+from elsp_cli.experiments.store.recording import Answer
 from elsp_cli.model.errors import InputError
 
 # A shutdown signals every process at once; a death just before our own stop is no solve's fault.
 _GRACE_SECONDS = 0.2
 
 
-def solve_batch(batch: Batch, post: Callable[[Delivery], None], cancelled: Cancelled) -> Delivery:
-    """Outcomes are posted as they come; all are returned too, in case a post went astray.
-
-    Jobs that were not reached, as after a crash, have no outcome and are for another batch.
-    """
+def solve_batch(batch: Batch, post: Callable[[Delivery], None], cancelled: Cancelled) -> None:
+    """Posts the answers as they come. Jobs not reached, as after a crash, get none."""
     outbox = _Outbox(post)
     with contextlib.suppress(Abandoned):
         if not cancelled():
             with ready_worker(batch, cancelled) as worker:
                 _watch(worker, batch, outbox, cancelled)
-    return outbox.outcomes
+    outbox.post()
 
 
 class _Outbox:
     """Posts at most once a tick, so that quick solves travel together."""
 
     def __init__(self, post: Callable[[Delivery], None]) -> None:
-        self.outcomes: Delivery = []
-        self._post, self._posted, self._posted_at = post, 0, time.monotonic()
+        self.answers: Delivery = []
+        self._post, self._posted_at = post, time.monotonic()
 
     def post_if_due(self) -> None:
-        if len(self.outcomes) > self._posted and time.monotonic() - self._posted_at >= TICK:
-            self._post(self.outcomes[self._posted :])
-            self._posted, self._posted_at = len(self.outcomes), time.monotonic()
+        if time.monotonic() - self._posted_at >= TICK:
+            self.post()
+
+    def post(self) -> None:
+        if self.answers:
+            self._post(self.answers)
+            self.answers, self._posted_at = [], time.monotonic()
 
 
 def _watch(worker: WorkerProcess, batch: Batch, outbox: _Outbox, cancelled: Cancelled) -> None:
@@ -51,10 +59,11 @@ def _watch(worker: WorkerProcess, batch: Batch, outbox: _Outbox, cancelled: Canc
 
     def fail(status: str, message: str, seconds: float) -> None:
         job = waiting.popleft()
-        outbox.outcomes.append((job.number, failure(job, status, message, seconds)))
+        outbox.answers.append((job.number, failure(job, status, message, seconds)))
 
-    worker.send(batch.jobs)
-    began = time.monotonic()
+    worker.send("solve", (batch.jobs, batch.timeout is not None))
+    # The timeout applies once the worker says that it has warmed up and is solving.
+    began, solving = time.monotonic(), False
     while True:
         # Read before listening: if we were suspended meanwhile, the answer gets a chance to arrive.
         spent = time.monotonic() - began
@@ -65,27 +74,32 @@ def _watch(worker: WorkerProcess, batch: Batch, outbox: _Outbox, cancelled: Canc
                 if not cancelled():
                     fail("error", f"the worker process {content}", spent)
             return
-        if kind in ("outcome", "last outcome"):
-            began, outcome = time.monotonic(), Outcome(*content)
-            if outcome.seconds > limit:
-                fail("timeout", overrun, outcome.seconds)
+        if kind in ("answer", "last answer"):
+            answer = from_plain(content)
+            if solving and answer.outcome.seconds > limit:
+                fail("timeout", overrun, answer.outcome.seconds)
             else:
-                outbox.outcomes.append((waiting.popleft().number, outcome))
-            if kind == "last outcome":
+                outbox.answers.append((waiting.popleft().number, answer))
+            if kind == "last answer":
                 return
-        elif spent > limit:
+            began, solving = time.monotonic(), False
+        elif kind == "solving":
+            began, solving = time.monotonic(), True
+        elif solving and spent > limit:
             worker.kill()
             fail("timeout", overrun, spent)
             return
+        elif kind == "log":
+            announce(batch.sweep, content)
         if cancelled():
             worker.kill()  # what it has already sent is still read, up to its death
         outbox.post_if_due()
 
 
-def failure(job: Job, status: str, message: str, seconds: float = 0.0) -> Outcome:
-    """The outcome of a job whose worker never answered."""
+def failure(job: Job, status: str, message: str, seconds: float = 0.0) -> Answer:
+    """The answer for a job whose worker gave none."""
     try:
         utilization = job.instance().utilization
     except InputError:
         utilization = None
-    return Outcome(status, message, round(seconds, 6), utilization)
+    return Answer(Outcome(status, message, round(seconds, 6), utilization))

@@ -1,7 +1,7 @@
 """The program of a worker process. Requests and replies are pickles on its standard streams.
 
-A request is a method's name, to get ready for it, or a list of jobs. Each job is answered as
-soon as it is solved, so a crash or a hang is blamed on the right one.
+A request is to load a method, to warm up for a job, or to solve a list of jobs. Each job is
+answered as soon as it is solved, so a crash or a hang is blamed on the right one.
 """
 
 import contextlib
@@ -16,24 +16,20 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
-from importlib import import_module
 from typing import IO, Any
 
-from elsp_cli.experiments.execution.jobs import Job
+from elsp_cli.experiments.execution import answering
+from elsp_cli.experiments.execution.jobs import Job, PortableMethod, as_plain
+from elsp_cli.experiments.execution.streams import drop_unwritable_output, open_closed_streams
 from elsp_cli.experiments.execution.worker_process import IDLE_SECONDS
 from elsp_cli.experiments.store.outcome import Outcome
-from elsp_cli.experiments.store.provenance import solver_versions
+from elsp_cli.experiments.store.provenance import worker_versions
+from elsp_cli.experiments.store.recording import Answer
 from elsp_cli.model.errors import InputError
-from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
-from elsp_cli.solvers.registry import get_solver
-from elsp_cli.solvers.solve import solve
-from elsp_cli.solvers.warm_up import prepare, sample
-from elsp_cli.support.printable import printable
 
 # A batch that proves this slow is handed back, for its other jobs to be shared out.
 _BATCH_SECONDS = 2.0
-_MESSAGE_LENGTH = 1000
 _PR_SET_PDEATHSIG = 1
 Reply = Callable[[str, object], None]
 
@@ -51,15 +47,15 @@ def _serve(parent: int) -> None:
     logger = logging.getLogger("elsp_cli")
     logger.addHandler(_Forward(reply))
     logger.setLevel(logging.INFO)
-    import_module("elsp_cli.bounds.capacity")  # numba loads while another worker may be compiling
-    reply("ready", solver_versions())
+    handlers: dict[str, Callable[[Any, Reply], None]]
+    handlers = {"load": _load, "warm up": _warm_up, "solve": _solve_all}
+    reply("ready", worker_versions())
     with contextlib.suppress(queue.Empty, BrokenPipeError):
         patience = None  # a new worker may wait for long while another compiles
-        while request := inbox.get(timeout=patience):
-            if isinstance(request, str):
-                _prepare(request, reply)
-            else:
-                _solve_all(request, reply)
+        while True:
+            kind, content = inbox.get(timeout=patience)
+            handlers[kind](content, reply)
+            if kind == "solve":
                 patience = IDLE_SECONDS
 
 
@@ -73,6 +69,8 @@ def _die_with(parent: int) -> None:
 
 def _take_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
     """Whatever a solver prints goes to stderr, not into the replies."""
+    open_closed_streams()
+    drop_unwritable_output()
     streams = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
@@ -96,57 +94,38 @@ class _Forward(logging.Handler):
         self._reply("log", record.getMessage())
 
 
-def _prepare(method: str, reply: Reply) -> None:
+def _load(method: PortableMethod, reply: Reply) -> None:
     try:
-        solver = get_solver(method)
+        reply("ready", answering.load(method))
     except InputError as error:
         reply("refused", str(error))
-        return
+
+
+def _warm_up(job: Job, reply: Reply) -> None:
     with contextlib.suppress(Exception):  # it will fail again in the solve, and become that row
-        for features in frozenset(), frozenset({Feature.PARALLEL_MACHINES}):
-            prepare(solver, sample(features), solver.options(), tighten_bound=False)
-    reply("ready", {f"{method} revision": str(solver.revision)})
+        answering.warm_up(job, job.instance())
+    reply("ready", {})
 
 
-def _solve_all(jobs: list[Job], reply: Reply) -> None:
+def _solve_all(request: tuple[list[Job], bool], reply: Reply) -> None:
+    jobs, has_timeout = request
     began = time.monotonic()
     drawn: dict[object, Instance] = {}
     for job in jobs:
         try:
             if (origin := (id(job.source), job.replication)) not in drawn:
-                drawn = {origin: job.instance()}  # the methods of one instance come together
-            outcome = _solve(drawn[origin], job)
+                drawn = {origin: job.instance()}  # the jobs of one instance come together
+            if has_timeout and job.method:
+                answering.warm_up(job, drawn[origin])
+                reply("solving", None)
+            answer = answering.answer(job, drawn[origin])
         except Exception as error:
-            outcome = Outcome("error", _one_line(f"{type(error).__name__}: {error}"))
+            message = answering.one_line(f"{type(error).__name__}: {error}")
+            answer = Answer(Outcome("error", message), traceback.format_exc())
         last = job is jobs[-1] or time.monotonic() - began > _BATCH_SECONDS
-        reply("last outcome" if last else "outcome", tuple(outcome))
+        reply("last answer" if last else "answer", as_plain(answer))
         if last:
             return
-
-
-def _solve(instance: Instance, job: Job) -> Outcome:
-    method = job.method
-    result = solve(
-        instance, method.name, options=method.options, seed=job.seed, tighten_bound=False
-    )
-    figures = (
-        result.cost,
-        result.model_cost,
-        result.independent_cost,
-        result.capacity_bound,
-        result.emi_pct,
-    )
-    return Outcome(
-        result.status.value,
-        _one_line(result.message),
-        round(result.seconds, 6),
-        instance.utilization,
-        *(None if figure is None else float(figure) for figure in figures),
-    )
-
-
-def _one_line(message: str) -> str:
-    return printable(" ".join(message.split()))[:_MESSAGE_LENGTH]
 
 
 if __name__ == "__main__":

@@ -7,10 +7,11 @@ import threading
 from collections.abc import Callable, Iterator
 
 from elsp_cli.experiments.errors import SweepError
-from elsp_cli.experiments.execution.jobs import Batch, Method
+from elsp_cli.experiments.execution.jobs import Batch, Job
 from elsp_cli.experiments.execution.worker_process import WorkerProcess
 from elsp_cli.experiments.store.provenance import differences
 from elsp_cli.model.errors import InputError
+from elsp_cli.model.instance import Instance
 
 TICK = 0.05
 log = logging.getLogger(__name__)
@@ -20,8 +21,8 @@ _ATTEMPTS = 3
 _idle: dict[str, list[WorkerProcess]] = {}
 _idle_lock = threading.Lock()
 # One worker compiles a method while the others wait, and then load it from the cache.
-_compiling = threading.Lock()
-_compiled: set[tuple[str, str]] = set()
+_compiling: dict[str | None, threading.Lock] = {}
+_compiled: set[object] = set()
 _announced: set[tuple[str, str]] = set()
 
 
@@ -35,11 +36,19 @@ class _Died(Exception):
 
 @contextlib.contextmanager
 def ready_worker(batch: Batch, cancelled: Cancelled) -> Iterator[WorkerProcess]:
-    """A worker that has loaded the batch's methods, so that no timeout counts that."""
+    """A worker that has loaded the batch's methods, whose compiled code is in the cache."""
+    for job in {(id(job.source), job.method): job for job in batch.jobs}.values():
+        _compile_once(job, batch, cancelled)
+    with _loaded_worker(batch, cancelled) as worker:
+        yield worker
+
+
+@contextlib.contextmanager
+def _loaded_worker(batch: Batch, cancelled: Cancelled) -> Iterator[WorkerProcess]:
     for attempt in range(1, _ATTEMPTS + 1):
         worker = _take(batch.sweep)
         try:
-            _get_ready(worker, batch, cancelled)
+            _load_methods(worker, batch, cancelled)
             yield worker
         except BaseException as error:
             worker.kill()
@@ -51,6 +60,13 @@ def ready_worker(batch: Batch, cancelled: Cancelled) -> Iterator[WorkerProcess]:
             with _idle_lock:
                 _idle.setdefault(batch.sweep, []).append(worker)
             return
+
+
+def announce(sweep: str, notice: str) -> None:
+    """Logs what a worker logged, unless another has said the same."""
+    if (sweep, notice) not in _announced:
+        _announced.add((sweep, notice))
+        log.info("%s", notice)
 
 
 def dismiss(sweep: str) -> None:
@@ -72,33 +88,43 @@ def _take(sweep: str) -> WorkerProcess:
         raise SweepError(f"a worker process could not start: {error}") from error
 
 
-def _get_ready(worker: WorkerProcess, batch: Batch, cancelled: Cancelled) -> None:
+def _load_methods(worker: WorkerProcess, batch: Batch, cancelled: Cancelled) -> None:
     if worker.ready_for is None:
         _expect(worker, batch.versions, batch.sweep, cancelled)
         worker.ready_for = set()
     for job in batch.jobs:
-        if job.method.name not in worker.ready_for:
-            _load(worker, job.method, batch.sweep, cancelled)
+        if job.method and job.method.name not in worker.ready_for:
+            worker.send("load", job.method)
+            _expect(worker, job.method.versions, batch.sweep, cancelled)
             worker.ready_for.add(job.method.name)
 
 
-def _load(worker: WorkerProcess, method: Method, sweep: str, cancelled: Cancelled) -> None:
-    def load() -> None:
-        worker.send(method.name)
-        _expect(worker, {f"{method.name} revision": str(method.revision)}, sweep, cancelled)
+def _compile_once(job: Job, batch: Batch, cancelled: Cancelled) -> None:
+    """Only spares work: each worker warms up for each of its jobs before the clock starts."""
+    label, name = (job.method.label, job.method.name) if job.method else (None, None)
+    need = batch.sweep, label, _what_decides_features(job)
+    if need in _compiled:
+        return
+    lock = _compiling.setdefault(name, threading.Lock())
+    with _loaded_worker(batch, cancelled) as worker:
+        while not lock.acquire(timeout=TICK):
+            if cancelled():
+                raise Abandoned
+        try:
+            if need not in _compiled:
+                worker.send("warm up", job)
+                with contextlib.suppress(_Died):  # it will die again in the solve, as that row
+                    _expect(worker, {}, batch.sweep, cancelled)
+                _compiled.add(need)
+        finally:
+            lock.release()
 
-    while (sweep, method.name) not in _compiled:
-        if _compiling.acquire(timeout=TICK):
-            try:
-                if (sweep, method.name) not in _compiled:
-                    load()
-                    _compiled.add((sweep, method.name))
-                    return
-            finally:
-                _compiling.release()
-        elif cancelled():
-            raise Abandoned
-    load()
+
+def _what_decides_features(job: Job) -> object:
+    source = job.source
+    if isinstance(source, Instance):
+        return source.features
+    return source.machines > 1, str(source.case)
 
 
 def _expect(
@@ -109,14 +135,14 @@ def _expect(
         kind, content = worker.receive(TICK)
         if kind == "died":
             raise _Died(content)
-        if kind == "log" and (sweep, content) not in _announced:
-            _announced.add((sweep, content))
-            log.info("%s", content)
+        if kind == "log":
+            announce(sweep, content)
         if kind in ("ready", "refused"):
             if fault := content if kind == "refused" else differences(versions, content):
                 raise InputError(
                     f"the worker on {platform.node()} does not match: {fault}; "
-                    "install the same versions and plug-ins on every machine"
+                    "install the same versions and plug-ins on every machine, "
+                    "and edit no plug-in while a sweep runs"
                 )
             return
     raise Abandoned

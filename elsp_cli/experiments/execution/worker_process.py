@@ -57,10 +57,10 @@ class WorkerProcess:
         idle = time.monotonic() - self._last_heard
         return self._process.poll() is None and idle < IDLE_SECONDS / 2
 
-    def send(self, request: object) -> None:
+    def send(self, kind: str, content: object) -> None:
         assert self._process.stdin
         with contextlib.suppress(OSError, ValueError):  # its death will be the next reply
-            self._process.stdin.write(pickle.dumps(request))
+            self._process.stdin.write(pickle.dumps((kind, content)))
             self._process.stdin.flush()
 
     def receive(self, seconds: float) -> tuple[str, Any]:
@@ -87,11 +87,11 @@ class WorkerProcess:
         with contextlib.suppress(Exception), self._process.stdout as replies:
             while True:
                 asked = time.monotonic()
-                reply = pickle.load(replies)
+                kind, content = pickle.load(replies)
                 self._last_heard = time.monotonic()
-                self._replies.put(reply)
+                self._replies.put((kind, content))
                 # Having caught up, let quick solves pile up in the pipe: waking for each is dear.
-                if reply[0] == "outcome" and self._last_heard - asked > _CAUGHT_UP_SECONDS:
+                if kind == "answer" and self._last_heard - asked > _CAUGHT_UP_SECONDS:
                     time.sleep(_NAP_SECONDS)
         self.kill()
         with contextlib.suppress(OSError):

@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
@@ -13,9 +14,14 @@ from elsp_cli.experiments.errors import FolderBusy, SweepError
 from elsp_cli.model.errors import InputError
 from elsp_cli.support.replacing import replacing as replacing_file
 
+# Of the manifest and the progress file. The journals have a format of their own.
 FORMAT = 1
 JOURNAL, PROGRESS, LOCK = "journal.jsonl", "progress.json", ".lock"
 RUNS, SUMMARY, EMI, MANIFEST = "runs.csv", "summary.csv", "emi.csv", "manifest.json"
+TRACEBACKS, PREVIOUS = "tracebacks", "previous"
+TABLES = RUNS, SUMMARY, EMI, MANIFEST
+_OUR_NAMES = "|".join(map(re.escape, (JOURNAL, PROGRESS, *TABLES)))
+_DRAFT = re.compile(rf"\.({_OUR_NAMES}|[0-9a-f]{{12}}\.txt)(\.[0-9a-f]+)?\.part")
 # `is_held` takes the lock for an instant, which must not turn a run away.
 _PATIENCE_SECONDS = 0.25
 
@@ -33,9 +39,19 @@ def holding(folder: Path) -> Iterator[None]:
         kind = SweepError if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError
         raise kind(f"cannot write to {folder}: {error.strerror}") from error
     try:
+        _remove_drafts(folder)
         yield
     finally:
         lock.release()
+
+
+def _remove_drafts(folder: Path) -> None:
+    """Those that a killed run left. Another command may be writing a draft of its own here."""
+    for place in "", f"{TRACEBACKS}/", f"{PREVIOUS}/*/":
+        for path in folder.glob(f"{place}.*.part"):
+            if _DRAFT.fullmatch(path.name):
+                with contextlib.suppress(OSError):
+                    path.unlink()
 
 
 def is_held(folder: Path) -> bool | None:
@@ -58,7 +74,7 @@ def check_folder(folder: Path) -> None:
     manifest = read_json(folder / MANIFEST)
     if (folder / JOURNAL).exists() or (manifest and "elsp" in str(manifest.get("versions"))):
         return
-    for name in RUNS, SUMMARY, EMI, MANIFEST, PROGRESS:
+    for name in *TABLES, PROGRESS:
         if (folder / name).exists():
             raise InputError(
                 f"{folder / name} was not written by elsp and would be overwritten; "
@@ -74,14 +90,14 @@ def read_json(path: Path) -> dict[str, Any] | None:
         return None
     if not isinstance(content, dict) or "format" not in content:
         return None
-    check_format(path, content["format"])
+    check_format(path, content["format"], FORMAT)
     return content
 
 
-def check_format(path: Path, version: object) -> None:
-    if version != FORMAT:
+def check_format(path: Path, version: object, latest: int) -> None:
+    if version not in range(1, latest + 1):
         raise InputError(
-            f"{path} has format {version}, but this elsp reads format {FORMAT}; "
+            f"{path} has format {version}, but this elsp reads none above {latest}; "
             "upgrade elsp, or choose another folder"
         )
 

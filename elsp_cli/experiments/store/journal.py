@@ -1,4 +1,4 @@
-"""Every result ever computed in a folder, one JSON line each, appended by the lock's holder.
+"""Files of JSON lines that the lock's holder appends to: the results, bounds and schedules.
 
 Appending needs nothing that network disks lack. A line begins with a checksum of its rest, so a
 torn or damaged one is known and costs only itself. The last line with a key is the one that counts.
@@ -8,105 +8,104 @@ import json
 import os
 import time
 import zlib
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
-from elsp_cli.experiments.store.folder import FORMAT, JOURNAL, check_format, replacing, writing
-from elsp_cli.experiments.store.outcome import Outcome
+from elsp_cli.experiments.store.folder import check_format, replacing, writing
 from elsp_cli.model.errors import InputError
+from elsp_cli.support.replacing import sync_folder
 
-_FIELDS = "checksum", "key", "instance", "replication", "method", *Outcome._fields
-_HEADER = json.dumps({"journal": "elsp", "format": FORMAT, "fields": _FIELDS}) + "\n"
+JOURNAL_FORMAT = 2
 _SYNC_SECONDS = 1.0
-_compact_json = json.JSONEncoder(separators=(",", ":")).encode
+_BLOCK_BYTES = 1 << 16
+_CHECKSUM_BYTES = len('["01234567",')
+_compact_json = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
-class JournalEntry(NamedTuple):
-    """Only `key` finds a result; the names are for telling the user about it."""
+class Journal(NamedTuple):
+    """A file's name, and the fields of its lines."""
 
-    key: str
-    instance: str
-    replication: int
-    method: str
-    outcome: Outcome
+    name: str
+    fields: tuple[str, ...]
 
-    def line(self) -> str:
-        rest = _compact_json([*self[:-1], *self.outcome])[1:] + "\n"
-        return f'["{zlib.crc32(rest.encode()):08x}",{rest}'
+    @property
+    def header(self) -> str:
+        about = {"journal": "elsp", "format": JOURNAL_FORMAT, "fields": ["checksum", *self.fields]}
+        return json.dumps(about) + "\n"
 
 
 class JournalReader:
-    """After iterating, `damaged` counts bad lines and `end` is where the last whole line ends."""
+    """Yields each sound line's fields. Afterwards, `damaged` counts the others."""
 
-    def __init__(self, folder: Path, start: int = 0) -> None:
-        self.path, self._start = folder / JOURNAL, start
-        self.damaged = self.end = 0
-        self.torn = False
+    def __init__(self, folder: Path, journal: Journal, start: int = 0) -> None:
+        self.path, self._header, self._start = folder / journal.name, journal.header.encode(), start
+        self.format, self.damaged, self.torn = JOURNAL_FORMAT, 0, False
 
-    def __iter__(self) -> Iterator[JournalEntry]:
+    def __iter__(self) -> Iterator[list[Any]]:
         if not self.path.exists():
             return
         with self.path.open("rb") as file:
-            self._read_header(file)
-            self.end = file.seek(max(self._start, self.end))
+            file.seek(max(self._start, self._read_header(file)))
             for line in file:
                 if not line.endswith(b"\n"):
                     self.torn = True
-                    break
-                self.end += len(line)
-                if record := _parse(line):
-                    yield record
+                elif fields := _parse(line):
+                    yield fields
                 else:
                     self.damaged += 1
 
-    def _read_header(self, file: IO[bytes]) -> None:
+    def _read_header(self, file: IO[bytes]) -> int:
+        """Returns where the entries begin."""
         line = file.readline(10_000)
-        if line != _HEADER.encode() and _HEADER.encode().startswith(line.rstrip(b"\0")):
-            return  # torn while the journal was new
+        if line != self._header and self._header.startswith(line.rstrip(b"\0")):
+            return 0  # torn while the journal was new
         try:
             header = json.loads(line)
-            version, _ = header["format"], header["journal"]
+            self.format, _ = header["format"], header["journal"]
         except (ValueError, KeyError, TypeError):
             if not any(map(_parse, file)):
                 raise InputError(f"{self.path} is not a journal of elsp; move it away") from None
             self.damaged += 1
-        else:
-            check_format(self.path, version)
-        self.end = len(line)
+        check_format(self.path, self.format, JOURNAL_FORMAT)
+        return len(line)
 
 
-def _parse(line: bytes) -> JournalEntry | None:
-    rest = line[12:].rstrip() + b"\n"  # a copy through Windows may have gained carriage returns
-    if line[:12] != b'["%08x",' % zlib.crc32(rest):
-        return None
-    _, key, instance, replication, method, *outcome = json.loads(line.decode())
-    return JournalEntry(key, instance, replication, method, Outcome(*outcome))
+def _line(fields: Sequence[object]) -> str:
+    rest = _compact_json(fields)[1:] + "\n"
+    return f'["{zlib.crc32(rest.encode()):08x}",{rest}'
 
 
-def rewrite(folder: Path, without: Container[str] = ()) -> None:
-    """Replaces the journal by its sound records, less those with the given keys."""
-    with replacing(folder / JOURNAL) as file:
-        file.write(_HEADER)
-        file.writelines(each.line() for each in JournalReader(folder) if each.key not in without)
+def _parse(line: bytes) -> list[Any] | None:
+    # A copy through Windows may have gained carriage returns.
+    checksum, rest = line[:_CHECKSUM_BYTES], line[_CHECKSUM_BYTES:].rstrip() + b"\n"
+    return json.loads("[" + rest.decode()) if checksum == b'["%08x",' % zlib.crc32(rest) else None
+
+
+def rewrite(folder: Path, journal: Journal, entries: Iterable[Sequence[object]]) -> None:
+    with replacing(folder / journal.name) as file:
+        file.write(journal.header)
+        file.writelines(map(_line, entries))
 
 
 class JournalWriter:
-    """Appends after byte `end`, dropping the torn record that may follow it."""
+    """Appends from `start`, the end of the last whole line; a torn one after it is dropped."""
 
-    def __init__(self, folder: Path, end: int) -> None:
-        self._path = folder / JOURNAL
+    def __init__(self, folder: Path, journal: Journal) -> None:
+        self._path = folder / journal.name
         self._synced_at, self._unsynced, self._broken = time.monotonic(), False, False
         with writing(self._path):
-            self._file = self._path.open("ab", buffering=0)
-            self._file.truncate(end)
-            self._write("" if end else _HEADER)
-        self.start = end or len(_HEADER)
+            self._file = self._path.open("a+b", buffering=0)
+            end = self._file.truncate(_end_of_last_line(self._file))
+            if not end:
+                self._write(journal.header)
+                sync_folder(folder)
+        self.start = end or len(journal.header)
 
-    def append(self, records: Iterable[JournalEntry]) -> None:
+    def append(self, entries: Iterable[Sequence[object]]) -> None:
         """Survives our own death at once, and a power cut within a second."""
         with writing(self._path):
-            self._write("".join(record.line() for record in records))
+            self._write("".join(map(_line, entries)))
             if self._unsynced and time.monotonic() - self._synced_at > _SYNC_SECONDS:
                 os.fsync(self._file.fileno())
                 self._synced_at, self._unsynced = time.monotonic(), False
@@ -116,9 +115,17 @@ class JournalWriter:
             os.fsync(self._file.fileno())
 
     def _write(self, text: str) -> None:
-        # After a failed write, a new line keeps the torn record from spoiling the next.
+        # After a failed write, a new line keeps the torn entry from spoiling the next.
         data = (("\n" if self._broken and text else "") + text).encode()
         while data:
             self._unsynced = self._broken = True
             data = data[self._file.write(data) :]
             self._broken = False
+
+
+def _end_of_last_line(file: IO[bytes]) -> int:
+    for start in reversed(range(0, file.seek(0, os.SEEK_END), _BLOCK_BYTES)):
+        file.seek(start)
+        if (place := file.read(_BLOCK_BYTES).rfind(b"\n")) >= 0:
+            return start + place + 1
+    return 0

@@ -1,4 +1,4 @@
-"""What is kept of one solve."""
+"""What is kept of one solve, and of one instance."""
 
 from typing import NamedTuple
 
@@ -10,6 +10,8 @@ FAILURES = Status.ERROR.value, Status.TIMEOUT.value
 
 
 class Outcome(NamedTuple):
+    """A journal of format 1 has the fields up to `emi_pct`, and so its bounds are of revision 1."""
+
     status: str
     message: str = ""
     seconds: float = 0.0
@@ -19,11 +21,19 @@ class Outcome(NamedTuple):
     independent_cost: float | None = None
     lower_bound: float | None = None
     emi_pct: float | None = None
+    lots: int | None = None
+    cycle_time: float | None = None
+    bound_revision: int = 1
 
     @property
     def failed(self) -> bool:
         return self.status in FAILURES
 
 
-# Outcomes, each with the number of its job.
-Delivery = list[tuple[int, Outcome]]
+class InstanceBounds(NamedTuple):
+    """The bounds that all rows of an instance share. `failure` says why they are missing."""
+
+    independent_cost: float | None = None
+    lower_bound: float | None = None
+    proven_bound: float | None = None
+    failure: str = ""

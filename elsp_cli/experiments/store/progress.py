@@ -1,6 +1,6 @@
 """How far the latest run in a folder has come, for `elsp status`.
 
-A run notes what was done before it began and where the journal then ended. The records after that
+A run notes what was done before it began and where the journal then ended. The entries after that
 point are its own, so the count is exact even after a crash.
 """
 
@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from elsp_cli.experiments.store.entries import RESULTS, ResultEntry, result_entries
 from elsp_cli.experiments.store.folder import (
     JOURNAL,
     PROGRESS,
@@ -19,7 +20,7 @@ from elsp_cli.experiments.store.folder import (
     read_json,
     replacing,
 )
-from elsp_cli.experiments.store.journal import JournalEntry, JournalReader
+from elsp_cli.experiments.store.journal import JournalReader
 from elsp_cli.model.errors import InputError
 
 
@@ -31,7 +32,7 @@ class Progress:
     total: int
     statuses: Counter[str]
     new: int
-    failures: list[JournalEntry]
+    failures: list[ResultEntry]
     running: bool | None
     process: str
     started: datetime
@@ -64,10 +65,10 @@ def read_progress(folder: Path) -> Progress | None:
         raise InputError(not_results(folder, PROGRESS))
     statuses: Counter[str] = Counter()
     failures = []
-    for record in JournalReader(folder, noted["journal_offset"]):
-        statuses[record.outcome.status] += 1
-        if record.outcome.failed:
-            failures.append(record)
+    for entry in result_entries(JournalReader(folder, RESULTS, noted["journal_offset"])):
+        statuses[entry.outcome.status] += 1
+        if entry.outcome.failed:
+            failures.append(entry)
     return Progress(
         name=noted["name"],
         total=noted["total"],
@@ -87,6 +88,8 @@ def not_results(folder: Path, wanted: str) -> str:
         return f"{folder} is not a folder"
     if (folder / JOURNAL).exists():
         return f"{folder} has no sound {wanted} yet; `elsp run` writes it, and repeats no solve"
+    if (folder / PROGRESS).exists():
+        return f"{folder} has lost its {JOURNAL}; `elsp run` restores it from the tables"
     inner = sorted(folder.glob(f"*/{JOURNAL}"))
     return f"{folder} holds no results of `elsp run`" + (
         f"; try {inner[0].parent}" if inner else ""

@@ -9,14 +9,20 @@ from importlib import metadata
 from pathlib import Path
 
 from elsp_cli import __version__
+from elsp_cli.bounds.revision import BOUND_REVISION
 
 _CHECKOUT = Path(__file__).parents[3]
 
 
 def solver_versions() -> dict[str, str]:
-    """What results depend on, and so what a worker must share with the sweep."""
+    """The software that results depend on."""
     python = ".".join(platform.python_version_tuple()[:2])
     return {"elsp": __version__, "python": python, **_installed("numpy", "numba", "scipy")}
+
+
+def worker_versions(*also: str) -> dict[str, str]:
+    """What a worker must share with the sweep; `also` names further packages."""
+    return solver_versions() | {"bound revision": str(BOUND_REVISION), **_installed(*also)}
 
 
 def all_versions() -> dict[str, str]:

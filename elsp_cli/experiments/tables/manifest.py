@@ -1,50 +1,36 @@
 """manifest.json: what the tables beside it were computed from, with what, and where."""
 
 from collections import Counter
+from pathlib import Path
 from typing import Any
 
+from elsp_cli.bounds.revision import BOUND_REVISION
+from elsp_cli.experiments.design import generator
 from elsp_cli.experiments.design.runs import Design
 from elsp_cli.experiments.store import provenance
 from elsp_cli.experiments.store.outcome import STATUSES
 from elsp_cli.experiments.store.progress import now
-from elsp_cli.model.instance import Instance
 
 
-def describe(design: Design, statuses: Counter[str]) -> dict[str, Any]:
+def describe(
+    design: Design, folder: Path, statuses: Counter[str], complete: bool, stored_results: int
+) -> dict[str, Any]:
+    files = {cell.name: cell.instance(1) for cell in design.cells if cell.is_file}
     return {
         "name": design.name,
         "written": now().isoformat(),
-        "complete": statuses.total() == len(design),
+        "complete": complete,
         "planned_runs": len(design),
         "statuses": {status: statuses[status] for status in STATUSES},
-        "config_file": design.path.name,
-        "config": _resolved_config(design),
+        "stored_results": stored_results,
+        **design.manifest_entries(folder),
+        "instance_warnings": {name: each.warnings for name, each in files.items() if each.warnings},
         "revisions": {method.name: method.revision for method in design.methods},
-        "instance_digests": {
-            cell.name: cell.digest for cell in design.cells if isinstance(cell.source, Instance)
-        },
+        "plugins": {method.name: method.origin for method in design.methods if method.origin},
+        "method_keys": {method.label: method.key_ending() for method in design.methods},
+        "bound_revision": BOUND_REVISION,
+        "generator_revision": generator.REVISION,
         "versions": provenance.all_versions(),
         "commit": provenance.commit(),
         "machine": provenance.machine(),
     }
-
-
-def _resolved_config(design: Design) -> dict[str, Any]:
-    """With every default filled in, and itself a valid config for the same runs."""
-    config = design.config
-    unused = {"ranges", "cases", "spoilage_factor", "speed_spread", "allowed_share", "methods"}
-    if not config.generates:
-        unused |= {"products", "utilization"}
-    if not config.instances:
-        unused.add("instances")
-    resolved = config.model_dump(mode="json", exclude=unused, exclude_none=True)
-    if config.generates:
-        resolved["cases"] = {
-            name: case.model_dump(mode="json", exclude_none=True)
-            for name, case in config.resolved_cases().items()
-        }
-    resolved["methods"] = [
-        {"method": method.name, "label": method.label, **method.resolved}
-        for method in design.methods
-    ]
-    return resolved

@@ -3,15 +3,30 @@
 import contextlib
 import csv
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain, groupby
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 
+from elsp_cli.bounds.revision import BOUND_REVISION
 from elsp_cli.experiments.design.cells import Cell
+from elsp_cli.experiments.design.methods import Method
 from elsp_cli.experiments.design.runs import Design, Run
-from elsp_cli.experiments.store.folder import EMI, MANIFEST, RUNS, SUMMARY, json_text, replacing
-from elsp_cli.experiments.store.outcome import Outcome
+from elsp_cli.experiments.store.backlog import Stored
+from elsp_cli.experiments.store.entries import data_digest
+from elsp_cli.experiments.store.folder import (
+    EMI,
+    MANIFEST,
+    RUNS,
+    SUMMARY,
+    json_text,
+    replacing,
+    writing,
+)
+from elsp_cli.experiments.store.outcome import InstanceBounds, Outcome
 from elsp_cli.experiments.tables.manifest import describe
+from elsp_cli.experiments.tables.previous import keep_finished_tables
+from elsp_cli.experiments.tables.results import OPTION_PREFIX
 from elsp_cli.experiments.tables.summary import STATISTICS, summarise
 from elsp_cli.files.csv_text import as_text
 from elsp_cli.model.result import percent_above
@@ -33,65 +48,134 @@ _RUN = (
     "seconds",
     "seed",
     "message",
+    "lots",
+    "cycle_time",
+    "proven_bound",
 )
-Finished = Sequence[tuple[Run, Outcome]]
+_EMI = "instance", "replication", "method", "emi_pct"
 Row = tuple[object, ...]
 
 
-def write_tables(design: Design, stored: Mapping[str, Outcome], folder: Path) -> None:
+@dataclass
+class Tally:
+    """The statuses of all rows and of the chosen methods' rows, and whether any lacks bounds."""
+
+    statuses: Counter[str] = field(default_factory=Counter)
+    chosen: Counter[str] = field(default_factory=Counter)
+    lacks_bounds: bool = False
+
+
+def write_tables(design: Design, stored: Stored, folder: Path) -> Tally:
     """A run with no outcome yet has no row."""
-    finished = [(run, stored[run.key]) for run in design if run.key in stored]
-    tables: dict[str, tuple[Row, Iterable[Row]]] = {
-        RUNS: (_RUN, (_run_row(*each) for each in finished)),
-        SUMMARY: ((*_CELL, "method", *STATISTICS), _summary_rows(design, finished)),
-    }
-    emi = [
-        (as_text(run.instance), run.replication, as_text(run.method.label), outcome.emi_pct)
-        for run, outcome in finished
-        if outcome.emi_pct is not None
-    ]
-    if emi or (folder / EMI).exists():
-        tables[EMI] = ("instance", "replication", "method", "emi_pct"), emi
-    manifest = describe(design, Counter(outcome.status for _, outcome in finished))
+    tables = _Tables(design, stored)
     # No file is replaced until all are written, so that a full disk leaves a matching set.
     with contextlib.ExitStack() as drafts:
-        file = drafts.enter_context(replacing(folder / MANIFEST))
-        file.write(json_text(manifest))
-        file.flush()
-        for name, (header, rows) in tables.items():
+
+        def write(name: str, header: Row, rows: Iterable[Row]) -> None:
             file = drafts.enter_context(replacing(folder / name))
-            csv.writer(file, lineterminator="\n").writerows(chain([header], rows))
+            writer = csv.writer(file, lineterminator="\n")
+            writer.writerow(header)
+            writer.writerows(rows)
             file.flush()
 
-
-def _cell_columns(cell: Cell) -> Row:
-    return as_text(cell.case), cell.products, cell.machines, *cell.band
-
-
-def _run_row(run: Run, outcome: Outcome) -> Row:
-    return (
-        *_cell_columns(run.cell),
-        run.replication,
-        as_text(run.instance),
-        outcome.utilization,
-        as_text(run.method.label),
-        outcome.status,
-        outcome.cost,
-        outcome.model_cost,
-        outcome.independent_cost,
-        outcome.lower_bound,
-        percent_above(outcome.cost, outcome.independent_cost),
-        percent_above(outcome.cost, outcome.lower_bound),
-        f"{outcome.seconds:.6f}",
-        run.seed,
-        as_text(outcome.message),
-    )
+        manifest = drafts.enter_context(replacing(folder / MANIFEST))
+        options = (OPTION_PREFIX + name for name in design.varied_options)
+        write(RUNS, (*_RUN, *options), tables.run_rows())
+        write(SUMMARY, (*_CELL, "method", *STATISTICS), tables.summary_rows)
+        if tables.emi_rows or (folder / EMI).exists():
+            write(EMI, _EMI, tables.emi_rows)
+        tally = tables.tally
+        complete = tally.statuses.total() == len(design) and not tally.lacks_bounds
+        about = describe(design, folder, tally.statuses, complete, len(stored.outcomes))
+        with writing(folder / MANIFEST):
+            manifest.write(json_text(about))
+            manifest.flush()
+        if not complete:
+            keep_finished_tables(folder)
+    return tally
 
 
-def _summary_rows(design: Design, finished: Finished) -> Iterator[Row]:
-    for cell, group in groupby(finished, key=lambda each: each[0].cell):
-        outcomes: dict[str, list[Outcome]] = {method.label: [] for method in design.methods}
-        for run, outcome in group:
-            outcomes[run.method.label].append(outcome)
-        for label, own in outcomes.items():
-            yield *_cell_columns(cell), as_text(label), *summarise(own)
+class _Tables:
+    """The other tables and the tally fill as `run_rows` is read, one cell at a time."""
+
+    def __init__(self, design: Design, stored: Stored) -> None:
+        self._design, self._stored, self._chosen = design, stored, set(design.chosen)
+        self.summary_rows: list[Row] = []
+        self.emi_rows: list[Row] = []
+        self.tally = Tally()
+
+    def run_rows(self) -> Iterator[Row]:
+        methods, varied = self._design.methods, self._design.varied_options
+        labels = {method: as_text(method.label) for method in methods}
+        options = {method: [_option_cell(method, name) for name in varied] for method in methods}
+        for cell, runs in groupby(self._design, key=lambda run: run.cell):
+            columns = as_text(cell.case), cell.products, cell.machines, *cell.band
+            warnings = _warnings(cell)
+            outcomes: dict[Method, list[Outcome]] = {method: [] for method in methods}
+            for run in runs:
+                if (outcome := self._stored.outcome(run)) is None:
+                    continue
+                outcome, proven_bound = self._with_current_bounds(run, outcome)
+                outcomes[run.method].append(outcome)
+                instance, label = as_text(run.instance), labels[run.method]
+                if outcome.emi_pct is not None:
+                    self.emi_rows.append((instance, run.replication, label, outcome.emi_pct))
+                yield (
+                    *columns,
+                    run.replication,
+                    instance,
+                    outcome.utilization,
+                    label,
+                    outcome.status,
+                    outcome.cost,
+                    outcome.model_cost,
+                    outcome.independent_cost,
+                    outcome.lower_bound,
+                    percent_above(outcome.cost, outcome.independent_cost),
+                    percent_above(outcome.cost, outcome.lower_bound),
+                    f"{outcome.seconds:.6f}",
+                    run.seed,
+                    as_text(_with_warnings(outcome.message, warnings)),
+                    outcome.lots,
+                    outcome.cycle_time,
+                    proven_bound,
+                    *options[run.method],
+                )
+            if any(outcomes.values()):
+                for method, own in outcomes.items():
+                    self.summary_rows.append((*columns, labels[method], *summarise(own)))
+                    self._count(method, own)
+
+    def _with_current_bounds(self, run: Run, outcome: Outcome) -> tuple[Outcome, float | None]:
+        """Until an instance's bounds are computed, a row's own serve if they are up to date."""
+        bounds = self._stored.bounds.get(data_digest(run.key))
+        if bounds is None:
+            self.tally.lacks_bounds = True
+        if bounds is None or bounds.failure:
+            if outcome.bound_revision == BOUND_REVISION:
+                return outcome, None
+            bounds = InstanceBounds()
+        independent, lower = bounds.independent_cost, bounds.lower_bound
+        if (outcome.independent_cost, outcome.lower_bound) != (independent, lower):
+            outcome = outcome._replace(independent_cost=independent, lower_bound=lower)
+        return outcome, bounds.proven_bound
+
+    def _count(self, method: Method, outcomes: list[Outcome]) -> None:
+        statuses = Counter(outcome.status for outcome in outcomes)
+        self.tally.statuses += statuses
+        if method.label in self._chosen:
+            self.tally.chosen += statuses
+
+
+def _option_cell(method: Method, option: str) -> str:
+    cell = method.option_cell(option)
+    return as_text(cell) if isinstance(method.values.get(option), str) else cell
+
+
+def _warnings(cell: Cell) -> str:
+    return "; ".join(cell.instance(1).warnings) if cell.is_file else ""
+
+
+def _with_warnings(message: str, warnings: str) -> str:
+    """They are added here, not stored: a file may gain or lose one while its data stays."""
+    return message if warnings in message else "; ".join(filter(None, (message, warnings)))

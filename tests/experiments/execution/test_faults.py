@@ -29,8 +29,11 @@ def test_each_fault_costs_one_row_and_is_tried_again(lab):
     done = lab.run("--quiet", "--jobs", 2)
     assert (done.returncode, done.stdout) == (1, "")
     failed = [row for row in rows(lab.out) if row["status"] != "ok"]
+    (traceback,) = (lab.out / "tracebacks").iterdir()
+    assert "in _raise" in traceback.read_text()
+    raised = rf"RuntimeError: =broken \x1b[31mbadly; traceback in tracebacks/{traceback.name}"
     assert [(row["method"], row["products"], row["status"], row["message"]) for row in failed] == [
-        ("raise", "4", "error", r"RuntimeError: =broken \x1b[31mbadly"),
+        ("raise", "4", "error", raised),
         ("exit", "4", "error", "the worker process exited with code 7"),
         (
             "kill",
@@ -42,7 +45,9 @@ def test_each_fault_costs_one_row_and_is_tried_again(lab):
     ]
     status = elsp("status", lab.out).stdout
     assert "18 of 18 runs done (100%): 14 ok, 1 timeout, 3 error" in status
-    assert all(row["message"] in status and row["message"] in done.stderr for row in failed)
+    for said in status, done.stderr:
+        assert all(row["message"].partition("tracebacks/")[0] in said for row in failed)
+        assert f"results/sweep/tracebacks/{traceback.name}" in said
 
     assert "3 tried again after error" in lab.run("--dry-run").stdout
     assert lab.run(variables=CURED).returncode == 0

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from elsp_cli.experiments.store.entries import RESULTS, result_entries
 from elsp_cli.experiments.store.journal import JournalReader
 from elsp_cli.experiments.sweep import run_config
 from elsp_cli.experiments.tables.results import read_results
@@ -101,7 +102,7 @@ def test_fresh_recomputes_this_config_and_touches_nothing_else(lab):
         (lambda data: data[:-20], "last record was torn", 1),
         (lambda data: data.replace(b'"ok"', b'"OK"', 1), "1 damaged record", 1),
         (lambda data: b"\0" * 30 + data[30:], "1 damaged record", 0),
-        (lambda data: data[:10], "last record was torn", 12),
+        (lambda data: data[:10], "12 are taken back", 0),
     ],
 )
 def test_damage_to_the_journal_costs_only_what_it_hit(lab, harm, notice, redone):
@@ -122,11 +123,11 @@ def test_someone_elses_table_is_not_overwritten(lab):
 
 @pytest.mark.parametrize("name", ["journal.jsonl", "manifest.json"])
 def test_a_later_format_is_refused_and_left_alone(lab, name):
-    (lab.out / name).write_text((lab.out / name).read_text().replace('"format": 1', '"format": 2'))
+    (lab.out / name).write_text((lab.out / name).read_text().replace('"format": ', '"format": 9'))
     before = contents(lab.out)
     done = run("--fresh")
     assert done.exit_code == 2
-    assert "has format 2" in done.stderr
+    assert "has format 9" in done.stderr
     assert contents(lab.out) == before
 
 
@@ -136,9 +137,8 @@ def test_a_folder_of_format_1_still_opens(tmp_path):
     assert list(runs.status) == ["ok", "unsupported"] * 2 + ["ok"] * 4
     assert runs.emi_pct.count() == 2
     assert "finished" in elsp("status", folder).stdout
-    assert sorted(each.outcome.cost or 0 for each in JournalReader(folder)) == sorted(
-        runs.cost.fillna(0)
-    )
+    entries = result_entries(JournalReader(folder, RESULTS))
+    assert sorted(each.outcome.cost or 0 for each in entries) == sorted(runs.cost.fillna(0))
 
 
 def test_results_of_format_1_are_still_recognised(tmp_path):

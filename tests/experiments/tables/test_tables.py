@@ -40,7 +40,7 @@ def test_runs_have_the_fixed_columns_and_order(results):
     assert ",".join(rows(results.folder)[0]) == (
         "case,products,machines,utilization_low,utilization_high,replication,instance,utilization,"
         "method,status,cost,model_cost,independent_cost,lower_bound,gap_independent_pct,"
-        "gap_bound_pct,seconds,seed,message"
+        "gap_bound_pct,seconds,seed,message,lots,cycle_time,proven_bound"
     )
     assert list(results.runs.replication) == [1, 1, 2, 2, 3, 3, 4, 4] * 6
     assert list(results.runs.method) == ["cc", "@ga, <b>"] * 24

@@ -1,0 +1,134 @@
+"""Opening a folder to resume in: what it holds, and the mending of what is old, damaged or lost."""
+
+import contextlib
+import logging
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+
+from elsp_cli.experiments.design.runs import Design
+from elsp_cli.experiments.store.backlog import Stored
+from elsp_cli.experiments.store.entries import (
+    BOUNDS,
+    RESULTS,
+    ResultEntry,
+    data_digest,
+    read_bounds,
+    result_entries,
+)
+from elsp_cli.experiments.store.folder import MANIFEST, RUNS, json_text, read_json, replacing
+from elsp_cli.experiments.store.journal import JOURNAL_FORMAT, JournalReader, rewrite
+from elsp_cli.experiments.tables.previous import keep_finished_tables, keep_tables
+from elsp_cli.experiments.tables.rows import StoredRows
+from elsp_cli.model.errors import InputError
+
+# Set in the manifest by --fresh: the journal lacks these tables' rows on purpose.
+_SUPERSEDED = "superseded"
+log = logging.getLogger(__name__)
+
+
+class Recovery:
+    """Reads the folder into `stored`. Only `mend` writes."""
+
+    def __init__(self, design: Design, folder: Path) -> None:
+        self._design, self._folder = design, folder
+        self._manifest = read_json(folder / MANIFEST) or {}
+        self._revisions_with_origin = {
+            (method.name, str(method.revision)): method.key_ending().partition(" ")[0]
+            for method in design.methods
+            if method.origin and method.solver is None
+        }
+        self._adopted: Counter[str] = Counter()
+        self._reader = JournalReader(folder, RESULTS)
+        entries = self._adopting(result_entries(self._reader), self._adopted)
+        self.stored = Stored({each.key: each.outcome for each in entries}, read_bounds(folder))
+        self._restored: list[ResultEntry] = []
+        # The first release counted only rows, and rows that are alike share one result.
+        surely_lost = "stored_results" in self._manifest or not self.stored.outcomes
+        if shrunk := self._journal_has_shrunk():
+            self._restore_from_tables()
+        self._has_lost_rows = shrunk and (surely_lost or bool(self._restored))
+
+    def entries(self) -> Iterator[ResultEntry]:
+        """The journal as it is once mended."""
+        stored = result_entries(JournalReader(self._folder, RESULTS))
+        return chain(self._adopting(stored, Counter()), self._restored)
+
+    def tell(self, fresh: bool) -> None:
+        path, damaged = self._reader.path, self._reader.damaged
+        if self._reader.torn:
+            log.warning(
+                f"{path}: the last record was torn by a crash or a full disk; it is dropped, "
+                "and its run is done again"
+            )
+        if damaged:
+            log.warning(
+                f"{path}: {damaged} damaged record(s) are dropped, and their runs are done again"
+            )
+        if self._has_lost_rows:
+            log.warning(
+                f"{path} is missing or has lost results; {len(self._restored)} are taken back "
+                f"from {RUNS}"
+            )
+        if fresh:
+            return
+        for name, count in self._adopted.items():
+            log.warning(
+                f"{path}: {count} result(s) of the plug-in {name!r} were stored with no note of "
+                "its source, and from now on count as those of the installed one. If it has been "
+                "edited since, solve them again with --fresh and --method"
+            )
+
+    def mend(self, fresh: bool) -> None:
+        """With `fresh`, it forgets the chosen runs, so that a plain rerun finishes the work."""
+        if self._has_lost_rows:
+            keep_tables(self._folder)
+        elif self._reader.damaged:
+            keep_finished_tables(self._folder)
+        forgotten = self._forget() if fresh else set()
+        outdated = self._reader.format < JOURNAL_FORMAT or self._adopted
+        if forgotten or outdated or self._reader.damaged or self._restored:
+            kept = (each.fields() for each in self.entries() if each.key not in forgotten)
+            rewrite(self._folder, RESULTS, kept)
+
+    def _forget(self) -> set[str]:
+        keys = {run.key for run in self._design.only_chosen()}
+        forgotten = {key for key in keys if self.stored.outcomes.pop(key, None)}
+        if forgotten and self._manifest:
+            with replacing(self._folder / MANIFEST) as file:
+                file.write(json_text(self._manifest | {_SUPERSEDED: True}))
+        instances = {data for data in map(data_digest, keys) if self.stored.bounds.pop(data, None)}
+        if instances:
+            lines = JournalReader(self._folder, BOUNDS)
+            kept = ([data, *rest] for data, *rest in lines if data not in instances)
+            rewrite(self._folder, BOUNDS, kept)
+        return forgotten
+
+    def _adopting(
+        self, entries: Iterator[ResultEntry], counts: Counter[str]
+    ) -> Iterator[ResultEntry]:
+        """The first release kept no digest of a plug-in's source: its results get today's, once."""
+        for entry in entries:
+            if self._revisions_with_origin:
+                data, seed, revision, options, name = entry.key.split(" ", 4)
+                if with_origin := self._revisions_with_origin.get((name, revision)):
+                    counts[name] += 1
+                    entry = entry._replace(key=f"{data} {seed} {with_origin} {options} {name}")
+            yield entry
+
+    def _journal_has_shrunk(self) -> bool:
+        """Whether it has lost more than its torn and damaged lines since the tables were made."""
+        if self._manifest.get(_SUPERSEDED) and self._reader.path.exists():
+            return False
+        rows = sum(self._manifest.get("statuses", {}).values())
+        spoilt = self._reader.damaged + (1 if self._reader.torn else 0)
+        return len(self.stored.outcomes) + spoilt < self._manifest.get("stored_results", rows)
+
+    def _restore_from_tables(self) -> None:
+        rows = StoredRows(self._folder, self._manifest).entries()
+        with contextlib.suppress(InputError):  # what cannot be read is solved again
+            for entry in self._adopting(rows, Counter() if self._adopted else self._adopted):
+                if entry.key not in self.stored.outcomes:
+                    self.stored.outcomes[entry.key] = entry.outcome
+                    self._restored.append(entry)

@@ -1,0 +1,158 @@
+"""The schedule behind a row of runs.csv: from the store if it was kept, else by solving again."""
+
+import logging
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from elsp_cli.bounds.revision import BOUND_REVISION
+from elsp_cli.experiments.design.runs import Run
+from elsp_cli.experiments.design.stored import stored_run
+from elsp_cli.experiments.store.backlog import key_parts
+from elsp_cli.experiments.store.entries import ResultEntry, data_digest, read_schedule
+from elsp_cli.experiments.store.folder import MANIFEST, RUNS
+from elsp_cli.experiments.store.provenance import all_versions
+from elsp_cli.experiments.tables.results import read_results, unreadable_as_input_error
+from elsp_cli.experiments.tables.rows import StoredRows, figure, text_rows
+from elsp_cli.model.errors import InputError, suggest
+from elsp_cli.model.features import Feature
+from elsp_cli.model.instance import Instance
+from elsp_cli.model.result import Result
+from elsp_cli.model.schedule import Schedule
+from elsp_cli.solvers.interface import Solver
+from elsp_cli.solvers.solve import solve
+
+_SAME_COST = 1e-9
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Shown:
+    """`difference` says why this is not the row's schedule, and is empty where it is."""
+
+    result: Result
+    difference: str = ""
+
+
+class Row:
+    """One row of a sweep, with its instance as the files now give it. Raises InputError.
+
+    `base` is the config's folder, if it has moved since the sweep.
+    """
+
+    def __init__(
+        self, folder: Path, instance: str, label: str, replication: int | None, base: Path | None
+    ) -> None:
+        self._folder, self._base = folder, base
+        self._manifest = read_results(folder).manifest
+        try:
+            self._find(instance, label, replication)
+        except KeyError as error:
+            raise InputError(f"{folder / MANIFEST} is damaged: it has no {error}") from error
+
+    def _find(self, instance: str, label: str, replication: int | None) -> None:
+        labels = list(StoredRows(self._folder, self._manifest).method_keys)
+        if label not in labels:
+            raise InputError(f"no method is labelled {label!r}; {suggest(label, labels)}")
+        # A built-in method stands in, since the row's own may be a notebook's or uninstalled.
+        config = self._manifest["config"] | {"methods": [{"method": "cc", "label": "cc"}]}
+        stand_in: dict[str, Any] = self._manifest | {"config": config, "method_grids": {}}
+        run = self._run(stand_in, instance, "cc", replication)
+        self.cell, self._data = run.cell, data_digest(run.key)
+        self.instance: Instance = run.cell.instance(run.replication)
+        wanted = run.instance, str(run.replication), label
+        for row in text_rows(self._folder / RUNS):
+            if (row["instance"], row["replication"], row["method"]) == wanted:
+                with unreadable_as_input_error(self._folder / RUNS):
+                    self.entry: ResultEntry = StoredRows(self._folder, self._manifest).entry(row)
+                    self._seed, self._proven_bound = int(row["seed"]), figure(row, "proven_bound")
+                return
+        raise InputError(
+            f"{self._folder / RUNS} has no row yet for {label} on {run.instance}, replication "
+            f"{run.replication}; `elsp run` carries on"
+        )
+
+    def _run(self, manifest: Any, instance: str, label: str, replication: int | None) -> Run:
+        try:
+            return stored_run(manifest, self._folder, instance, label, replication, self._base)
+        except InputError as error:
+            if not str(error).startswith("the config: instances: "):
+                raise
+            raise InputError(f"{error}. If the config has moved, name it with --config") from error
+
+    def schedule(self) -> Shown:
+        """Only for a row whose status is ok."""
+        stored = read_schedule(self._folder, self.entry.key)
+        if stored and self._has_same_data:
+            result = self._replayed(stored)
+            if self._has_rows_cost(result):
+                return Shown(self._with_rows_figures(result))
+        entry = self.entry
+        run = self._run_with_method()
+        if entry.outcome.seconds > 1:
+            log.info("Solving again, which took %.0f s in the sweep.", entry.outcome.seconds)
+        method = run.method
+        result = solve(
+            self.instance, method.name, options=method.options, seed=self._seed, tighten_bound=False
+        )
+        if self._has_rows_cost(result) and self._has_same_data:
+            return Shown(self._with_rows_figures(result))
+        found = f"costs {result.cost:.10g}" if result.cost is not None else "finds no schedule"
+        return Shown(
+            result,
+            f"solving again {found}, where the row has {entry.outcome.cost:.10g}. "
+            f"The schedule differs because {' and '.join(self._causes(run))}",
+        )
+
+    def _run_with_method(self) -> Run:
+        entry, name = self.entry, key_parts(self.entry.key)["method"]
+        origin = self._manifest.get("plugins", {}).get(name)
+        if origin and "version" not in origin:
+            cause = "it has not been kept" if self._has_same_data else "the instance has changed"
+            raise InputError(
+                f"cannot show this row's schedule: {cause}, and {name!r} was given to run_config "
+                "as an object, so it cannot be solved again here"
+            )
+        return self._run(self._manifest, entry.instance, entry.method, entry.replication)
+
+    @property
+    def _has_same_data(self) -> bool:
+        return self._data == data_digest(self.entry.key)
+
+    def _has_rows_cost(self, result: Result) -> bool:
+        cost, expected = result.cost, self.entry.outcome.cost
+        if cost is None or expected is None:
+            return False
+        return math.isclose(cost, expected, rel_tol=_SAME_COST)
+
+    def _replayed(self, schedule: Schedule) -> Result:
+        name = key_parts(self.entry.key)["method"]
+        kept = Solver(name=name, summary="", run=lambda *_: schedule, supports=set(Feature))
+        result = solve(self.instance, kept, seed=self._seed, tighten_bound=False)
+        return replace(result, message=self.entry.outcome.message)
+
+    def _with_rows_figures(self, result: Result) -> Result:
+        outcome = self.entry.outcome
+        if self._proven_bound is not None and outcome.bound_revision == BOUND_REVISION:
+            result = replace(result, lower_bound=self._proven_bound)
+        return replace(result, seconds=outcome.seconds)
+
+    def _causes(self, run: Run) -> list[str]:
+        then, now = key_parts(self.entry.key), key_parts(run.key)
+        if "plugins" not in self._manifest:  # the first release did not know a plug-in's source
+            now["plug-in's source or version"] = ""
+        causes = [f"the {part} changed since the sweep" for part in then if then[part] != now[part]]
+        if run.method.values.get("time_limit"):
+            causes.append("the method has a time_limit, which makes it depend on the clock")
+        if causes:
+            return causes
+        earlier = self._manifest.get("versions", {})
+        return [
+            f"{name} is {version} but was {earlier[name]}"
+            for name, version in all_versions().items()
+            if earlier.get(name, version) != version
+        ] or [
+            "the row or the method's code was edited, or the method depends on something besides "
+            "its instance, options and seed"
+        ]
