@@ -20,6 +20,11 @@ def kernel(function: F) -> F:
     return _compile(function, _nrt=False)
 
 
+def inlined_kernel(function: F) -> F:
+    """For a small step of an inner loop: its callers take in its code, which saves the call."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
 def allocating_kernel(function: F) -> F:
     """For code that makes arrays."""
     return _compile(function, _nrt=True)
