@@ -21,6 +21,7 @@ def builtin_method(
     revision: int = 1,
     supports: Collection[Feature] = (),
     tightens_bound: bool = False,
+    baseline: bool = False,
     may_call: Mapping[str, Options] | None = None,
 ) -> Solver:
     """`function` is the dotted name of the method's code, below `elsp_cli.solvers`.
@@ -37,6 +38,7 @@ def builtin_method(
         deterioration=Feature.DETERIORATION in supports,
         supports=supports,
         tightens_bound=tightens_bound,
+        baseline=baseline,
         warm_up=functools.partial(_warm_up, function, may_call or {}),
     )
 

@@ -65,7 +65,8 @@ class Solver:
 
     It is given only instances whose features are all in `supports`; `parallel_machines` and
     `deterioration` each add their feature to that set. With `tightens_bound`, `solve` proves the
-    strongest bound that it can. `warm_up` runs before the clock starts, to compile or load what the
+    strongest bound that it can. A `baseline` gives the cheapest rotation, with which other
+    methods are compared. `warm_up` runs before the clock starts, to compile or load what the
     method needs for an instance.
     """
 
@@ -78,6 +79,7 @@ class Solver:
     deterioration: bool = False
     supports: Collection[str] = frozenset()
     tightens_bound: bool = False
+    baseline: bool = False
     warm_up: Callable[[Instance, Any], None] | None = None
 
     def __post_init__(self) -> None:

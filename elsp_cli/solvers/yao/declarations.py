@@ -72,6 +72,7 @@ METHODS = (
         "Common cycle: every product once a cycle.",
         "yao.methods.cc",
         supports=set(Feature) - {Feature.PARALLEL_MACHINES},
+        baseline=True,
     ),
     builtin_method(
         "ebp",
@@ -87,6 +88,7 @@ METHODS = (
         "yao.methods.carreno",
         CarrenoOptions,
         supports=set(Feature),
+        baseline=True,
     ),
     builtin_method(
         "carreno-jpsa",

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elsp_cli.jit.arrays import Flags, Ints, Record, Records
-from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.compiling import inlined_kernel, kernel
 from elsp_cli.model.lots import run_time, stock_area
 from elsp_cli.solvers.constrained.line import Line
 
@@ -83,13 +83,13 @@ def fit_decay(pricing: Pricing, draft: Draft) -> None:
     pricing.terms[0].spare = max(spare, 0.5 * pricing.terms[0].spare)
 
 
-@kernel
+@inlined_kernel
 def natural_cycle(terms: Record, totals: Record) -> float:
     """The best cycle for evenly spaced lots, before any limit."""
     return max(math.sqrt(2 * totals.setup_cost / totals.holding), totals.setup_time / terms.spare)
 
 
-@kernel
+@inlined_kernel
 def price_evenly(pricing: Pricing, totals: Record, cycle: float) -> None:
     """Set the cycle, as near the given one as the machine allows, and `even_cost`."""
     terms = pricing.terms[0]
@@ -154,7 +154,7 @@ def estimate(pricing: Pricing, draft: Draft, cycle: float) -> float:
     return totals.cost
 
 
-@kernel
+@inlined_kernel
 def _fit_counts(pricing: Pricing, draft: Draft, cycle: float) -> float:
     """The nearest cycle in which every product's number of lots fits its window, if any does."""
     shortest, longest = 0.0, math.inf
@@ -165,7 +165,7 @@ def _fit_counts(pricing: Pricing, draft: Draft, cycle: float) -> float:
     return min(max(cycle, shortest), longest) if shortest <= longest else cycle
 
 
-@kernel
+@inlined_kernel
 def _lay_out(draft: Draft, idle: float) -> None:
     totals, clock = draft.totals[0], 0.0
     for use in draft.uses:
@@ -184,7 +184,7 @@ def _lay_out(draft: Draft, idle: float) -> None:
         last.span = draft.lots[use.first_lot].start + totals.cycle - last.start
 
 
-@kernel
+@inlined_kernel
 def _price_spans(pricing: Pricing, draft: Draft, leeway: float) -> None:
     """Each product's `excess` and `breach` if every lot starts as stock runs out."""
     totals, limited = draft.totals[0], pricing.terms[0].limited
@@ -210,7 +210,7 @@ def _price_spans(pricing: Pricing, draft: Draft, leeway: float) -> None:
         draft.uses[product].excess *= pricing.simplified[product].holding / (2 * totals.cycle)
 
 
-@kernel
+@inlined_kernel
 def _price_window(pricing: Pricing, draft: Draft, product: int) -> None:
     """Add the product's penalty, and switch it to equal lots if those are cheaper."""
     use, window = draft.uses[product], pricing.line.windows[product]

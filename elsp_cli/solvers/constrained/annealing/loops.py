@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from elsp_cli.jit.arrays import Floats, Ints
-from elsp_cli.jit.compiling import allocating_kernel, kernel
+from elsp_cli.jit.compiling import allocating_kernel, inlined_kernel, kernel
 from elsp_cli.jit.randomness import Stream, allowance, below, uniform
 from elsp_cli.solvers.constrained.annealing.estimate import (
     Draft,
@@ -128,7 +128,7 @@ def _same_wheel(state: State) -> bool:
     return False
 
 
-@kernel
+@inlined_kernel
 def _try_move(state: State, moves: Moves, ceiling: float, random: Stream) -> tuple[bool, float]:
     """Draw a move. Returns whether the trial's estimate is within `ceiling`, and the work done."""
     move, pricing = moves[below(random, len(moves))], state.pricing
@@ -158,7 +158,7 @@ def _try_move(state: State, moves: Moves, ceiling: float, random: Stream) -> tup
     return cost <= ceiling, _MOVE_WORK + work
 
 
-@kernel
+@inlined_kernel
 def _trial_cycle(state: State, move: int, random: Stream) -> float:
     present, trial, terms = state.present.totals[0], state.trial.totals[0], state.pricing.terms[0]
     if not terms.limited:
@@ -172,7 +172,7 @@ def _trial_cycle(state: State, move: int, random: Stream) -> float:
     return present.cycle * natural_cycle(terms, trial) / natural_cycle(terms, present)
 
 
-@kernel
+@inlined_kernel
 def _lasting_excess(state: State) -> float:
     """A guess at how much of the present cost of uneven spans the move cannot mend."""
     present, block = state.present.totals[0], state.pieces[0]

@@ -3,11 +3,11 @@
 Each returns whether the change can be made. If so, it has set the pieces and the trial's `holding`.
 """
 
-from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.compiling import inlined_kernel
 from elsp_cli.solvers.constrained.annealing.state import State
 
 
-@kernel
+@inlined_kernel
 def _add_piece(state: State, begin: int, end: int) -> None:
     if begin < end:
         index = state.index[0]
@@ -15,7 +15,7 @@ def _add_piece(state: State, begin: int, end: int) -> None:
         index.pieces += 1
 
 
-@kernel
+@inlined_kernel
 def _begin_move(state: State) -> int:
     """Returns the present number of lots."""
     state.index[0].pieces = 0
@@ -23,13 +23,13 @@ def _begin_move(state: State) -> int:
     return state.present.totals[0].lots
 
 
-@kernel
+@inlined_kernel
 def keep(state: State) -> bool:
     _add_piece(state, 0, _begin_move(state))
     return True
 
 
-@kernel
+@inlined_kernel
 def shift(state: State, begin: int, end: int, target: int) -> bool:
     """Move a block to just before the lot at `target`."""
     lots = _begin_move(state)
@@ -41,7 +41,7 @@ def shift(state: State, begin: int, end: int, target: int) -> bool:
     return True
 
 
-@kernel
+@inlined_kernel
 def swap(state: State, begin: int, end: int, other_begin: int, other_end: int) -> bool:
     """Exchange a block with a later one."""
     lots = _begin_move(state)
@@ -54,7 +54,7 @@ def swap(state: State, begin: int, end: int, other_begin: int, other_end: int) -
     return True
 
 
-@kernel
+@inlined_kernel
 def copy(state: State, begin: int, end: int, target: int) -> bool:
     """Make a block's products again, just before the lot at `target`."""
     lots = _begin_move(state)
@@ -66,7 +66,7 @@ def copy(state: State, begin: int, end: int, target: int) -> bool:
     return _recount(state, begin, end, 1)
 
 
-@kernel
+@inlined_kernel
 def drop(state: State, begin: int, end: int) -> bool:
     """Take out a block, unless it holds all the lots of some product."""
     lots = _begin_move(state)
@@ -76,7 +76,7 @@ def drop(state: State, begin: int, end: int) -> bool:
     return _recount(state, begin, end, -1)
 
 
-@kernel
+@inlined_kernel
 def _recount(state: State, begin: int, end: int, change: int) -> bool:
     """Update Σ H/f for a lot more or fewer of each product in a block."""
     uses, possible = state.present.uses, True

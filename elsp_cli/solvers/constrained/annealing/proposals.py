@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 
 from elsp_cli.jit.arrays import Ints
-from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.compiling import inlined_kernel
 from elsp_cli.jit.randomness import Stream, below, uniform
 from elsp_cli.solvers.constrained.annealing.moves import copy, drop, keep, shift, swap
 from elsp_cli.solvers.constrained.annealing.state import State, next_lot_of
@@ -49,7 +49,7 @@ WHEEL_MOVES, ROTATION_MOVES = (
 Moves = Ints
 
 
-@kernel
+@inlined_kernel
 def propose(state: State, move: int, random: Stream) -> bool:
     """Any move but RESPACE_PRODUCT, which is not made of a few pieces."""
     lots = state.present.totals[0].lots
@@ -88,25 +88,25 @@ def propose(state: State, move: int, random: Stream) -> bool:
     return drop(state, begin, end)
 
 
-@kernel
+@inlined_kernel
 def _block_length(random: Stream) -> int:
     """One lot, more often than not, and at most six."""
     return 1 + int(6 * uniform(random) ** 4)
 
 
-@kernel
+@inlined_kernel
 def _distance(state: State, random: Stream) -> int:
     reach = min(state.present.totals[0].lots / 2, 4.0 + len(state.neighbours))
     return 1 + int(reach * uniform(random) ** 3)
 
 
-@kernel
+@inlined_kernel
 def _neighbour(state: State, product: int, random: Stream) -> int:
     """A product that follows this one cheaply: the cheaper, the likelier."""
     return state.neighbours[product, int(state.neighbours.shape[1] * uniform(random) ** 2)]
 
 
-@kernel
+@inlined_kernel
 def _neighbour_near(state: State, begin: int, end: int, random: Stream) -> int:
     """The place of a lot that would follow the block cheaply, a little before or after it."""
     lots, product = state.present.totals[0].lots, _neighbour(state, state.laps[end - 1], random)
@@ -115,7 +115,7 @@ def _neighbour_near(state: State, begin: int, end: int, random: Stream) -> int:
     return place - lots if place >= begin + lots else place
 
 
-@kernel
+@inlined_kernel
 def _exchange_segments(state: State, begin: int, random: Stream) -> bool:
     """Or-3opt: two segments change places, cut so that two of the three new joints are cheap."""
     lots = state.present.totals[0].lots
@@ -126,7 +126,7 @@ def _exchange_segments(state: State, begin: int, random: Stream) -> bool:
     return shift(state, begin, middle, end)
 
 
-@kernel
+@inlined_kernel
 def _two_campaigns(state: State, random: Stream) -> tuple[int, int, int, int]:
     """The ends of a block of one or two campaigns, and of one campaign that follows it."""
     lots, campaigns = state.present.totals[0].lots, state.index[0].campaigns

@@ -2,7 +2,7 @@
 
 import math
 
-from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.compiling import inlined_kernel, kernel
 from elsp_cli.solvers.constrained.annealing.state import State
 
 # What a forbidden changeover is taken to cost, in mean changeovers.
@@ -53,7 +53,7 @@ def respace(state: State, product: int, count: int, phase: float) -> bool:
     return True
 
 
-@kernel
+@inlined_kernel
 def _insertion_cost(state: State, before: int, product: int, after: int) -> float:
     changeovers, totals = state.pricing.line.changeovers, state.present.totals[0]
     into, out_of = changeovers[before, product], changeovers[product, after]

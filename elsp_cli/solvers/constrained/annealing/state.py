@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elsp_cli.jit.arrays import Ints, Records
-from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.compiling import inlined_kernel, kernel
 from elsp_cli.jit.randomness import Stream, uniform
 from elsp_cli.solvers.constrained.annealing.estimate import (
     Draft,
@@ -116,7 +116,7 @@ def _index_changeovers(state: State) -> None:
     index.campaigns = campaigns
 
 
-@kernel
+@inlined_kernel
 def next_lot_of(state: State, product: int, place: int) -> int:
     """The product's first lot at or after a place, counting on through the laps."""
     lots, end = state.present.totals[0].lots, state.product_ends[product]
@@ -127,7 +127,7 @@ def next_lot_of(state: State, product: int, place: int) -> int:
     return lap + lots + state.lots_by_product[begin]
 
 
-@kernel
+@inlined_kernel
 def add_up_pieces(state: State) -> None:
     """The trial's number of lots and its changeovers, from the pieces alone."""
     totals, pieces = state.trial.totals[0], state.index[0].pieces
@@ -146,7 +146,7 @@ def add_up_pieces(state: State) -> None:
     totals.setup_cost, totals.forbidden = max(cost, 0.0), forbidden
 
 
-@kernel
+@inlined_kernel
 def join_pieces(state: State) -> None:
     lot = 0
     for number in range(state.index[0].pieces):
