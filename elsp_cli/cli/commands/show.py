@@ -65,7 +65,7 @@ def show(
 
         check_plot(row.instance, plot)
     shown = row.schedule()
-    result, in_days = shown.result, getattr(row.cell, "in_days", False)
+    result, in_days = shown.result, row.cell.in_days
     if result.message:
         log.warning("%s: %s", row.entry.instance, result.message)
     if result.schedule:
