@@ -33,14 +33,13 @@ def parse_sequences(texts: Sequence[str], instance: Instance) -> dict[str, list[
             if machine in orders:
                 raise InputError(f"machine {machine!r} is given twice")
             orders[machine] = [products.names[products.place(name)] for name in names]
-        _check_assignment(orders, instance)
     except InputError as error:
         raise InputError(f"--sequence: {error}") from error
     return orders
 
 
 def _timing(orders: dict[str, list[str]]) -> Search:
-    from elsp_cli.solvers.constrained.given_order import given_order_solver
+    from elsp_cli.solvers.constrained.given_order import given_order_solver  # late: needs numba
 
     return Search(given_order_solver(orders))
 
@@ -57,20 +56,3 @@ def _split(text: str, machines: NameIndex, products: NameIndex) -> tuple[str | N
         return None, list(filter(None, names))
     machine, _, rest = text.partition("=")
     return machines.names[machines.place(machine.strip())], _split(rest, machines, products)[1]
-
-
-def _check_assignment(orders: dict[str, list[str]], instance: Instance) -> None:
-    rows = {name: row for row, name in enumerate(instance.products)}
-    made_on: dict[str, str] = {}
-    for machine, names in orders.items():
-        for name in names:
-            if made_on.setdefault(name, machine) != machine:
-                raise InputError(
-                    f"{name!r} is on machines {made_on[name]!r} and {machine!r}, "
-                    "but a product stays on one"
-                )
-            if not instance.allowed[rows[name], instance.machines.index(machine)]:
-                raise InputError(f"machine {machine!r} may not make {name!r}")
-    if missing := [repr(name) for name in instance.products if name not in made_on]:
-        more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
-        raise InputError(f"it leaves out {', '.join(missing[:5])}{more}; every product needs a lot")

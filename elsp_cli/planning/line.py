@@ -15,7 +15,7 @@ from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.replay import ProductReplay
 from elsp_cli.model.schedule import MachineSchedule
-from elsp_cli.planning.multiples import default_multiple, whole_limits
+from elsp_cli.planning.multiples import default_multiple, share_lost_to_rounding, whole_limits
 from elsp_cli.planning.plant import Plant
 
 # A lot of the wheel may pass a limit by this share, as the wheel's own replay allows.
@@ -78,8 +78,12 @@ class Line:
 
     @cached_property
     def rounding_delay(self) -> float:
-        """The most by which rounding up can delay a lot: one multiple of every product."""
-        return float((self.multiple / self.rate).sum())
+        """The most by which rounding up can delay a lot.
+
+        That is one multiple of every product, and what spoils of the extra stock in a cycle.
+        """
+        spoiling = share_lost_to_rounding(self.multiple, self.demand, self.rate, self.decay)
+        return float((self.multiple / self.rate).sum()) + spoiling * self.wheel.cycle
 
     def setups(self, order: Ints) -> Changeovers:
         """What the machine made last is not known, so the first lot takes its own setup."""

@@ -13,13 +13,15 @@ import numpy as np
 from elsp_cli.jit.arrays import Floats
 from elsp_cli.model.features import LOT_LIMITS, Feature
 from elsp_cli.model.instance import Instance
-from elsp_cli.model.replay import Replay
+from elsp_cli.model.replay import MachineReplay, Replay
 from elsp_cli.planning.clock import Clock
-from elsp_cli.planning.multiples import default_multiple, whole_limits
+from elsp_cli.planning.multiples import default_multiple, share_lost_to_rounding, whole_limits
 from elsp_cli.planning.plant import Horizon, Plant
 
 # Before the wheel is known, a machine is taken to have up to this many times its share of products.
 _UNEVEN_SHARE = 1.5
+# The next wheel may have a smaller share of setups, so a little more idle time is reserved.
+_SPARE_IDLE = 1.25
 
 
 def working_shelf_life(plant: Plant, closed_days: bool = True) -> Floats:
@@ -67,13 +69,38 @@ def instances_with_margins(plant: Plant) -> Iterator[Instance]:
         yield instance
 
 
-def with_lots_of_one_multiple(plant: Plant, instance: Instance, wheel: Replay) -> Instance | None:
-    """The instance with a multiple as its smallest lot, if the wheel has a smaller one."""
+def with_room_for_rounding(plant: Plant, instance: Instance, wheel: Replay) -> Instance | None:
+    """The instance to solve again if the wheel cannot be rounded as it is, or else None.
+
+    A lot must be at least one multiple. With decay a machine also needs idle time, in which to
+    make up for what spoils of the extra stock; longer setups reserve it.
+    """
+    changes: dict[str, Any] = {}
     smallest = np.array([min(lot.quantity for lot in each.lots) for each in wheel.products])
-    if (smallest >= plant.lot_multiple * (1 - 1e-5)).all():
-        return None
-    least = np.maximum(instance.min_lot, plant.lot_multiple[:, None])
-    return instance.replace(min_lot=np.minimum(least, instance.max_lot))
+    if (smallest < plant.lot_multiple * (1 - 1e-5)).any():
+        least = np.maximum(instance.min_lot, plant.lot_multiple[:, None])
+        changes["min_lot"] = np.minimum(least, instance.max_lot)
+    multiple = np.where(plant.lot_multiple > 0, plant.lot_multiple, default_multiple(smallest))
+    stretch = max(_setup_stretch(instance, wheel, each, multiple) for each in wheel.machines)
+    if stretch > 1:
+        changes["setup_time"] = instance.setup_time * stretch
+        if instance.changeover_time is not None:
+            changes["changeover_time"] = instance.changeover_time * stretch
+    return instance.replace(**changes) if changes else None
+
+
+def _setup_stretch(
+    instance: Instance, wheel: Replay, machine: MachineReplay, multiple: Floats
+) -> float:
+    rows = [row for row, each in enumerate(wheel.products) if each.machine == machine.machine]
+    column = 0 if instance.identical_machines else instance.machines.index(machine.machine)
+    demand, decay = instance.demand_rate[rows], instance.deterioration_rate[rows]
+    lost = share_lost_to_rounding(
+        multiple[rows], demand, instance.production_rate[rows, column], decay
+    )
+    if lost <= machine.idle_share or machine.setup_share == 0:
+        return 1.0
+    return 1 + _SPARE_IDLE * lost / machine.setup_share
 
 
 def _likely_default(instance: Instance) -> Floats:

@@ -25,6 +25,12 @@ def whole_limits(least: Floats, most: Floats, multiple: Floats) -> tuple[Floats,
     )
 
 
+def share_lost_to_rounding(multiple: Floats, demand: Floats, rate: Floats, decay: Floats) -> float:
+    """The most of a machine's time that goes to making again the extra stock that has spoiled."""
+    extra_stock = multiple + demand * (multiple / rate).sum()
+    return float((decay * extra_stock / rate).sum())
+
+
 def check_multiples(instance: Instance, lot_multiple: Floats) -> None:
     for row in np.flatnonzero(lot_multiple):
         columns = np.flatnonzero(instance.allowed[row])

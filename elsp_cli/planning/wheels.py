@@ -6,7 +6,7 @@ from collections.abc import Callable
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.result import Result, Status
 from elsp_cli.model.schedule import Schedule
-from elsp_cli.planning.margins import instances_with_margins, with_lots_of_one_multiple
+from elsp_cli.planning.margins import instances_with_margins, with_room_for_rounding
 from elsp_cli.planning.plant import Plant
 from elsp_cli.planning.summary import CheckedPlan, checked_plan
 
@@ -19,8 +19,8 @@ def solve_with_margins(plant: Plant, solve: Solve) -> Result:
     for instance in instances_with_margins(plant):
         result = solve(instance)
         if result.replay is not None:
-            if coarser := with_lots_of_one_multiple(plant, instance, result.replay):
-                again = solve(coarser)
+            if roomier := with_room_for_rounding(plant, instance, result.replay):
+                again = solve(roomier)
                 return again if again.status is Status.OK else result
             break
         if result.status not in (Status.INFEASIBLE, Status.NO_SCHEDULE):
@@ -31,7 +31,10 @@ def solve_with_margins(plant: Plant, solve: Solve) -> Result:
 def plan_given_wheel(plant: Plant, wheel: Schedule, retime: Solve) -> CheckedPlan:
     """The wheel as it is, unless its order of lots, timed again with margins, breaks less."""
     as_given = checked_plan(plant, wheel)
-    if not as_given.replay.breaches or next(instances_with_margins(plant)) is plant.instance:
+    needs_margins = next(instances_with_margins(plant)) is not plant.instance or (
+        with_room_for_rounding(plant, plant.instance, as_given.wheel_replay)
+    )
+    if not (as_given.replay.breaches and needs_margins):
         return as_given
     retimed = solve_with_margins(plant, retime).schedule
     if retimed is None:

@@ -7,13 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from elsp_cli.jit.arrays import Floats, Ints
+from elsp_cli.jit.arrays import Flags, Floats, Ints
 from elsp_cli.planning.line import Line
 
 # In place of a turn of the wheel: a lot that the wheel does not have.
 EXTRA = -1
 MOST_LOTS = 1000
 _MOST_ENTRIES = 300
+_LOTS_A_PRODUCT = 5
 _ROUNDS = 1, 2, 3, 5, 8, 13, 21
 
 
@@ -92,8 +93,10 @@ class Orders:
         """Leaves out the wheel's lots that the stock on hand makes needless."""
         line, wheel = self._line, self._line.wheel
         wait = max(0.0, (self._due - self._first_starts(entry)).min())
-        cycles = max(2, math.ceil((self._due.max() - wait) / wheel.cycle) + 1)
-        turns = np.arange(entry, entry + min(cycles * len(wheel), MOST_LOTS))
+        # Long enough for a few lots of each product, and to use up the largest stock.
+        fewest = min(2 * len(wheel), max(len(wheel), _LOTS_A_PRODUCT * len(line.rows)))
+        count = max(fewest, len(wheel) * (0.5 + (self._due.max() - wait) / wheel.cycle))
+        turns = np.arange(entry, entry + math.ceil(min(count, MOST_LOTS)))
         products = wheel.order[turns % len(wheel)]
         lasts = wheel.runs_out_after(turns) - line.safety_cover[products] - self._origin(entry)
         # What is left of a lot that the stock nearly covers is made with the next.
@@ -127,13 +130,13 @@ class Orders:
             time = float(lots[lacking + time > 0].sum())
         return time
 
-    def _by_due(self, chosen: np.ndarray) -> list[int]:
+    def _by_due(self, chosen: Flags) -> list[int]:
         """Of products that are due together, the quickest to make goes first."""
         line = self._line
         ranked = np.lexsort((line.demand / line.rate, line.own_setup.time, self._due))
         return ranked[chosen[ranked]].tolist()
 
-    def _as_in_wheel(self, chosen: np.ndarray) -> list[int]:
+    def _as_in_wheel(self, chosen: Flags) -> list[int]:
         wheel = self._line.wheel
         ranked = np.argsort(wheel.next_turns(int(wheel.next_turns(0)[self._due.argmin()])))
         return ranked[chosen[ranked]].tolist()

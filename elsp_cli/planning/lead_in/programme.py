@@ -5,9 +5,6 @@ from numpy.typing import ArrayLike
 
 from elsp_cli.jit.arrays import Floats, Ints
 
-# Whole numbers only polish a lead-in, so their search is short. Nodes, unlike seconds, repeat.
-_INTEGER_SEARCH = {"node_limit": 30, "mip_rel_gap": 0.3}
-
 
 class Programme:
     """A variable is known by its index."""
@@ -25,9 +22,8 @@ class Programme:
         cost: ArrayLike = 0.0,
         least: ArrayLike = 0.0,
         most: ArrayLike = np.inf,
-        whole: ArrayLike = False,
     ) -> Ints:
-        block = [np.broadcast_to(each, count) for each in (cost, least, most, whole)]
+        block = [np.broadcast_to(each, count) for each in (cost, least, most)]
         self._variables.append(np.array(block, dtype=float))
         self._columns += count
         return np.arange(self._columns - count, self._columns)
@@ -46,17 +42,15 @@ class Programme:
 
     def minimise(self) -> Floats | None:
         """Each variable's value, or None if the solver found none."""
-        from scipy.optimize import milp
+        from scipy.optimize import milp  # unlike linprog, it takes rows with two bounds
         from scipy.sparse import coo_array
 
-        cost, least, most, whole = np.hstack(self._variables)
+        cost, least, most = np.hstack(self._variables)
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
         places = rows.astype(np.int32), columns.astype(np.int32)
         matrix = coo_array((values, places), shape=(self._rows, self._columns))
         return milp(
             cost,
-            integrality=whole,
             bounds=(least, most),
             constraints=(matrix, *np.hstack(self._row_bounds)),
-            options=dict(_INTEGER_SEARCH),
         ).x

@@ -1,7 +1,7 @@
 """A small search over orders. Each is timed, rounded, and judged by faults and then by cost."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,13 +14,13 @@ from elsp_cli.planning.lead_in.timing import Timing, time_order
 from elsp_cli.planning.line import Line
 from elsp_cli.planning.rounding import Rounded, followed_by_wheel, rounded
 
-# Work is counted in lots timed, plus a fixed part for each programme. Both were measured with
-# HiGHS, where 10,000 take about a second.
-_WORK, _WORK_A_PROGRAMME = 9000, 30
-# Once there is no fault, only this much more goes into making the lead-in cheaper.
-_POLISHING_WORK = 1500
+# Work is counted in lots timed, plus a fixed part for each programme, so that a plan does not depend
+# on the computer. In timings of HiGHS on 20 to 300 lots, 1,000 took about 0.2 s.
+_WORK_A_PROGRAMME = 15
+_ORDERING_WORK, _ROUNDING_WORK, _POLISHING_WORK = 4000, 1500, 800
 _NO_FAULT = 1e-6  # days
-_MOST_WHOLE_LOTS = 40
+# A multiple below this share of its lot is rounded up without a thought.
+_FINE_MULTIPLE = 0.002
 # Below this share of the usual span, a lot may not be worth its setup.
 _SMALL_LOT = 0.25
 
@@ -51,12 +51,17 @@ def find_lead_in(line: Line, opening_cover: Floats) -> LeadIn:
     return _Search(line, opening_cover).run()
 
 
+def _promise(lead_in: LeadIn) -> tuple[float, float]:
+    """Faults that remain before rounding cannot be mended by rounding the later lots well."""
+    return round(lead_in.timing.faults, 6), lead_in.faults
+
+
 class _Search:
     def __init__(self, line: Line, opening_cover: Floats) -> None:
         self._line, self._cover = line, opening_cover
         self._orders = Orders(line, opening_cover)
         self._tried: set[Order] = set()
-        self._work_left = _WORK
+        self._work_left = _ORDERING_WORK
         self._best: LeadIn | None = None
 
     @property
@@ -74,7 +79,8 @@ class _Search:
         while self.best.faults and self._improves(self._repairs(self.best)):
             pass
         if self.best.faults > 1.05 * self.best.timing.faults + _NO_FAULT:  # rounding is to blame
-            self._consider(self.best.order, whole=_MOST_WHOLE_LOTS)
+            self._work_left = _ROUNDING_WORK
+            self._round_one_by_one(self.best)
         self._work_left = _POLISHING_WORK
         while self._improves(self._without_small_lots(self.best)):
             pass
@@ -85,21 +91,38 @@ class _Search:
         for order in orders:
             if self._work_left <= 0 and not always:
                 break
-            if order not in self._tried and self._consider(order):
+            best_before = self._best
+            if order not in self._tried:
+                self._consider(order)
+            if self._best is not best_before:
                 return True
         return False
 
-    def _consider(self, order: Order, whole: int = 0) -> bool:
+    def _round_one_by_one(self, lead_in: LeadIn) -> None:
+        """Fixes each lot in turn at the better of its two roundings, and times the rest again."""
+        line, order, fixed = self._line, lead_in.order, list[float]()
+        for place, product in enumerate(order.products):
+            if self._work_left <= 0 or not self.best.faults:
+                return
+            quantity, multiple = lead_in.timing.quantity[place], line.multiple[product]
+            both = multiple * (np.floor(quantity / multiple) + np.arange(2))
+            choices = np.unique(both.clip(line.min_lot[product], line.max_lot[product])).tolist()
+            if multiple > _FINE_MULTIPLE * quantity:
+                tried = [self._consider(order, [*fixed, choice]) for choice in choices]
+                lead_in = min(filter(None, tried), key=_promise, default=lead_in)
+                choices = [lead_in.timing.quantity[place]]
+            fixed.append(choices[-1])
+
+    def _consider(self, order: Order, fixed: Sequence[float] = ()) -> LeadIn | None:
         self._tried.add(order)
         self._work_left -= len(order.products) + _WORK_A_PROGRAMME
-        timing = time_order(self._line, order, self._cover, whole)
+        timing = time_order(self._line, order, self._cover, fixed)
         if timing is None:
-            return False
+            return None
         candidate = self._judged(order, timing)
-        if self._best is not None and not candidate.beats(self._best):
-            return False
-        self._best = candidate
-        return True
+        if self._best is None or candidate.beats(self._best):
+            self._best = candidate
+        return candidate
 
     def _judged(self, order: Order, timing: Timing) -> LeadIn:
         line, wheel = self._line, self._line.wheel

@@ -4,6 +4,7 @@ Lot limits are hard. Shortages and excess stock are allowed at a high price, so 
 an answer, and otherwise the lots keep as close to the wheel's as they can.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,23 +34,26 @@ class Timing:
 
     lots: Intended
     span: Floats
+    quantity: Floats
     offset: float
     departure: float
     behind: float
     faults: float
 
 
-def time_order(line: Line, order: Order, opening_cover: Floats, whole: int = 0) -> Timing | None:
-    """The first `whole` lots are made whole multiples here, and so need no room for rounding."""
+def time_order(
+    line: Line, order: Order, opening_cover: Floats, fixed: Sequence[float] = ()
+) -> Timing | None:
+    """`fixed` are whole quantities for the first lots, which then need no room for rounding."""
     wheel, products = line.wheel, np.array(order.products)
     # With decay a span takes more than its demand: at first as in the wheel, then as just found.
     excess = np.bincount(wheel.order, wheel.quantity) / np.bincount(wheel.order, wheel.span)
     per_day = np.maximum(excess, line.demand)[products]
-    timing = _Model(line, order, opening_cover, per_day, whole).solve()
+    timing = _Model(line, order, opening_cover, per_day, fixed).solve()
     if timing is None or not line.decay.any():
         return timing
     per_day = _made_per_day(line, timing)
-    return _Model(line, order, opening_cover, per_day, whole).solve()
+    return _Model(line, order, opening_cover, per_day, fixed).solve()
 
 
 def _made_per_day(line: Line, timing: Timing) -> Floats:
@@ -65,14 +69,19 @@ def _made_per_day(line: Line, timing: Timing) -> Floats:
 
 class _Model:
     def __init__(
-        self, line: Line, order: Order, opening_cover: Floats, per_day: Floats, whole: int
+        self,
+        line: Line,
+        order: Order,
+        opening_cover: Floats,
+        per_day: Floats,
+        fixed: Sequence[float],
     ) -> None:
         self._line, self._order, self._per_day = line, order, per_day
         self._products = products = np.array(order.products)
         self._count = count = len(products)
         turns = np.array(order.turns)
         self._extra, self._lots = turns == EXTRA, turns % len(line.wheel)
-        self._whole = np.arange(count) < whole
+        self._fixed, self._whole = fixed, np.arange(count) < len(fixed)
         self._programme = programme = Programme()
         self._departures: list[tuple[Floats, Ints]] = []
         self._faults: list[tuple[float, Ints]] = []
@@ -95,10 +104,12 @@ class _Model:
         values = self._programme.minimise()
         if values is None:
             return None
-        runs_out = values[self._runs_out]
+        # Half a multiple short, a whole lot is rounded up to itself whatever the solver's error.
+        half = self._whole * self._line.multiple[self._products] / self._per_day / 2
         return Timing(
-            Intended(self._products, values[self._start], runs_out),
-            span=runs_out - values[self._ran_out],
+            Intended(self._products, values[self._start], values[self._runs_out] - half),
+            span=values[self._size],
+            quantity=values[self._size] * self._per_day,
             offset=values[self._offset].item(),
             departure=self._money * sum(cost @ values[each] for cost, each in self._departures),
             behind=values[self._behind].sum(),
@@ -126,17 +137,14 @@ class _Model:
         return variables
 
     def _add_sizes(self) -> None:
-        """A size counts multiples where it must be whole, and otherwise days of span."""
+        """A lot's size is its span."""
         line, products = self._line, self._products
-        quantity = np.where(self._whole, line.multiple[products], self._per_day)
-        least, most = line.min_lot[products] / quantity, line.max_lot[products] / quantity
+        least, most = line.min_lot[products], line.max_lot[products]
+        least[self._whole] = most[self._whole] = self._fixed
         self._size = self._programme.variables(
-            self._count,
-            least=np.where(self._whole, least.round(), least),
-            most=np.where(self._whole, most.round(), most),
-            whole=self._whole,
+            self._count, least=least / self._per_day, most=most / self._per_day
         )
-        self._run, span = quantity / line.rate[products], (quantity / self._per_day, self._size)
+        self._run, span = self._per_day / line.rate[products], (1, self._size)
         self._programme.require(span, (1, self._ran_out), (-1, self._runs_out), least=0, most=0)
         usual = np.where(self._extra, 0.0, line.wheel.span[self._lots])
         longer, shorter = (self._departure(_WRONG_SIZE * self._weight) for _ in range(2))
