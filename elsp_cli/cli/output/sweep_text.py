@@ -36,7 +36,7 @@ def duration_text(seconds: float) -> str:
 
 
 def closing_tables(folder: Path, files: Container[str]) -> str:
-    """A digest of summary.csv. `files` has the names of the cells that are files."""
+    """A digest of summary.csv. `files` has the cases that are files."""
     with (folder / SUMMARY).open(encoding="utf-8", newline="") as file:
         rows = [row for row in csv.DictReader(file) if int(row["runs"])]
     by_method: dict[str, Rows] = defaultdict(list)
@@ -45,33 +45,38 @@ def closing_tables(folder: Path, files: Container[str]) -> str:
         method, case = from_text(row["method"]), from_text(row["case"])
         band = f"utilisation {row['utilization_low']} to {row['utilization_high']}"
         by_method[method].append(row)
-        groups[printable(case) if case in files else band][method].append(row)
-    tables = [_method_table(by_method)] if rows else []
+        group = f"{case}, utilisation {row['utilization_low']}" if case in files else band
+        groups[printable(group)][method].append(row)
+    tables = [_method_table(by_method, files)] if rows else []
     if 1 < len(groups) <= _MOST_GROUPS and len(by_method) <= _MOST_METHODS_ACROSS:
-        body = [[name, *(_gap(own[m], "bound") for m in by_method)] for name, own in groups.items()]
+        body = [[name, *(_gap(own[m], "bound", files) for m in by_method)] for name, own in groups.items()]
         header = ["mean gap to bound", *by_method]
         tables.append(aligned([header, *body], "<" + ">" * len(by_method)))
     return "\n\n".join(tables)
 
 
-def _method_table(by_method: Mapping[str, Rows]) -> str:
+def _method_table(by_method: Mapping[str, Rows], files: Container[str]) -> str:
     table = [["method", "gap to bound", "to independent", "time a run", "runs"]]
     for method, rows in by_method.items():
         counts = {status: sum(int(row[status]) for row in rows) for status in STATUSES}
-        seconds = _mean(rows, "mean_seconds")
+        seconds = _mean(rows, "mean_seconds", files=())
         time = "-" if seconds is None else duration_text(seconds)
-        table.append(
-            [method, _gap(rows, "bound"), _gap(rows, "independent"), time, counts_text(counts)]
-        )
+        gaps = _gap(rows, "bound", files), _gap(rows, "independent", files)
+        table.append([method, *gaps, time, counts_text(counts)])
     return aligned(table, "<>>><")
 
 
-def _gap(rows: Rows, base: str) -> str:
-    gap = _mean(rows, f"mean_gap_{base}_pct")
+def _gap(rows: Rows, base: str, files: Container[str]) -> str:
+    gap = _mean(rows, f"mean_gap_{base}_pct", files)
     return "-" if gap is None else f"{gap:.2f}%"
 
 
-def _mean(rows: Rows, column: str) -> float | None:
-    known = [(int(row["ok"]), float(row[column])) for row in rows if row[column]]
-    runs = sum(count for count, _ in known)
-    return sum(count * mean for count, mean in known) / runs if runs else None
+def _mean(rows: Rows, column: str, files: Container[str]) -> float | None:
+    """The mean over instances: a file is one, however many seeds it was solved with."""
+    known = [
+        (1 if from_text(row["case"]) in files else int(row["ok"]), float(row[column]))
+        for row in rows
+        if row[column]
+    ]
+    instances = sum(count for count, _ in known)
+    return sum(count * mean for count, mean in known) / instances if instances else None

@@ -18,6 +18,7 @@ import traceback
 from collections.abc import Callable
 from typing import IO, Any
 
+from elsp_cli.experiments.design.generator import Recipe
 from elsp_cli.experiments.execution import answering
 from elsp_cli.experiments.execution.jobs import Job, PortableMethod, as_plain
 from elsp_cli.experiments.execution.streams import drop_unwritable_output, open_closed_streams
@@ -30,6 +31,7 @@ from elsp_cli.model.instance import Instance
 
 # A batch that proves this slow is handed back, for its other jobs to be shared out.
 _BATCH_SECONDS = 2.0
+_SMALL_PAIRS = 50
 _PR_SET_PDEATHSIG = 1
 Reply = Callable[[str, object], None]
 
@@ -110,15 +112,14 @@ def _warm_up(job: Job, reply: Reply) -> None:
 def _solve_all(request: tuple[list[Job], bool], reply: Reply) -> None:
     jobs, has_timeout = request
     began = time.monotonic()
-    drawn: dict[object, Instance] = {}
+    drawn = _small_instances(jobs)
     for job in jobs:
         try:
-            if (origin := (id(job.source), job.replication)) not in drawn:
-                drawn = {origin: job.instance()}  # the jobs of one instance come together
+            instance = drawn.get((id(job.source), job.replication)) or job.instance()
             if has_timeout and job.method:
-                answering.warm_up(job, drawn[origin])
+                answering.warm_up(job, instance)
                 reply("solving", None)
-            answer = answering.answer(job, drawn[origin])
+            answer = answering.answer(job, instance)
         except Exception as error:
             message = answering.one_line(f"{type(error).__name__}: {error}")
             answer = Answer(Outcome("error", message), traceback.format_exc())
@@ -126,6 +127,17 @@ def _solve_all(request: tuple[list[Job], bool], reply: Reply) -> None:
         reply("last answer" if last else "answer", as_plain(answer))
         if last:
             return
+
+
+def _small_instances(jobs: list[Job]) -> dict[tuple[int, int], Instance]:
+    """Each is drawn once for all its jobs. Large ones would together take too much memory."""
+    drawn = {}
+    for key, job in {(id(job.source), job.replication): job for job in jobs}.items():
+        source = job.source
+        if isinstance(source, Recipe) and source.products * source.machines <= _SMALL_PAIRS:
+            with contextlib.suppress(Exception):  # it will fail again, and become its jobs' rows
+                drawn[key] = job.instance()
+    return drawn
 
 
 if __name__ == "__main__":
