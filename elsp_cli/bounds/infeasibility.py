@@ -8,18 +8,20 @@ from elsp_cli.bounds.conflicts import first_conflict, in_words, listed, tightest
 from elsp_cli.bounds.limited_capacity import limited_pooled_bound
 from elsp_cli.bounds.lot_ranges import LotTables, lot_tables
 from elsp_cli.jit.arrays import Ints
-from elsp_cli.model.features import CYCLE_LIMITS, LOT_LIMITS, YAO_FEATURES, Feature
+from elsp_cli.model.features import CYCLE_LIMITS, LOT_LIMITS, Feature
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.lots import BARRED
 
 _LIMITS = LOT_LIMITS | CYCLE_LIMITS
+# The sets of machines that are tried for an overload of their own, smallest first.
+_MOST_GROUPS = 300
 
 
 def infeasibility_reason(instance: Instance) -> str:
     """For an instance that is proved infeasible. It names the products and limits in conflict."""
     if reason := _overloaded_machines(instance) or _overloaded_plant(instance):
         return reason
-    if not instance.features <= YAO_FEATURES and (reason := _limits_in_conflict(instance)):
+    if reason := _limits_in_conflict(instance):
         return reason
     summary = f"utilisation is {instance.utilization:.4g}"
     if instance.deteriorates:
@@ -35,7 +37,7 @@ def _overloaded_machines(instance: Instance) -> str:
     groups = np.unique(instance.allowed, axis=0)
     causes = []
     named = np.zeros(len(instance.machines), dtype=bool)
-    for group in groups[np.argsort(groups.sum(axis=1), kind="stable")]:
+    for group in groups[np.argsort(groups.sum(axis=1), kind="stable")[:_MOST_GROUPS]]:
         tied = np.flatnonzero(~instance.allowed[:, ~group].any(axis=1))
         utilization = instance.load[tied].min(axis=1).sum() / group.sum()
         if utilization >= 1 and not group.all() and not (group & named).any():
@@ -65,9 +67,9 @@ def _overloaded_plant(instance: Instance) -> str:
 
 
 def _limits_in_conflict(instance: Instance) -> str:
-    if reason := first_conflict(instance):
-        return reason
     tables = lot_tables(instance)
+    if reason := first_conflict(instance) or _setups_do_not_fit(instance, tables):
+        return reason
     if instance.features.isdisjoint(_LIMITS):
         if Feature.CHANGEOVERS not in instance.features or instance.deteriorates:
             return ""
@@ -75,8 +77,6 @@ def _limits_in_conflict(instance: Instance) -> str:
             f"overloaded: utilisation is {instance.utilization:.4g}, but every way of sharing out "
             "the products overloads a machine or needs a forbidden changeover"
         )
-    if reason := _setups_do_not_fit(instance, tables):
-        return reason
     if not (limits := _limits_on(instance, tables, np.arange(len(instance.products)))):
         return ""
     way = "order" if len(instance.machines) == 1 else "way of sharing out and ordering"
@@ -92,17 +92,22 @@ def _setups_do_not_fit(instance: Instance, tables: LotTables) -> str:
         tied = np.flatnonzero(usable[machine] & (usable.sum(axis=0) == 1))
         products, ranges = tables.products[machine, tied], tables.ranges[machine, tied]
         bound, _ = limited_pooled_bound(products, ranges, tables.cycle, float(machines))
-        limits = _limits_on(instance, tables, tied)
-        if bound < math.inf or not limits:
+        if bound < math.inf:
             continue
         setups = (products["setup_time"] / ranges["longest"]).sum() / machines
         load = products["load"].sum() / machines
         where = "" if instance.identical_machines else f" on machine {instance.machines[machine]!r}"
         decay = ", before replacing what decays" if instance.deteriorates else ""
-        return (
-            f"setups do not fit{where}: under {limits} they take at least {setups:.2%} of the "
-            f"time, and production leaves {1 - load:.2%}{decay}"
-        )
+        if load < 1 and (limits := _limits_on(instance, tables, tied)):
+            return (
+                f"setups do not fit{where}: under {limits} they take at least {setups:.2%} of the "
+                f"time, and production leaves {1 - load:.2%}{decay}"
+            )
+        if where:
+            return (
+                f"overloaded: {listed(instance.products, tied)} can be made only{where}, "
+                f"whose utilisation is then {load:.4g}{decay}"
+            )
     return ""
 
 

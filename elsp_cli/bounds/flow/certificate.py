@@ -63,11 +63,12 @@ def _time_prices(network: Network, contents: Contents, multipliers: Multipliers)
 def _shrunk_until_finite(
     network: Network, contents: Contents, multipliers: Multipliers, cost_weight: float
 ) -> float:
+    rewards_lots = contents.lot_rows["lots"] > 0
     for factor in _SHRINKING:
         shrunk = replace(
             multipliers,
             potential=factor * multipliers.potential,
-            lot_rows=factor * multipliers.lot_rows,
+            lot_rows=np.where(rewards_lots, factor, 1.0) * multipliers.lot_rows,
             least_visits=factor * multipliers.least_visits,
             wait_rate=factor * multipliers.wait_rate,
             wait_offset=factor * multipliers.wait_offset,
@@ -118,7 +119,8 @@ def _lagrangian(
             -network.capacity * time_prices,
         ]
     )
-    return float(terms.sum() - _ROUNDING * np.abs(terms).sum())
+    cancelled = np.abs(multipliers.potential).sum() + np.abs(weights * rows["constant"]).sum()
+    return float(terms.sum() - _ROUNDING * (np.abs(terms).sum() + cancelled))
 
 
 def _lot_prices(network: Network, arcs: Floats, own: Floats, potential: Floats) -> Floats | None:

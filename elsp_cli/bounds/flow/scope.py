@@ -10,15 +10,13 @@ VALID_UNDER = limited_capacity.VALID_UNDER
 
 # On non-identical machines: the allowed pairs of product and machine, and the matrices' entries.
 _MOST_NODES, _MOST_ENTRIES = 2000, 2_000_000
-_MOST_WITHOUT_CHANGEOVERS = 30
 
 
 def is_worthwhile(instance: Instance) -> bool:
-    """Without changeovers it adds only what long runs and limits on stock force on one machine."""
-    products = len(instance.products)
+    """Without changeovers it adds next to nothing to the other bounds."""
     if Feature.CHANGEOVERS not in instance.features:
-        return len(instance.machines) == 1 and 1 < products <= _MOST_WITHOUT_CHANGEOVERS
+        return False
     if instance.identical_machines:
         return True
-    entries = products**2 * len(instance.machines)
+    entries = len(instance.products) ** 2 * len(instance.machines)
     return np.count_nonzero(instance.allowed) <= _MOST_NODES and entries <= _MOST_ENTRIES
