@@ -12,7 +12,7 @@ from elsp_cli.model.schedule import MachineSchedule, Schedule
 from elsp_cli.planning.clock import Clock
 from elsp_cli.planning.dated import DatedLot, MachinePlan, Plan
 from elsp_cli.planning.lead_in.orders import EXTRA
-from elsp_cli.planning.lead_in.search import find_lead_in
+from elsp_cli.planning.lead_in.search import LeadIn, find_lead_in
 from elsp_cli.planning.line import Line, cover_of, line_of, stock_for
 from elsp_cli.planning.margins import working_shelf_life
 from elsp_cli.planning.multiples import ROUNDING, default_multiple
@@ -21,7 +21,9 @@ from elsp_cli.planning.rounding import Intended, Rounded, followed_by_wheel, rou
 
 MAX_LOTS = 200_000
 # A lot within this share of the wheel's, rounding aside, counts as on the wheel.
-_LIKE_THE_WHEEL = 0.02
+_LIKE_THE_WHEEL = 0.1
+# The machines share the search for lead-ins, but each gets at least this part of it.
+_LEAST_EFFORT = 0.5
 
 
 def make_plan(plant: Plant, wheel: Schedule) -> Plan:
@@ -32,13 +34,14 @@ def make_plan(plant: Plant, wheel: Schedule) -> Plan:
     _check_size(plant, timelines, clocks)
     shelf_life = working_shelf_life(plant)
     opening = np.zeros(len(instance.products)) if plant.on_hand is None else plant.on_hand.copy()
-    machines = []
+    machines, effort = [], max(_LEAST_EFFORT, 1 / len(timelines))
     for column, timeline in sorted(timelines.items()):
         line = line_of(plant, column, timeline, _made_on(played, timeline), shelf_life[column])
         if plant.on_hand is None:
             opening[line.rows] = _opening_stock_needed(line)
         cover = cover_of(opening[line.rows], line.demand, line.decay)
-        lots, turns = _lots(line, cover, clocks[column].horizon, lead_in=plant.on_hand is not None)
+        lead_in = None if plant.on_hand is None else find_lead_in(line, cover, effort)
+        lots, turns = _lots(line, cover, clocks[column].horizon, lead_in)
         names = tuple(instance.products[row] for row in line.rows)
         dated = _dated(lots, names, _first_on_wheel(line, lots, turns), clocks[column])
         machines.append(MachinePlan(instance.machines[column], names, dated))
@@ -84,12 +87,13 @@ def _opening_stock_needed(line: Line) -> Floats:
     return step * np.ceil(stock_for(cover, line.demand, line.decay) / step - ROUNDING)
 
 
-def _lots(line: Line, cover: Floats, horizon: float, lead_in: bool) -> tuple[Rounded, Ints]:
+def _lots(
+    line: Line, cover: Floats, horizon: float, lead_in: LeadIn | None
+) -> tuple[Rounded, Ints]:
     """The lots until a cycle past the horizon, and the wheel's turn for each."""
     if lead_in:
-        found = find_lead_in(line, cover)
-        first_lots, offset = found.timing.lots, found.timing.offset
-        first_turns, rejoin = found.order.turns, found.order.rejoin
+        first_lots, offset = lead_in.timing.lots, lead_in.timing.offset
+        first_turns, rejoin = lead_in.order.turns, lead_in.order.rejoin
     else:
         first_lots = Intended(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
         offset, first_turns, rejoin = _first_offset(line), (), 0

@@ -1,4 +1,4 @@
-"""A small search over orders. Each is timed, rounded, and judged by faults and then by cost."""
+"""A small search over orders. Each is timed, rounded, and judged by faults, then by cost."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,11 +14,14 @@ from elsp_cli.planning.lead_in.timing import Timing, time_order
 from elsp_cli.planning.line import Line
 from elsp_cli.planning.rounding import Rounded, followed_by_wheel, rounded
 
-# Work is counted in lots timed, plus a fixed part for each programme, so that a plan does not depend
-# on the computer. In timings of HiGHS on 20 to 300 lots, 1,000 took about 0.2 s.
+# Work is counted in lots timed, plus a fixed part for each programme, so that a plan does not
+# depend on the computer. In timings of HiGHS on 20 to 300 lots, 1,000 took about 0.2 s.
 _WORK_A_PROGRAMME = 15
 _ORDERING_WORK, _ROUNDING_WORK, _POLISHING_WORK = 4000, 1500, 800
+_FEWEST_ORDERS = 8  # tried while there is a fault, however long they are
 _NO_FAULT = 1e-6  # days
+# Each breach counts this share of a usual span more, so that a few beat many as large in all.
+_BREACH = 0.01
 # A multiple below this share of its lot is rounded up without a thought.
 _FINE_MULTIPLE = 0.002
 # Below this share of the usual span, a lot may not be worth its setup.
@@ -47,8 +50,8 @@ class LeadIn:
         return self.faults < other.faults
 
 
-def find_lead_in(line: Line, opening_cover: Floats) -> LeadIn:
-    return _Search(line, opening_cover).run()
+def find_lead_in(line: Line, opening_cover: Floats, effort: float) -> LeadIn:
+    return _Search(line, opening_cover).run(effort)
 
 
 def _promise(lead_in: LeadIn) -> tuple[float, float]:
@@ -61,7 +64,8 @@ class _Search:
         self._line, self._cover = line, opening_cover
         self._orders = Orders(line, opening_cover)
         self._tried: set[Order] = set()
-        self._work_left = _ORDERING_WORK
+        self._work_left = 0.0
+        self._cautious = False
         self._best: LeadIn | None = None
 
     @property
@@ -70,18 +74,20 @@ class _Search:
             raise InputError("the table's numbers are too far apart in size for a dated plan")
         return self._best
 
-    def run(self) -> LeadIn:
+    def run(self, effort: float) -> LeadIn:
+        self._work_left = effort * _ORDERING_WORK
         for order in self._orders.simple():
             self._improves([order], always=len(self._tried) < 2)
         for order in self._orders.with_rounds():
             if self.best.faults:
-                self._improves([order], always=len(self._tried) < 4)
+                self._improves([order], always=len(self._tried) < _FEWEST_ORDERS)
+        if self.best.timing.faults > _NO_FAULT:
+            self._try_caution()
         while self.best.faults and self._improves(self._repairs(self.best)):
             pass
-        if self.best.faults > 1.05 * self.best.timing.faults + _NO_FAULT:  # rounding is to blame
-            self._work_left = _ROUNDING_WORK
-            self._round_one_by_one(self.best)
-        self._work_left = _POLISHING_WORK
+        self._work_left = effort * _ROUNDING_WORK
+        self._round_one_by_one(self.best)
+        self._work_left = effort * _POLISHING_WORK
         while self._improves(self._without_small_lots(self.best)):
             pass
         return self.best
@@ -97,6 +103,12 @@ class _Search:
             if self._best is not best_before:
                 return True
         return False
+
+    def _try_caution(self) -> None:
+        """Stays cautious only if that lessens the faults of the best order."""
+        self._cautious, bold = True, self.best
+        self._consider(bold.order)
+        self._cautious = self.best is not bold
 
     def _round_one_by_one(self, lead_in: LeadIn) -> None:
         """Fixes each lot in turn at the better of its two roundings, and times the rest again."""
@@ -116,7 +128,7 @@ class _Search:
     def _consider(self, order: Order, fixed: Sequence[float] = ()) -> LeadIn | None:
         self._tried.add(order)
         self._work_left -= len(order.products) + _WORK_A_PROGRAMME
-        timing = time_order(self._line, order, self._cover, fixed)
+        timing = time_order(self._line, order, self._cover, fixed, self._cautious)
         if timing is None:
             return None
         candidate = self._judged(order, timing)
@@ -133,6 +145,8 @@ class _Search:
         late = weights.SHORT * (-cover).clip(0)
         late += weights.BELOW_SAFETY * (safety - cover).clip(0, safety)
         over = weights.OVER_LIMIT * (lots.runs_out - lots.end - line.max_cover[lots.order]).clip(0)
+        a_breach = _BREACH * wheel.cycle * len(line.rows) / len(wheel)
+        late, over = (np.where(days > _NO_FAULT, days + a_breach, 0) for days in (late, over))
         replaced = wheel.order[np.arange(order.entry, order.rejoin) % len(wheel)]
         setups = line.setups(timing.lots.order).cost.sum() - line.setups(replaced).cost.sum()
         return LeadIn(order, timing, lots, late, over, cost=timing.departure + setups)

@@ -20,6 +20,8 @@ OVER_LIMIT, SHORT, BELOW_SAFETY, BEHIND_WHEEL = 3.0, 1.0, 0.2, 10.0
 # Prices of a day, where a day's departure from the wheel costs about 1: any fault comes before
 # the room kept for rounding, and that before likeness to the wheel.
 _FAULT, _NO_ROOM = 1e6, 1e3
+# Where some shortage is certain, a little more of it may buy the room that prevents many others.
+_NO_ROOM_WHEN_CAUTIOUS = _FAULT / 2
 # A lot of the wrong size costs less than one made early, which holds all its stock for longer.
 _WRONG_SIZE = 0.25
 
@@ -42,18 +44,23 @@ class Timing:
 
 
 def time_order(
-    line: Line, order: Order, opening_cover: Floats, fixed: Sequence[float] = ()
+    line: Line,
+    order: Order,
+    opening_cover: Floats,
+    fixed: Sequence[float] = (),
+    cautious: bool = False,
 ) -> Timing | None:
     """`fixed` are whole quantities for the first lots, which then need no room for rounding."""
+    room_price = _NO_ROOM_WHEN_CAUTIOUS if cautious else _NO_ROOM
     wheel, products = line.wheel, np.array(order.products)
     # With decay a span takes more than its demand: at first as in the wheel, then as just found.
     excess = np.bincount(wheel.order, wheel.quantity) / np.bincount(wheel.order, wheel.span)
     per_day = np.maximum(excess, line.demand)[products]
-    timing = _Model(line, order, opening_cover, per_day, fixed).solve()
+    timing = _Model(line, order, opening_cover, per_day, fixed, room_price).solve()
     if timing is None or not line.decay.any():
         return timing
     per_day = _made_per_day(line, timing)
-    return _Model(line, order, opening_cover, per_day, fixed).solve()
+    return _Model(line, order, opening_cover, per_day, fixed, room_price).solve()
 
 
 def _made_per_day(line: Line, timing: Timing) -> Floats:
@@ -75,7 +82,9 @@ class _Model:
         opening_cover: Floats,
         per_day: Floats,
         fixed: Sequence[float],
+        room_price: float,
     ) -> None:
+        self._room_price = room_price
         self._line, self._order, self._per_day = line, order, per_day
         self._products = products = np.array(order.products)
         self._count = count = len(products)
@@ -172,7 +181,7 @@ class _Model:
         cover = (1, self._ran_out), (-1, self._start)
         self._programme.require(
             *cover,
-            (1, self._programme.variables(count, cost=_NO_ROOM, most=room)),
+            (1, self._programme.variables(count, cost=self._room_price, most=room)),
             (1, self._fault(count, BELOW_SAFETY, most=safety)),
             (1, self._fault(count, SHORT)),
             least=safety + room,
@@ -194,7 +203,7 @@ class _Model:
         self._programme.require(
             *((1, self._runs_out[limited]), (-1, self._start[limited])),
             (-self._run[limited], self._size[limited]),
-            (-1, self._programme.variables(len(limited), cost=_NO_ROOM, most=room)),
+            (-1, self._programme.variables(len(limited), cost=self._room_price, most=room)),
             (-1, self._fault(len(limited), OVER_LIMIT)),
             most=limit[products] - room,
         )
