@@ -1,18 +1,29 @@
 """Decorators that compile a function with numba and keep the machine code on disk."""
 
+import functools
+import gc
 import logging
 from collections.abc import Callable
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
-import numba
 from numba.core import event
+from numba.core.registry import CPUDispatcher
 
 from elsp_cli.jit.cache import KernelCache
+from elsp_cli.jit.callees import callee_type
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 log = logging.getLogger(__name__)
+
+
+class Kernel(CPUDispatcher):
+    """A compiled function that costs less to compile when another kernel calls it."""
+
+    @functools.cached_property
+    def _numba_type_(self) -> Any:
+        return callee_type(self)
 
 
 def kernel(function: F) -> F:
@@ -32,24 +43,30 @@ def allocating_kernel(function: F) -> F:
 
 def _compile(function: F, **options: Any) -> F:
     # No fast math: results, and so the paths of searches, must not depend on the processor.
-    options = {"fastmath": False, "no_cfunc_wrapper": True, **options}
-    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    options |= {"fastmath": False, "no_cfunc_wrapper": True, "boundscheck": None}
+    options |= {"nopython": True, "nogil": True, "error_model": "numpy"}
+    dispatcher = Kernel(function, targetoptions=options)
     dispatcher._cache = KernelCache(cast(FunctionType, function))
     return cast(F, dispatcher)
 
 
-class _Announcer(event.Listener):
-    """Explains the wait, once, when a kernel of ours is not in the cache."""
+class _WhileCompiling(event.Listener):
+    """Acts when a kernel of ours is not in the cache. numba compiles one at a time."""
 
-    announced = False
+    announced = collecting = False
 
     def on_start(self, started: Any) -> None:
-        if not self.announced and started.data["dispatcher"].__module__.startswith("elsp_cli."):
-            self.announced = True
-            log.info("Compiling the solvers. This takes up to a minute and is done only once.")
+        if isinstance(started.data["dispatcher"], Kernel):
+            if not self.announced:
+                self.announced = True
+                log.info("Compiling the solvers. This takes up to a minute and is done only once.")
+            # The compiler makes so many objects that collecting them takes 6% of its time.
+            self.collecting = gc.isenabled()
+            gc.disable()
 
     def on_end(self, ended: Any) -> None:
-        pass
+        if isinstance(ended.data["dispatcher"], Kernel) and self.collecting:
+            gc.enable()
 
 
-event.register("numba:compile", _Announcer())
+event.register("numba:compile", _WhileCompiling())

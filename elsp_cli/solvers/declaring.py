@@ -1,15 +1,13 @@
 """Declaring a built-in method, whose code, and numba with it, is imported on first use."""
 
 import functools
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from importlib import import_module
 from typing import Any
 
 from elsp_cli.model.features import Feature
-from elsp_cli.model.instance import Instance
-from elsp_cli.model.schedule import Schedule
-from elsp_cli.solvers.interface import Context, Options, Solution, Solver
-from elsp_cli.solvers.warm_up import Run, run_on_samples
+from elsp_cli.solvers.interface import Options, Solver
+from elsp_cli.solvers.warm_up import run_on_sample
 
 
 def builtin_method(
@@ -22,16 +20,18 @@ def builtin_method(
     supports: Collection[Feature] = (),
     tightens_bound: bool = False,
     baseline: bool = False,
-    may_call: Mapping[str, Options] | None = None,
+    warm_up: str = "warm_up_steps.common_cycle",
 ) -> Solver:
     """`function` is the dotted name of the method's code, below `elsp_cli.solvers`.
 
-    `may_call` names other methods' code, with its options, that a small sample would not reach.
+    The method is warmed up by solving a small sample. `warm_up` names a function that gets the
+    sample first, to reach the kernels that the method calls only on other instances.
     """
+    run = functools.partial(_call, function)
     return Solver(
         name=name,
         summary=summary,
-        run=_runner(function),
+        run=run,
         options=options,
         revision=revision,
         parallel_machines=Feature.PARALLEL_MACHINES in supports,
@@ -39,25 +39,10 @@ def builtin_method(
         supports=supports,
         tightens_bound=tightens_bound,
         baseline=baseline,
-        warm_up=functools.partial(_warm_up, function, may_call or {}),
+        warm_up=functools.partial(run_on_sample, functools.partial(_call, warm_up), run),
     )
 
 
-def run_by_name(
-    function: str, instance: Instance, options: Any, context: Context
-) -> Schedule | Solution:
+def _call(function: str, *arguments: object) -> Any:
     module, _, attribute = function.rpartition(".")
-    method = getattr(import_module(f"elsp_cli.solvers.{module}"), attribute)
-    return method(instance, options, context)
-
-
-def _warm_up(
-    function: str, may_call: Mapping[str, Options], instance: Instance, options: Options
-) -> None:
-    for name, chosen in {function: options, **may_call}.items():
-        run_on_samples(_runner(name), instance, chosen)
-
-
-@functools.cache
-def _runner(function: str) -> Run:
-    return functools.partial(run_by_name, function)
+    return getattr(import_module(f"elsp_cli.solvers.{module}"), attribute)(*arguments)

@@ -6,36 +6,62 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from elsp_cli.model.features import YAO_FEATURES, Feature
+from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
+from elsp_cli.solvers.constrained.applicability import is_constrained
 from elsp_cli.solvers.interface import Context, NoSchedule, Options, Solver, Unsupported
 
 Run = Callable[[Instance, Any, Context], object]
+Step = Callable[[Instance], None]
+
+# The fields that give the sample each feature. No limit is so tight that a method would give up.
+_SAMPLE_FIELDS: dict[Feature, dict[str, Any]] = {
+    Feature.PARALLEL_MACHINES: {"machines": 2, "demand_rate": [40.0, 30.0, 11.0, 25.0, 8.0]},
+    Feature.DETERIORATION: {"deterioration_rate": 1e-4},
+    Feature.CHANGEOVERS: {"changeover_cost": [[math.nan, 40.0, 10.0, 200.0, 90.0]] * 5},
+    Feature.MIN_LOT: {"min_lot": 10.0},
+    Feature.MAX_LOT: {"max_lot": 2000.0},
+    Feature.MAX_STOCK: {"max_stock": 800.0},
+    Feature.SHELF_LIFE: {"shelf_life": 40.0},
+    Feature.SAFETY_STOCK: {"safety_stock": 5.0},
+    Feature.PRODUCTION_COST: {"production_cost": 0.1},
+    Feature.CYCLE: {"cycle": 20.0},
+    Feature.MAX_CYCLE: {"max_cycle": 60.0},
+}
 
 
 def prepare(solver: Solver, instance: Instance, options: Options, tighten_bound: bool) -> None:
     """Get ready all that `solve` will run, so that no solve's time includes compiling."""
     supported = not solver.lacks(instance.features)
-    _prepare_bounds(instance.features, supported and tighten_bound and solver.tightens_bound)
+    # The method goes first, since it may share the compiling with a second process.
     if supported and solver.warm_up:
         solver.warm_up(instance, options)
+    _prepare_bounds(instance.features, supported and tighten_bound and solver.tightens_bound)
 
 
-def run_on_samples(run: Run, instance: Instance, options: Options) -> None:
+def run_on_sample(first: Step, run: Run, instance: Instance, options: Options) -> None:
     """The warm-up of every built-in method."""
     # Switches choose which code runs; numbers only say how long it runs.
-    brief: dict[str, object] = {
-        name: value for name, value in options if isinstance(value, bool | str)
-    }
-    if "effort" in type(options).model_fields:
-        brief["effort"] = 0.1
-    _run_once(run, instance.features, type(options).model_validate(brief))
+    switches = tuple(item for item in vars(options).items() if isinstance(item[1], bool | str))
+    _run_once(first, run, instance.features, is_constrained(instance), type(options), switches)
 
 
 @functools.cache
-def _run_once(run: Run, features: frozenset[Feature], options: Options) -> None:
+def _run_once(
+    first: Step,
+    run: Run,
+    features: frozenset[Feature],
+    constrained: bool,
+    kind: type[Options],
+    switches: tuple[tuple[str, object], ...],
+) -> None:
+    instance = sample(features)
+    if constrained and not is_constrained(instance):  # production costs differ between machines
+        instance = instance.replace(production_cost=[[0.1, 0.2]] * 5)
+    brief = {"effort": 0.1} if "effort" in kind.model_fields else {}
     with contextlib.suppress(NoSchedule, Unsupported):
-        run(sample(features), options, Context())
+        first(instance)
+        run(instance, kind.model_validate(dict(switches) | brief), Context())
 
 
 @functools.cache
@@ -47,19 +73,16 @@ def _prepare_bounds(features: frozenset[Feature], strongest: bool) -> None:
         selection.strongest_bound(sample(features))
 
 
-def sample(features: frozenset[Feature]) -> Instance:
-    machines = 2 if Feature.PARALLEL_MACHINES in features else 1
-    plain = Instance(
-        "abcde",
-        demand_rate=[20.0 * machines, 15.0 * machines, 11.0, 25.0, 8.0],
-        production_rate=100.0,
-        setup_time=0.2,
-        setup_cost=[5.0, 90.0, 20.0, 300.0, 45.0],
-        holding_cost=0.05,
-        machines=machines,
-    )
-    if features <= YAO_FEATURES:
-        return plain
-    if Feature.CHANGEOVERS in features:
-        plain = plain.replace(changeover_cost=[[math.nan, 40.0, 10.0, 200.0, 90.0]] * 5)
-    return plain.replace(max_stock=400.0)
+@functools.cache
+def sample(features: frozenset[Feature] = frozenset()) -> Instance:
+    """Five products with just these features."""
+    fields: dict[str, Any] = {
+        "demand_rate": [20.0, 15.0, 11.0, 25.0, 8.0],
+        "production_rate": 100.0,
+        "setup_time": 0.2,
+        "setup_cost": [5.0, 90.0, 20.0, 300.0, 45.0],
+        "holding_cost": 0.05,
+    }
+    for feature in features:
+        fields |= _SAMPLE_FIELDS[feature]
+    return Instance("abcde", **fields)

@@ -10,12 +10,12 @@ from elsp_cli.model.lots import product_table
 from elsp_cli.model.replay import replay
 from elsp_cli.model.result import OPTIMALITY_TOLERANCE
 from elsp_cli.model.schedule import Schedule
-from elsp_cli.solvers.basic_period.exact.declarations import HEURISTIC, HEURISTIC_OPTIONS
+from elsp_cli.solvers.basic_period.declarations import EbpSearchOptions
 from elsp_cli.solvers.basic_period.exact.one_machine import MachineSearch
 from elsp_cli.solvers.basic_period.exact.several_machines import AssignmentSearch
+from elsp_cli.solvers.basic_period.search import ebp_search
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.scaled import ScaledInstance
-from elsp_cli.solvers.declaring import run_by_name
 from elsp_cli.solvers.interface import Context, NoSchedule, Solution, Unsupported
 from elsp_cli.solvers.options import BudgetOptions
 
@@ -84,19 +84,16 @@ def _true_table(scaled: ScaledInstance) -> Records:
 def _heuristic_schedule(instance: Instance, budget: Budget, context: Context) -> Schedule | None:
     """At its default effort, and within half of any time that is left."""
     seconds = budget.part(0.5).seconds
-    options = HEURISTIC_OPTIONS
-    if seconds < math.inf:
-        options = options.model_copy(update={"effort": 1.0, "time_limit": max(seconds, 1e-3)})
+    options = EbpSearchOptions(
+        policy="power-of-two",
+        effort=1.0,
+        time_limit=max(seconds, 1e-3) if seconds < math.inf else None,
+    )
+    silent = Context(seed=context.seed, should_stop=context.should_stop)
     try:
-        found = run_by_name(
-            HEURISTIC,
-            instance,
-            options,
-            Context(seed=context.seed, should_stop=context.should_stop),
-        )
+        return ebp_search(instance, options, silent).schedule
     except NoSchedule:
         return None
-    return found.schedule if isinstance(found, Solution) else found
 
 
 def _schedule_of(search: MachineSearch | AssignmentSearch, scaled: ScaledInstance) -> Schedule:
