@@ -1,7 +1,7 @@
 """Changes to a config's data before it is checked: `--set KEY=VALUE`, and objects from Python."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
 
@@ -91,6 +91,6 @@ def plain_data(given: Any, solvers: dict[str, Solver]) -> Any:
         return os.fspath(given)
     if hasattr(given, "tolist"):  # NumPy's arrays and numbers
         return given.tolist()
-    if isinstance(given, Iterable) and not isinstance(given, str | bytes | set | frozenset):
+    if isinstance(given, Sequence | Iterator) and not isinstance(given, str | bytes):
         return [plain_data(item, solvers) for item in given]
     return given

@@ -30,7 +30,7 @@ def draw_limits(
     limited = rank < max(1, round(case.limited_share * count))
     kind = np.array(case.limits)[(kinds * len(case.limits)).astype(int)]
 
-    economic = np.sqrt(2 * products.setup_cost / products.holding)
+    economic = _economic_cycle(products.setup_cost, products.holding)
     natural = economic * _stretch(economic, products, len(plain.machines))
     allowance = 1 - (case.limit_tightness or 0.0)
     lot = plain.demand_rate * natural
@@ -47,8 +47,15 @@ def draw_limits(
 def scaled_cycle(plain: Instance, factor: float) -> float:
     """To three digits, so that it can be typed after --cycle."""
     products = _on_fastest_machines(plain)
-    economic = math.sqrt(2 * math.fsum(products.setup_cost) / math.fsum(products.holding))
+    economic = _economic_cycle(math.fsum(products.setup_cost), math.fsum(products.holding))
     return float(f"{factor * economic * _stretch(economic, products, len(plain.machines)):.3g}")
+
+
+def _economic_cycle(setup_cost: Any, holding: Any) -> Any:
+    from elsp_cli.solvers.core.economic_cycle import economic_cycles  # loads numba
+
+    _, cycle = economic_cycles(setup_cost, holding, 0.0)
+    return cycle
 
 
 def _on_fastest_machines(plain: Instance) -> _Products:

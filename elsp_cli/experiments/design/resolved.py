@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from elsp_cli.experiments.config.file_keys import FileSettings
 from elsp_cli.experiments.config.generator_keys import Case
 from elsp_cli.experiments.config.keys import CYCLE_KEYS, GENERATOR_KEYS, Config
 from elsp_cli.experiments.config.method_entries import MethodEntry
@@ -10,12 +11,18 @@ from elsp_cli.experiments.design.methods import entry_methods
 
 def resolved_config(config: Config) -> dict[str, Any]:
     """Itself a valid config for the same runs."""
-    left_out = {*GENERATOR_KEYS, "methods"}
+    left_out = {*GENERATOR_KEYS, "methods", "instances"}
     if config.generates:
         left_out -= {"products", "utilization"}
-    if not config.instances:
-        left_out.add("instances")
     resolved = config.model_dump(mode="json", exclude=left_out, exclude_none=True)
+    if config.instances:
+        # A key that is written with no value takes back a setting from above, so it stays.
+        resolved |= {
+            key: None for key, value in config.given(FileSettings).items() if value is None
+        }
+        resolved["instances"] = [
+            entry.model_dump(mode="json", exclude_unset=True) for entry in config.instances
+        ]
     if config.generates:
         resolved["cases"] = {
             name: _resolved_case(case, config) for name, case in config.resolved_cases().items()

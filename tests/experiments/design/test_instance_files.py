@@ -135,3 +135,10 @@ def test_changeovers_are_found_from_the_config_and_count_in_the_key(plan_of, tmp
     assert "is not used" not in caplog.text
     assert not cell("data/line.csv", 7).source.features
     assert "line.changeovers.csv is not used" in caplog.text
+
+
+def test_an_entry_may_take_back_a_setting_of_the_top_level(plan_of):
+    entries = f"['{path_of('mallya')}', {{path: '{path_of('bomberger')}', cycle: null}}]"
+    design = plan_of(f"methods: cc\ncycle: 50\ninstances: {entries}")
+    for each in design, read_design(design.resolved_config()):
+        assert [cell.source.cycle for cell in each.cells] == [50, None]
