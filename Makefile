@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 ELSP := $(BIN)/elsp
-STUDIES := deteriorating strategies parallel_ebp parallel_tvls nonidentical
+STUDIES := deteriorating strategies parallel_ebp parallel_tvls nonidentical optimality
 
 # A failed run (exit 1) is counted in the tables, so they are still written before make fails.
 define reproduce

@@ -14,6 +14,6 @@ methods:
   - ga-two-stage
   - ga-one-stage
   - carreno-dobson
-  - ga-dobson
-  - {method: ebp-search, effort: 0.1}
-  - {method: best, effort: 0.1}
+  - {method: ga-dobson, prune: true}
+  - {method: ebp-search, effort: 0.02}
+  - {method: best, effort: 0.02}

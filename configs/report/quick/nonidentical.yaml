@@ -14,6 +14,6 @@ methods:
   - {method: ga-two-stage, effort: 0.1}
   - {method: ga-one-stage, effort: 0.1}
   - carreno-dobson
-  - {method: ga-dobson, effort: 0.1}
+  - {method: ga-dobson, effort: 0.1, prune: true}
   - {method: ebp-search, effort: 0.02}
   - {method: best, effort: 0.02}

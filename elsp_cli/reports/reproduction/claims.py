@@ -1,7 +1,6 @@
 """The report's six findings, each as claims that a paired statistic can test."""
 
 import math
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -65,19 +64,21 @@ def of_strategies(runs: pd.DataFrame) -> Iterator[Claim]:
 
 
 def of_parallel_ebp(runs: pd.DataFrame) -> Iterator[Claim]:
-    one, two = "ga-one-stage", "ga-two-stage"
+    """Counted work stands in for time, so that every run of these claims gives the same answer."""
+    one, two = "ga-one-stage-random", "ga-two-stage-random"
     yield _cheaper(5, runs, one, two)
-    yield _cheaper(5, runs, one, "carreno-jpsa")
-    ratio = _ratio(*_columns(runs, "seconds", one, two))
-    yield Claim(5, f"{one} is slower than {two}", "ratio of mean times", ratio, above=1)
-    for label in runs["method"].unique():
-        if limit := re.fullmatch(rf"{two}(-\d+ms)", label):
-            yield _cheaper(5, runs, label, one + limit[1], " at equal time")
+    yield _cheaper(5, runs, one, "carreno-jpsa-balanced")
+    yield _cheaper(5, runs, one, "ga-one-stage-equal-work", ", so it needs more than that work")
+    yield _cheaper(5, runs, two, "ga-one-stage-equal-work", " at equal work")
+    yield _cheaper(5, runs, "ga-two-stage-brief", "ga-one-stage-brief", " at equal work")
+    yield _cheaper(5, runs, one, "carreno-jpsa", variant=True)
+    yield _cheaper(5, runs, "ga-one-stage", "ga-two-stage", variant=True)
 
 
 def of_parallel_tvls(runs: pd.DataFrame) -> Iterator[Claim]:
-    ga = "ga-dobson-no-idle"
-    yield _cheaper(6, runs, ga, "carreno-dobson-no-idle")
+    ga = "ga-dobson-no-idle-random"
+    yield _cheaper(6, runs, ga, "carreno-dobson-no-idle-balanced")
+    yield _cheaper(6, runs, "ga-dobson-no-idle", "carreno-dobson-no-idle", variant=True)
     yield _cheaper(6, runs, "ga-dobson", "carreno-dobson", variant=True)
     # The report's own table shows the rise only from 30 products on.
     larger, ten = runs[runs["products"] >= 30], runs[runs["products"] == 10]
@@ -124,17 +125,13 @@ def _equal_effects(runs: pd.DataFrame, method: str) -> Claim:
     )
 
 
-def _columns(runs: pd.DataFrame, column: str, *methods: str) -> list[pd.Series]:
-    table = side_by_side(runs, column).reindex(columns=methods)
-    return [table[method] for method in methods]
-
-
 def _saving(runs: pd.DataFrame, method: str, rival: str) -> pd.Series:
-    return saving_pct(*_columns(runs, "cost", method, rival))
+    costs = side_by_side(runs).reindex(columns=[method, rival])
+    return saving_pct(costs[method], costs[rival])
 
 
 def _share(values: pd.Series, test: Callable[[pd.Series], pd.Series]) -> pd.Series:
-    return (100.0 * test(values)).where(values.notna())
+    return test(values).map({True: 100.0, False: 0.0}).where(values.notna())
 
 
 def _rise(
@@ -148,7 +145,9 @@ def _rise(
 
 def _ratio(top: pd.Series, bottom: pd.Series) -> pd.Series:
     """Values whose mean is the ratio of the means, and whose spread is the delta method's."""
-    top, bottom = top + 0 * bottom, bottom + 0 * top  # only complete pairs count
+    top, bottom = top.align(bottom)
+    complete = top.notna() & bottom.notna()
+    top, bottom = top.where(complete), bottom.where(complete)
     scale = bottom.mean() or math.nan
     ratio = top.mean() / scale
     return ratio + (top - ratio * bottom) / scale

@@ -11,7 +11,7 @@ from elsp_cli.reports.reproduction.tables import BOUND_GAP, GAP
 # Setup cost rises to the right, and setup time upwards.
 _MAP = ("D3", "C2", "D4"), ("B1", "A", "B2"), ("D2", "C1", "D1")
 _PLACES = {case: (x, 2 - y) for y, row in enumerate(_MAP) for x, case in enumerate(row)}
-_COSTS, _TIMES = ("low", "wide", "high"), ("short", "wide", "long")
+_COSTS, _TIMES = ("low setup cost", "", "high setup cost"), ("short setups", "", "long setups")
 _FILLS = {"A": "#F0E442", "B": "#BFE3F7", "C": "#BFE3F7", "D": "#E8E8E8"}
 _BASES = {GAP: "% above the independent solution", BOUND_GAP: "% above the capacity bound"}
 
@@ -58,7 +58,7 @@ def nine_panels(means: pd.DataFrame, products: int) -> Figure:
     legend, chart = _start(means, 9, f"Figure 3. Each case with {products} products")
     grid = chart.subplots(3, 3, sharex=True, sharey=True)
     for case, (x, y) in _PLACES.items():
-        changes = [f"{_COSTS[x]} setup cost"] * (x != 1) + [f"{_TIMES[y]} setups"] * (y != 1)
+        changes = list(filter(None, (_COSTS[x], _TIMES[y])))
         title = f"{case}: {', '.join(changes) or 'the base case'}"
         if len(rows := means[means["case"] == case]):
             _panel(grid[2 - y, x], legend, rows, GAP, title)

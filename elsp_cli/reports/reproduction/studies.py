@@ -12,18 +12,24 @@ from elsp_cli.reports.render.drawing import drawing
 from elsp_cli.reports.render.latex import latex_files
 from elsp_cli.reports.render.output import Files, as_csv
 from elsp_cli.reports.reproduction import claims, figures, tables
+from elsp_cli.reports.reproduction.agreement import agreement
+from elsp_cli.reports.reproduction.agreement_figure import agreement_chart
 from elsp_cli.reports.reproduction.findings import findings
-from elsp_cli.reports.reproduction.summary import summary, summary_tables
+from elsp_cli.reports.reproduction.optimality import optimality
+from elsp_cli.reports.reproduction.readings import READINGS
+from elsp_cli.reports.reproduction.summary import summary, summary_tables, time_tables, times_page
 
-STUDIES = "deteriorating", "strategies", "parallel_ebp", "parallel_tvls", "nonidentical"
+_REQUIRED = "deteriorating", "strategies", "parallel_ebp", "parallel_tvls", "nonidentical"
+# Results from a release without the last study still make a reproduction.
+STUDIES = *_REQUIRED, "optimality"
 # A study is known by its config's name. Each prefix has a folder of its own beside the results.
 FOLDERS = {"yao_": "report", "quick_yao_": "report_quick"}
 _TABLES = {
-    "table_deteriorating": ("deteriorating", tables.deteriorating),
-    "table_parallel_ebp": ("parallel_ebp", tables.parallel_ebp),
-    "table_parallel_tvls": ("parallel_tvls", tables.parallel_tvls),
-    "table_parallel_tvls_times": ("parallel_tvls", tables.parallel_tvls_times),
-    "table_nonidentical": ("nonidentical", tables.means),
+    "deteriorating": tables.deteriorating,
+    "parallel_ebp": tables.parallel_ebp,
+    "parallel_tvls": tables.parallel_tvls,
+    "nonidentical": tables.means,
+    "optimality": optimality,
 }
 _CLAIMS = {
     "strategies": claims.of_strategies,
@@ -41,40 +47,64 @@ def study_of(results: Results) -> tuple[str, str] | None:
 
 
 def whole_reproduction(studies: Mapping[str, Results]) -> dict[str, Results] | None:
-    """The studies in their order, if none is missing."""
-    if not set(STUDIES) <= set(studies):
+    """The studies in their order, unless a required one is missing."""
+    if not set(_REQUIRED) <= set(studies):
         return None
-    return {study: studies[study] for study in STUDIES}
+    return {study: studies[study] for study in STUDIES if study in studies}
 
 
 def reproduction_files(studies: Mapping[str, Results], latex: bool) -> Files:
-    """The tables, figures and findings that these studies give."""
-    frames = {
-        name: table(studies[study].runs)
-        for name, (study, table) in _TABLES.items()
-        if study in studies
+    """The tables, figures and findings that these studies give.
+
+    Only the files with `times` in their names depend on the clock or the machine.
+    """
+    frames, pictures = _frames(studies), {}
+    labels = [label for results in studies.values() for label in results.runs["method"].unique()]
+    with drawing(labels, STYLE):
+        for name, frame, chart in _figures(studies, frames.get("agreement")):
+            frames[name] = frame
+            for kind in ("png", "pdf") if latex else ("png",):
+                pictures[f"{name}.{kind}"] = saved(chart, kind)
+    shown, timed = summary_tables(frames), time_tables(frames)
+    texts = {
+        "summary.md": summary(studies, shown, [name for name in pictures if name.endswith(".png")]),
+        "times.md": times_page(studies, timed),
     }
-    tested = [study for study in _CLAIMS if study in studies]
-    if tested:
-        frames["findings"] = findings(
-            claim for study in tested for claim in _CLAIMS[study](studies[study].runs)
-        )
-    files = {}
-    if "strategies" in studies:
-        with drawing(studies["strategies"].runs["method"].unique(), STYLE):
-            for name, frame, chart in _figures(studies["strategies"]):
-                frames[name] = frame
-                for kind in ("png", "pdf") if latex else ("png",):
-                    files[f"{name}.{kind}"] = saved(chart, kind)
-    shown = summary_tables(frames)
-    texts = {"summary.md": summary(studies, shown, [n for n in files if n.endswith(".png")])}
     if latex:
-        texts |= latex_files(shown, proof="reproduction")
-    files |= {name: text.encode() for name, text in texts.items()}
-    return files | {f"{name}.csv": as_csv(frame) for name, frame in frames.items()}
+        texts |= latex_files(shown | timed, proof="reproduction")
+    return (
+        pictures
+        | {name: text.encode() for name, text in texts.items()}
+        | {f"{name}.csv": as_csv(frame) for name, frame in frames.items()}
+    )
 
 
-def _figures(results: Results) -> Iterator[tuple[str, pd.DataFrame, Figure]]:
+def _frames(studies: Mapping[str, Results]) -> dict[str, pd.DataFrame]:
+    """By the name of their CSV file."""
+    runs = {study: results.runs for study, results in studies.items()}
+    own = {study: table(runs[study]) for study, table in _TABLES.items() if study in runs}
+    frames = {f"table_{study}": table for study, table in own.items()}
+    frames |= {f"table_{study}_times": tables.times(study, runs[study]) for study in runs}
+    if own.keys() & READINGS.keys() and len(cells := agreement(own)):
+        frames["agreement"] = cells
+    if tested := [study for study in _CLAIMS if study in runs]:
+        frames["findings"] = findings(
+            claim for study in tested for claim in _CLAIMS[study](runs[study])
+        )
+    return frames
+
+
+def _figures(
+    studies: Mapping[str, Results], cells: pd.DataFrame | None
+) -> Iterator[tuple[str, pd.DataFrame, Figure]]:
+    """Each figure's name, its numbers, and the figure."""
+    if cells is not None:
+        yield "agreement", cells, agreement_chart(cells)
+    if "strategies" in studies:
+        yield from _strategy_figures(studies["strategies"])
+
+
+def _strategy_figures(results: Results) -> Iterator[tuple[str, pd.DataFrame, Figure]]:
     cases = pd.DataFrame(
         [
             (name, *case["setup_cost"], *case["setup_time"])

@@ -12,9 +12,8 @@ import numpy as np
 from elsp_cli.bounds.capacity import pooled_bound
 from elsp_cli.jit.arrays import Ints, Record, Records
 from elsp_cli.jit.compiling import allocating_kernel, kernel
-from elsp_cli.model.lots import PRODUCT
 from elsp_cli.solvers.basic_period.stacking import SLOT, TOP, periodic_cost, stack
-from elsp_cli.solvers.core.common_cycle import common_cycle
+from elsp_cli.solvers.core.economic_cycle import economic_cycle
 from elsp_cli.solvers.core.scaled import Wheel
 from elsp_cli.solvers.sequences.timing.fixed_idle import wheel_with_idle
 from elsp_cli.solvers.sequences.timing.interior_point import best_timing
@@ -38,11 +37,9 @@ class Dobson:
         period = _choose_multipliers(products, _price_of_time(products), slots)
         if period == math.inf:
             return math.inf
-        return (
-            _evenly_spaced(products, slots)[0]
-            if self._idle
-            else periodic_cost(products, slots, period)
-        )
+        if self._idle:
+            return _evenly_spaced(products, slots)[0]
+        return periodic_cost(products, slots, period)
 
     def cost(self, products: Records) -> float:
         """The cost of `wheel`. Two short cuts often prove it without the general timing."""
@@ -103,7 +100,8 @@ def _choose_multipliers(products: Records, price: float, slots: Records) -> floa
         load += product.load
     if price == math.inf or load >= 1:
         return math.inf
-    common, longest = math.sqrt(2 * fixed_cost / holding), 0.0
+    _, common = economic_cycle(fixed_cost, holding, 0.0)
+    longest = 0.0
     for product in products:
         longest = max(longest, _own_cycle(product, price, common))
     periods, setup_time = 1, 0.0
@@ -144,16 +142,14 @@ def _in_order(slots: Records) -> Ints:
     return sequence
 
 
-@allocating_kernel
+@kernel
 def _evenly_spaced(products: Records, slots: Records) -> tuple[float, float]:
-    """The least cost of equal lots at these multipliers if only their mean work must fit, and
-    its basic period. That is a common cycle of products that each stand for a period's share.
-    """
-    shares = np.empty(len(products), PRODUCT)
+    """The least cost of equal lots if only the mean period's work must fit, and that period."""
+    setup_cost = setup_time = holding = load = 0.0
     for slot in slots:
-        shares[slot.product] = products[slot.product]
-        share = shares[slot.product]
-        share.setup_cost /= slot.multiplier
-        share.setup_time /= slot.multiplier
-        share.holding *= slot.multiplier
-    return common_cycle(shares)
+        product = products[slot.product]
+        setup_cost += product.setup_cost / slot.multiplier
+        setup_time += product.setup_time / slot.multiplier
+        holding += product.holding * slot.multiplier
+        load += product.load
+    return economic_cycle(setup_cost, holding, setup_time / (1 - load))

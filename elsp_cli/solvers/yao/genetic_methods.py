@@ -16,8 +16,8 @@ from elsp_cli.solvers.yao.methods import dobson, junction_search, scheduled
 from elsp_cli.solvers.yao.schedulers import PrunedCost, Scheduler, SummedCost
 
 # Work for the option `work`, in about milliseconds: breeding and scoring one child, and scheduling
-# one product of a machine. Each is the CPU time of the parallel basic-period study over its count.
-_CHILD_WORK, _PRODUCT_WORK = 0.010, 0.002
+# one product of a machine. Each is CPU time over its count, on the parallel basic-period study.
+_CHILD_WORK, _PRODUCT_WORK = 0.02, 0.005
 # Far above any cost in scaled units, and any sum of squared loads.
 _OVER_CEILING = 1e12
 

@@ -24,6 +24,7 @@ from elsp_cli.solvers.basic_period.stacking import (
     periodic_wheel,
 )
 from elsp_cli.solvers.core.common_cycle import common_cycle, common_wheel
+from elsp_cli.solvers.core.economic_cycle import economic_cycle
 from elsp_cli.solvers.core.scaled import Wheel
 from elsp_cli.solvers.options import MAX_LOTS
 from elsp_cli.solvers.yao.declarations import EbpOptions
@@ -138,7 +139,7 @@ def _list_candidates(
         junctions[passed].product, junctions[passed].multiplier = index, multiplier
         own.junction = _junction(own.cycle, multipliers, own.place)
         index = _next_to_change(progress)
-        shortest, cheapest = progress[index].junction, math.sqrt(2 * setups / holding)
+        shortest, (_, cheapest) = progress[index].junction, economic_cycle(setups, holding, 0.0)
         for period in (longest, shortest, cheapest if shortest < cheapest < longest else 0.0):
             if period > 0 and _worth_testing(products, slots, period, common_cost):
                 candidate = candidates[count]

@@ -1,0 +1,38 @@
+"""How often, and by how much, the heuristics miss the optimum that `ebp-exact` proves."""
+
+import pandas as pd
+
+from elsp_cli.model.result import OPTIMALITY_TOLERANCE
+from elsp_cli.reports.estimates import DRAW, summarise, with_interval
+from elsp_cli.reports.reproduction.tables import COUNTS
+
+EXACT = "ebp-exact"
+_KEYS = ["products", "machines", "utilization_low", "utilization_high", "method"]
+
+
+def optimality(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each size, band and heuristic, and then for each size with its bands pooled.
+
+    Instances whose optimum was not proved are counted in `unproved`, and are in no other figure.
+    """
+    is_exact = runs["method"] == EXACT
+    # The exact method leaves a message whenever it stops short of a proof.
+    proved = is_exact & (runs["status"] == "ok") & (runs["message"].fillna("") == "")
+    draws = [runs[key] for key in DRAW]
+    optimum = runs["cost"].where(proved).groupby(draws, dropna=False).transform("first")
+    excess = 100 * (runs["cost"] / optimum - 1)
+    missed = (excess > 100 * OPTIMALITY_TOLERANCE).map({True: 100.0, False: 0.0})
+    rows = runs.assign(excess_pct=excess, missed_pct=missed.where(excess.notna()))
+    rows = rows.assign(unproved=optimum.isna())[~is_exact]
+    pooled = rows.assign(
+        utilization_low=rows["utilization_low"].min(),
+        utilization_high=rows["utilization_high"].max(),
+    )
+    return pd.concat(map(_summarised, (rows, pooled))).drop_duplicates(_KEYS)
+
+
+def _summarised(rows: pd.DataFrame) -> pd.DataFrame:
+    table = summarise(rows, _KEYS, ["missed_pct", "excess_pct"])
+    table["unproved"] = rows.groupby(_KEYS, sort=False, dropna=False)["unproved"].sum().to_numpy()
+    figures = *with_interval("missed_pct"), *with_interval("excess_pct"), "max_excess_pct"
+    return table[[*_KEYS, *COUNTS, "unproved", *figures]]
