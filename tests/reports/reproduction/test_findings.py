@@ -56,27 +56,31 @@ def test_findings_1_to_4(cost, verdict):
     assert verdicts(claims.of_strategies(runs)) == dict.fromkeys([1, 2, 3, 4], verdict)
 
 
-@pytest.mark.parametrize(("two_stage_in_a_hurry", "verdict"), [(112, "yes"), (118, "partly")])
-def test_finding_5_needs_the_two_stage_ga_to_win_at_equal_time(two_stage_in_a_hurry, verdict):
-    costs = {"carreno-jpsa": 120, "ga-two-stage": 110, "ga-one-stage": 105}
-    costs |= {"ga-two-stage-40ms": two_stage_in_a_hurry, "ga-one-stage-40ms": 115}
+@pytest.mark.parametrize(("one_stage_cut_short", "verdict"), [(112, "yes"), (108, "partly")])
+def test_finding_5_needs_the_two_stage_ga_to_win_at_equal_work(one_stage_cut_short, verdict):
+    costs = {"carreno-jpsa-balanced": 120, "ga-two-stage-random": 110, "ga-one-stage-random": 105}
+    costs |= {"ga-two-stage-brief": 112, "ga-one-stage-brief": 115}
+    costs |= {"ga-one-stage-equal-work": one_stage_cut_short}
     runs = made_up(costs, lambda method, *_: costs[method])
-    runs.loc[runs["method"] == "ga-one-stage", "seconds"] = 9.0
     assert verdicts(claims.of_parallel_ebp(runs)) == {5: verdict}
 
 
 @pytest.mark.parametrize(("sign", "verdict"), [(1, "yes"), (-1, "no")])
 def test_finding_6_is_decided_without_the_variants(sign, verdict):
+    primary = ["ga-dobson-no-idle-random", "carreno-dobson-no-idle-balanced"]
+
     def cost(method, case, band):
         effect = 50 * band - 10 * method.startswith("ga")
-        return 200 + effect * (sign if method.endswith("no-idle") else -sign)
+        return 200 + effect * (sign if method in primary else -sign)
 
     methods = [ga + "-dobson" + idle for ga in ("ga", "carreno") for idle in ("", "-no-idle")]
-    assert verdicts(claims.of_parallel_tvls(made_up(methods, cost, products=30))) == {6: verdict}
+    runs = made_up(primary + methods, cost, products=30)
+    assert verdicts(claims.of_parallel_tvls(runs)) == {6: verdict}
 
 
 def test_a_claims_statistic_is_the_paired_saving_and_failed_pairs_are_counted():
-    costs = {"carreno-dobson-no-idle": [200] * 4, "ga-dobson-no-idle": [150, 210, 180, None]}
+    costs = {"carreno-dobson-no-idle-balanced": [200] * 4}
+    costs |= {"ga-dobson-no-idle-random": [150, 210, 180, None]}
     first, *rest = findings(claims.of_parallel_tvls(runs_of(costs))).to_dict("records")
     assert estimate(first, "estimate") == pytest.approx(students_interval([25, -5, 10]))
     assert (first["pairs"], first["failed_pairs"], first["holds"]) == (3, 1, "undecided")
@@ -85,11 +89,12 @@ def test_a_claims_statistic_is_the_paired_saving_and_failed_pairs_are_counted():
 
 def test_a_ratios_interval_is_close_to_the_jackknifes():
     rng = np.random.default_rng(3)
-    fast = rng.uniform(1, 2, 200)
-    slow = fast * rng.uniform(3, 7, 200)
-    runs = runs_of({"ga-one-stage": [110] * 200, "ga-two-stage": [110] * 200})
-    table = findings(claims.of_parallel_ebp(runs.assign(seconds=[*slow, *fast])))
-    (found,) = table[table["claim"].str.contains("slower")].to_dict("records")
-    ratio = slow.sum() / fast.sum()
-    pseudo = 200 * ratio - 199 * (slow.sum() - slow) / (fast.sum() - fast)
+    of_time = rng.uniform(1, 2, 200)
+    of_cost = of_time * rng.uniform(3, 7, 200)
+    costs = {"B1": [110] * 200, "B2": 110 + of_cost, "C2": [110] * 200, "C1": 110 + of_time}
+    runs = pd.concat(runs_of({"tvls": own}).assign(case=case) for case, own in costs.items())
+    table = findings(claims.of_strategies(runs))
+    (found,) = table[table["claim"].str.contains("gap of tvls about")].to_dict("records")
+    ratio = of_cost.sum() / of_time.sum()
+    pseudo = 200 * ratio - 199 * (of_cost.sum() - of_cost) / (of_time.sum() - of_time)
     assert estimate(found, "estimate") == pytest.approx(students_interval(pseudo), abs=2e-3)

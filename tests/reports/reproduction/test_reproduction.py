@@ -1,12 +1,14 @@
 """The quick reproduction in a folder made by `elsp init`, checked against its raw runs."""
 
+import itertools
 import shutil
 
 import pytest
 from matplotlib.image import imread
 
 from elsp_cli.experiments.design.runs import read_design
-from elsp_cli.reports.reproduction.studies import STUDIES
+from elsp_cli.experiments.tables.results import read_results
+from elsp_cli.reports.reproduction.studies import STUDIES, reproduction_files, whole_reproduction
 from tests.cli.invoking import elsp
 from tests.instances import ROOT
 from tests.reports.tables import estimate, read_csv, students_interval
@@ -38,7 +40,7 @@ def only_row(results, table, **cell):
     ("study", "products", "band", "method", "printed"),
     [
         ("parallel_ebp", "25", "0.5", "carreno", 5.60),
-        ("parallel_ebp", "25", "0.6", "carreno-jpsa", 4.03),
+        ("parallel_ebp", "25", "0.6", "carreno-jpsa-balanced", 4.03),
         ("parallel_ebp", "25", "0.8", "ga-one-stage", 7.66),
         ("parallel_tvls", "10", "0.5", "carreno-dobson-no-idle", 217.23),
         ("parallel_tvls", "30", "0.7", "ga-dobson-no-idle", 6.90),
@@ -69,20 +71,22 @@ def test_the_improvement_is_in_points_over_carreno_as_the_report_prints_it(resul
 
 def test_each_stand_in_has_the_utilisation_of_its_printed_data_set(results):
     rows = read_csv(results / "report_quick/table_deteriorating.csv", method="ebp-report")
-    assert [row["data_set"] for row in rows] == list("123456")
+    assert [row["data_set"] for row in rows] == list("123456") * 2
     for row in rows:
         assert float(row["utilization"]) == pytest.approx(float(row["printed_utilization"]), 2e-4)
 
 
 def test_our_own_methods_are_in_every_table_and_figure(results):
     paths = [*results.glob("report_quick/table_*.csv"), *results.glob("report_quick/*[23]*.csv")]
-    assert len(paths) == 7
+    paths = [path for path in paths if "optimality" not in path.name]
+    assert len(paths) == 11
     for path in paths:
         assert {row["method"] for row in read_csv(path)} >= {"best", "ebp-search"}, path.name
 
 
 def test_each_figure_is_drawn_and_has_its_numbers(results):
-    for name, rows in ("figure1", 9), ("figure2", 4 * 6), ("figure3_10_products", 9 * 4 * 6):
+    sizes = {"figure1": 9, "figure2": 4 * 6, "figure3_10_products": 9 * 4 * 6}
+    for name, rows in (sizes | {"agreement": 3 * 4 + 3 * 8 + 6}).items():
         assert imread(results / f"report_quick/{name}.png").std() > 0.05
         assert len(read_csv(results / f"report_quick/{name}.csv")) == rows
 
@@ -91,7 +95,54 @@ def test_all_six_findings_are_tested(results):
     rows = read_csv(results / "report_quick/findings.csv", setting="report")
     assert {row["finding"] for row in rows} == set("123456")
     assert all(int(row["pairs"]) >= 2 for row in rows)
-    assert any("at equal time" in row["claim"] for row in rows)
+    assert any("at equal work" in row["claim"] for row in rows)
+
+
+def test_every_reading_is_run_and_stands_in_the_agreement(results):
+    rows = read_csv(results / "report_quick/agreement.csv")
+    assert {row["verdict"] for row in rows} <= {"agrees", "between", "differs"}
+    for row, rank in itertools.product(rows, ("primary", "second", "third")):
+        if reading := row[f"{rank}_reading"]:
+            if row["table"] == "deteriorating":
+                cell = {"instance": f"{reading}_{row['data_set']}", "method": "ebp-report"}
+                stored = read_csv(results / "quick_yao_deteriorating/emi.csv", **cell)
+                values = [float(each["emi_pct"]) for each in stored]
+            else:
+                cell = {key: row[key] for key in ("products", "utilization_low")}
+                values = figures(results, row["table"], GAP, method=reading, **cell)
+            assert float(row[rank]) == pytest.approx(sum(values) / 2, rel=1e-5)
+
+
+def test_no_heuristic_beats_the_proved_optimum(results):
+    rows = read_csv(results / "report_quick/table_optimality.csv")
+    assert len(rows) == 3 * (4 + 1)
+    assert all(row["unproved"] == "0" and float(row["excess_pct"]) > -1e-4 for row in rows)
+
+
+def test_only_files_of_times_depend_on_the_clock_or_the_machine(results):
+    def files(factor):
+        studies = {}
+        for study in "deteriorating", "parallel_ebp", "nonidentical", "optimality":
+            stored = read_results(results / f"quick_yao_{study}")
+            stored.runs["seconds"] *= factor * stored.runs["replication"]
+            stored.manifest["machine"]["processor"] = f"model {factor}"
+            studies[study] = stored
+        return reproduction_files(studies, latex=False)
+
+    first, second = files(1), files(50)
+    changed = {name for name in first if first[name] != second[name]}
+    assert changed == {name for name in first if "times" in name} != set()
+
+
+def test_no_study_reads_the_clock():
+    paths = list((ROOT / "configs/report").rglob("*.yaml"))
+    assert len(paths) == 2 * len(STUDIES)
+    assert not any("time_limit" in path.read_text() for path in paths)
+
+
+def test_the_five_studies_of_the_first_release_are_a_whole_reproduction():
+    assert list(whole_reproduction(dict.fromkeys(STUDIES[:5][::-1]))) == list(STUDIES[:5])
+    assert whole_reproduction(dict.fromkeys(STUDIES[1:])) is None
 
 
 def test_one_study_alone_leaves_the_whole_reproduction_as_it_is(results, tmp_path):
@@ -103,7 +154,14 @@ def test_one_study_alone_leaves_the_whole_reproduction_as_it_is(results, tmp_pat
 
 @pytest.mark.parametrize(
     ("study", "instances"),
-    list(zip(STUDIES, [6 * 30, 9 * 4 * 3 * 20, 3 * 4 * 30, 4 * 4 * 20, 2 * 4 * 20], strict=True)),
+    [
+        ("deteriorating", 2 * 6 * 30),
+        ("strategies", 9 * 4 * 3 * 20),
+        ("parallel_ebp", 3 * 4 * 30),
+        ("parallel_tvls", 4 * 4 * 20),
+        ("nonidentical", 2 * 4 * 20),
+        ("optimality", 2 * 4 * 20),
+    ],
 )
 def test_the_full_studies_have_the_reports_size_and_the_quick_ones_methods(study, instances):
     full, quick = (read_design(ROOT / f"configs/report/{at}{study}.yaml") for at in ("", "quick/"))
