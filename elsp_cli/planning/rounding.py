@@ -69,16 +69,19 @@ def rounded(line: Line, intended: Intended, opening_cover: Floats) -> Rounded:
     source = places.astype(np.int64)
     made = intended.order[source]
     runs = quantities / line.rate[made]
-    starts = _latest(starts, until_before - line.safety_cover[made], setups, runs)
+    due = until_before - line.safety_cover[made]
+    if len(made) and line.max_cover[made[0]] == math.inf:
+        due[0] = starts[0]  # a plan that can open on the hour should not open minutes after it
+    starts = _latest(starts, due, setups, runs)
     return Rounded(
         source, made, setups, starts, starts + runs, quantities, until_before, until_after
     )
 
 
 def _latest(earliest: Floats, due: Floats, setups: Floats, runs: Floats) -> Floats:
-    """Puts each lot but the first off until it is due, or until the next needs the machine."""
+    """Puts each lot off until it is due, or until the next needs the machine."""
     starts, taken_from = earliest.tolist(), math.inf
-    for place in reversed(range(1, len(starts))):
+    for place in reversed(range(len(starts))):
         starts[place] = max(starts[place], min(due.item(place), taken_from - runs.item(place)))
         taken_from = starts[place] - setups.item(place)
     return np.array(starts)

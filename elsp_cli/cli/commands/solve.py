@@ -105,7 +105,7 @@ def _common_cycle(instance: "Instance", result: "Result") -> "Result | None":
     from elsp_cli.solvers.builtin import BUILTIN
 
     for solver in BUILTIN:
-        if solver.name in ("cc", "carreno") and not solver.lacks(instance.features):
+        if solver.baseline and not solver.lacks(instance.features):
             if solver.name == result.method:
                 return result
             return solving.solve(instance, solver, seed=result.seed, tighten_bound=False)

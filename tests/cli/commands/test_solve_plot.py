@@ -1,11 +1,16 @@
+import math
+from collections import Counter
 from itertools import pairwise
 from xml.etree import ElementTree
 
 import pytest
+from matplotlib.colors import to_hex
 
+from elsp_cli import solve, verify
+from elsp_cli.reports.schedule.plot import plot_schedule
 from tests.cli.invoking import elsp
 from tests.files.samples import HEADER
-from tests.instances import path_of
+from tests.instances import draw, path_of
 
 
 def drawn_texts(folder, file, *flags):
@@ -40,3 +45,19 @@ def test_75_products_on_5_machines_each_have_a_line_of_their_own(tmp_path):
     places = sorted((float(label.get("x")), float(label.get("y"))) for label in labels)
     font_size = 9
     assert all(x != u or v - y > font_size for (x, y), (u, v) in pairwise(places))
+
+
+def test_colours_mark_families_and_limits_are_drawn():
+    plain = draw(0, 24, utilization=0.5)
+    limit = 1.2 * solve(plain, "cc").replay.products[0].stock.peak
+    instance = plain.replace(
+        family=[f"F{number // 2}" for number in range(24)], max_stock=[limit] + [math.inf] * 23
+    )
+    page = plot_schedule(instance, verify(instance, solve(plain, "cc").schedule))
+    (legend,), (axes,) = page.legends, page.axes
+    labels = [text.get_text() for text in legend.get_texts()]
+    assert labels == [*dict.fromkeys(instance.family), "setup", "max stock"]
+    colours = {to_hex(patch.get_facecolor()) for patch in legend.legend_handles[:12]}
+    drawn = Counter(to_hex(line.get_color()) for line in axes.lines)
+    assert [drawn[colour] for colour in colours] == [2] * 12
+    assert sum(1 for line in axes.lines if line.get_linestyle() == "--") == 1

@@ -48,3 +48,10 @@ def test_a_file_that_is_no_schedule_exits_2(schedule):
     done = elsp("verify", BOMBERGER, schedule)
     assert done.exit_code == 2
     assert str(schedule) in done.stderr
+
+
+def test_our_run_list_is_priced_and_drawn(tmp_path):
+    runs = elsp("solve", BOMBERGER, "--method", "cc", "--format", "csv").stdout
+    done = elsp("verify", BOMBERGER, "-", "--plot", tmp_path / "runs.svg", stdin=runs)
+    assert (done.exit_code, "41.1657" in done.stdout) == (0, True)
+    assert "cost 41.1657" in (tmp_path / "runs.svg").read_text()
