@@ -23,7 +23,11 @@ def plant_of(
     shelf_life_days=None,
     start=MONDAY,
 ):
-    week, machines, count = parse_shifts([shifts])[None], len(instance.machines), len(instance.products)
+    week, machines, count = (
+        parse_shifts([shifts])[None],
+        len(instance.machines),
+        len(instance.products),
+    )
 
     def each(values):
         return None if values is None else np.full(count, values, dtype=float)
@@ -97,7 +101,7 @@ def simulated(plant, plan):
 
 
 def cost_over_cycles(checked, first, last):
-    """The cost a day of one machine's plan without decay or changeovers, between two cycles' ends."""
+    """One machine's cost a day between two cycles' ends, without decay or changeovers."""
     plant, (machine,) = checked.plant, checked.plan.machines
     instance, cycle = plant.instance, checked.wheel.machines[0].cycle_time
     working = checked.replay.products[0].working

@@ -169,6 +169,8 @@ def test_a_product_with_stock_for_the_whole_horizon_is_not_made():
 def test_small_lots_get_decimals_and_a_fixed_batch_is_kept():
     numbers = {"production_rate": 4, "setup_time": 0.1, "setup_cost": 5, "holding_cost": 1}
     instance = Instance(["jam"], demand_rate=0.7, **numbers)
-    assert {round(lot.quantity, 1) - lot.quantity for lot in all_lots(planned(plant_of(instance), "cc"))} == {0}
+    assert {
+        round(lot.quantity, 1) - lot.quantity for lot in all_lots(planned(plant_of(instance), "cc"))
+    } == {0}
     batches = planned(plant_of(instance.replace(min_lot=2.345, max_lot=2.345)), **QUICK)
     assert {lot.quantity for lot in all_lots(batches)} == {2.345}

@@ -65,7 +65,9 @@ def _header_row(rows: Rows) -> int | None:
 def _schedule(rows: Rows, separator: str, decimal: str | None) -> Schedule:
     """An empty number becomes NaN. An empty machine is the one of the row above."""
     records = _records(rows)
-    columns = [[record.get(name, "") for record in records.values()] for name in _NUMBERS]
+    columns = [
+        [_unsigned(record.get(name, "")) for record in records.values()] for name in _NUMBERS
+    ]
     numbers = NumberReader(columns, separator, decimal)
     lots: dict[str, list[Lot]] = {}
     cycles: dict[str, float] = {}
@@ -118,11 +120,15 @@ def _number(numbers: NumberReader, row: int, column: str, cell: Cell) -> float:
             "it makes it; a run list has one cycle, with times as numbers"
         )
     try:
-        if text.startswith("-"):  # a cycle may begin before time zero
-            return -numbers.read(text[1:] if isinstance(cell, str) else -cell)[0]
-        return numbers.read(cell)[0]
+        size, _ = numbers.read(_unsigned(cell))
     except InputError as error:
         raise InputError(f"row {row}: {column} {text[:40]!r} {error}") from error
+    return -size if text.startswith("-") else size
+
+
+def _unsigned(cell: Cell) -> Cell:
+    """A cycle may begin before time zero, but the reader of numbers takes none below it."""
+    return cell.removeprefix("-") if isinstance(cell, str) else abs(cell)
 
 
 def _in_time_order(lots: list[Lot]) -> list[Lot]:

@@ -132,7 +132,8 @@ def _days_to_lay_out(plant: Plant, plan: Plan, machine: MachinePlan, column: int
     last = max([horizon.end, *(lot.end for lot in machine.lots)])
     most = dict(zip(instance.products, plan.opening_stock.tolist(), strict=True))
     for lot in machine.lots:
-        most[lot.product] += lot.quantity
+        if lot.product in most:
+            most[lot.product] += lot.quantity
     cover = np.array(list(most.values())) / instance.demand_rate
     working_days = cover[np.isfinite(instance.shelf_life)].max(initial=0)
     weeks = working_days * plant.hours_per_day[column] / plant.weeks[column].hours

@@ -16,7 +16,7 @@ TABLE = (
     "007,20,100,0.25,50,0.04,400,10\n"
 )
 HOURLY = (
-    "Product,Line,Demand (per week),Rate (per hour),Setup (min),Setup cost,Holding cost (per day)\n"
+    "Product,Machine,Demand (per week),Rate (per hour),Setup (min),Setup cost,Holding cost (per day)\n"
     "jam,A/1,2000,100,30,90,0.01\ntea,Stock,1200,60,45,70,0.01\n"
 )
 START, SHIFTS = ["--start", "2027-01-04"], ["--shifts", "Mon-Fri 06:00-22:00"]
@@ -37,7 +37,9 @@ def plan(tmp_path, monkeypatch):
 def lots_in(text):
     rows = list(csv.DictReader(io.StringIO(text)))
     for row in rows:
-        row.update({key: datetime.fromisoformat(row[key]) for key in ("setup_start", "start", "end")})
+        row.update(
+            {key: datetime.fromisoformat(row[key]) for key in ("setup_start", "start", "end")}
+        )
     assert rows
     return rows
 
@@ -61,7 +63,10 @@ def test_the_workbook_has_real_dates_and_numbers_and_keeps_names_as_text(plan, t
     header, *rows = book["Machine 1"].values
     for lot, values in zip(lots, rows, strict=True):
         row = dict(zip(header, values, strict=True))
-        assert (row["Product"], row["Quantity"]) == (lot["product"].lstrip("'"), int(lot["quantity"]))
+        assert (row["Product"], row["Quantity"]) == (
+            lot["product"].lstrip("'"),
+            int(lot["quantity"]),
+        )
         assert abs(row["End"] - lot["end"]).total_seconds() < 1
     assert not [c for sheet in book for row in sheet for c in row if c.data_type == "f"]
     header, monday, *later = book["Stock"].values
