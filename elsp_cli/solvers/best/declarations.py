@@ -20,5 +20,6 @@ METHODS = (
         BestOptions,
         supports=frozenset(Feature),
         tightens_bound=True,
+        warm_up="warm_up_steps.wheel_search",
     ),
 )
