@@ -2,17 +2,23 @@ import logging
 
 import pytest
 
-from elsp_cli import read_instance
+from elsp_cli.files.tables.options import Reading
+from elsp_cli.files.tables.reading import read_instance_file
 
 
 @pytest.fixture
-def read(tmp_path, caplog):
-    """Reads text or bytes as an instance file; what the reader says is in `caplog.text`."""
+def read_file(tmp_path, caplog):
+    """Reads text or bytes as `elsp solve` does; what the reader says is in `caplog.text`."""
     caplog.set_level(logging.INFO, logger="elsp_cli")
 
-    def read(content, **flags):
+    def read_file(content, shifts=None, **flags):
         path = tmp_path / "plant.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_instance(path, **flags)
+        return read_instance_file(path, Reading(**flags), folder=tmp_path, shifts=shifts)
 
-    return read
+    return read_file
+
+
+@pytest.fixture
+def read(read_file):
+    return lambda content, **flags: read_file(content, **flags).instance

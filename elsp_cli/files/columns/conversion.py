@@ -1,112 +1,138 @@
-"""From each column's own unit to days, and the account of it that the user is shown."""
+"""From each column's own unit to working days, and the account of it that the user is shown."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
 
-from elsp_cli.files.columns.calendar import CALENDAR_DAYS, Calendar
-from elsp_cli.files.columns.fields import NAMES, PER_TIME
+import numpy as np
+
+from elsp_cli.files.columns import fields
+from elsp_cli.files.columns.calendar import CALENDAR_DAYS, IN_AN_HOUR, Calendar, option_needed
 from elsp_cli.files.columns.headers import Column
+from elsp_cli.files.columns.remedies import Message, ReadingError, Setting, or_ignore
 from elsp_cli.files.columns.units import Unit, parse_unit
+from elsp_cli.jit.arrays import Floats
 from elsp_cli.model.errors import InputError
 
-
-@dataclass(frozen=True)
-class Conversion:
-    """A column's numbers times `factor` are in days."""
-
-    unit: Unit
-    factor: float
-    explanation: str
-
-
-def plan_conversions(
-    columns: Mapping[str, Column], calendar: Calendar, holding_rate: float | None
-) -> dict[str, Conversion]:
-    """One for each column of numbers. `unit_cost` is converted to a holding cost."""
-    units = {field: _unit(column) for field, column in columns.items() if field not in NAMES}
-    if "unit_cost" in units:  # the holding rate is yearly
-        units["unit_cost"] = replace(units["unit_cost"], time="year")
-    times = {field: unit.time for field, unit in units.items()}
-    _check_flags(columns, times, calendar, holding_rate)
-    _check_unstated(columns, units)
-    require_one_kind({columns[field].header: unit.measure for field, unit in units.items()})
-
-    conversions = {}
-    for field, time in times.items():
-        days = calendar.days_in(time)
-        factor, words = (days, "in {}s") if field == "setup_time" else (1 / days, "per {}")
-        if field == "shelf_life" and time:
-            factor, words = CALENDAR_DAYS[time] * (calendar.days_per_year or 365) / 365, "in {}s"
-        explanation = words.format(time) if time else ""
-        if field == "unit_cost" and holding_rate:
-            factor *= holding_rate
-            explanation = f"held at {100 * holding_rate:g}% a year"
-        if time and time != "day":
-            explanation += f", at {calendar.describe(time)}"
-        elif not time and field in (*PER_TIME, "setup_time"):
-            explanation = words.format("time unit") + ", the same in every column"
-            if any(times.values()):
-                explanation = f"no unit given: TAKEN AS {words.format('day').upper()}"
-        conversions[field] = Conversion(units[field], factor, explanation)
-    return conversions
+_QUANTITIES = *fields.LOT_SIZES, *fields.STOCKS
+_EXAMPLES = {
+    **dict.fromkeys(fields.PER_TIME, "per day"),
+    **dict.fromkeys(fields.DURATIONS, "hours"),
+    **dict.fromkeys(_QUANTITIES, "days of cover"),
+    "shelf_life": "days",
+    "efficiency": "%",
+    "hours_per_day": "per day",
+}
 
 
-def require_one_kind(kinds: Mapping[str, str | None]) -> None:
-    """Refuse two currencies, or two measures of quantity, each keyed by where it stands."""
-    places = {kind: place for place, kind in reversed(list(kinds.items())) if kind}
-    if len(places) > 1:
-        listed = " and ".join(f"{kind} in {place!r}" for kind, place in sorted(places.items()))
-        raise InputError(f"mixed units: {listed}; convert them to one")
-
-
-def override_hint(column: Column, unit: str) -> str:
-    return f'--column "{column.field}={column.header} [{unit}]"'
-
-
-def _unit(column: Column) -> Unit:
+def unit_of(column: Column) -> Unit:
+    # A unit that the user gives overrules what the header's name implies, unless it is bare.
+    name = () if column.unit_given and "per" in column.unit else column.name
     try:
-        return parse_unit(column.field, column.unit)
+        return parse_unit(column.field, column.unit, name)
     except InputError as error:
-        example = "per day" if column.field in PER_TIME else "each"
-        hint = override_hint(column, "hours" if column.field == "setup_time" else example)
-        raise InputError(
-            f"column {column.header!r} {error}; convert it, or state its true unit as in {hint}"
+        example = _EXAMPLES.get(column.field, "each")
+        if column.field == "production_rate" and "piece" in str(error):
+            example = "seconds per piece"
+        other: Message = ()
+        if column.field == "holding_cost" and "percentage" in str(error):
+            other = "; or give a unit_cost column and ", Setting("holding_rate")
+        if column.field == "setup_cost" and "per hour" in str(error):
+            other = "; or give ", Setting("setup_cost_per_hour")
+        raise ReadingError(
+            f"column {column.header!r} {error}; convert it, or state its true unit as in ",
+            column.restated(example),
+            *other,
+            *or_ignore(column.field),
         ) from error
 
 
-def _check_flags(
-    columns: Mapping[str, Column],
-    times: Mapping[str, str | None],
-    calendar: Calendar,
-    holding_rate: float | None,
-) -> None:
-    """Names every flag that is still needed, so that the second attempt succeeds."""
-    needs: dict[str, list[str]] = {}
-    for field, time in times.items():
-        if flag := calendar.missing_flag(time):
-            what = "the yearly holding rate on " * (field == "unit_cost")
-            needs.setdefault(flag, []).append(what + repr(columns[field].header))
-    asked = [f"{flag}, to convert {' and '.join(users)} to days" for flag, users in needs.items()]
-    if "unit_cost" in columns and holding_rate is None:
-        asked.append(
-            "--holding-rate, the yearly cost of stock as a share of its unit cost (such as 0.1), "
-            "as there is no holding_cost column"
-        )
-    if asked:
-        raise InputError("\n  ".join(["reading this file needs", *asked]))
+class Converter:
+    """Converts to working days, and keeps track of the options that this takes."""
 
+    def __init__(self, calendar: Calendar, holding_rate: float | None) -> None:
+        self.calendar = calendar
+        self.holding_rate = holding_rate
+        self.options_used: set[str] = set()
+        self.in_days = False
 
-def _check_unstated(columns: Mapping[str, Column], units: Mapping[str, Unit]) -> None:
-    """Beside "Annual demand", a bare "Production rate" could be per year or per day."""
-    rates = [field for field in PER_TIME if field in units]
-    other = next((field for field in rates if units[field].time not in (None, "day")), None)
-    if other is None:
-        return
-    for field in (*rates, "setup_time"):
-        if units[field].time is None and columns[field].header != field:
-            hint = override_hint(columns[field], "days" if field == "setup_time" else "per day")
-            raise InputError(
-                f"column {columns[field].header!r} has no unit of time, while "
-                f"{columns[other].header!r} is per {units[other].time}; "
-                f"put its unit in the header, or state it as in {hint}"
-            )
+    def require(
+        self, uses: Iterable[tuple[str, Unit, Sequence[str]]], also: Sequence[Message] = ()
+    ) -> None:
+        """Names every option that is still needed, so that the second attempt succeeds.
+
+        Each use is what is converted, its unit, and the machines on which; "" is the plant.
+        """
+        needs: dict[str, list[str]] = {}
+        for what, unit, machines in uses:
+            self.in_days |= unit.time is not None
+            if option := option_needed(unit.time, unit.calendar_time):
+                self.options_used.add(option)
+                by_hours = option == "hours_per_day"
+                known = map(self.calendar.hours_on, machines) if by_hours else ()
+                if not all(known) or not (by_hours or self.calendar.days_per_year):
+                    needs.setdefault(option, []).append(what)
+        asked: list[Message] = [
+            (Setting(option), f", to convert {' and '.join(dict.fromkeys(users))} to days")
+            for option, users in needs.items()
+        ]
+        if lines := [part for message in (*asked, *also) for part in ("\n  ", *message)]:
+            raise ReadingError("reading this file needs", *lines)
+
+    def days(self, unit: Unit, machines: Sequence[str]) -> Floats:
+        """The working days in the unit of time, on each of the machines."""
+        if unit.time and unit.calendar_time:
+            days = CALENDAR_DAYS[unit.time] * (self.calendar.days_per_year or 365) / 365
+            return np.full(len(machines), days)
+        on_each = {name: self.calendar.days_in(unit.time, name) for name in set(machines)}
+        return np.array([on_each[name] for name in machines])
+
+    def convert(
+        self,
+        field: str,
+        values: Floats,
+        unit: Unit,
+        machines: Sequence[str],
+        known: Mapping[str, Floats],
+    ) -> Floats:
+        """`known` holds the converted rates, which turn a time into a quantity."""
+        days = self.days(unit, machines)
+        if unit.time_per_piece:
+            return np.divide(1, values * days, out=values.copy(), where=values > 0)
+        if field == "unit_cost":
+            return values * (1 / days * (self.holding_rate or 1))
+        if field in fields.PER_TIME:
+            return values * (1 / days)
+        if field in _QUANTITIES and unit.time:
+            return values * days * known["production_rate" if unit.run_length else "demand_rate"]
+        if field == "production_cost" and unit.time:
+            return values / days / known["production_rate"]
+        return values * days
+
+    def explain(self, field: str, unit: Unit) -> str:
+        time = unit.time
+        if field in fields.WORKING_HOURS:
+            return f"per {time}" if time == "week" else ""
+        form = self._form(field, unit)
+        if time is None:
+            if field not in (*fields.PER_TIME, *fields.DURATIONS, "shelf_life"):
+                return ""
+            if self.in_days:
+                day = "working day" if field == "shelf_life" else "day"
+                return f"no unit given: TAKEN AS {form.format(day).upper()}"
+            return form.format("time unit") + ", the same in every column"
+        if unit.calendar_time:
+            days = self.calendar.days_per_year
+            return f"{form.format(f'calendar {time}')}, at {days:g} working days in 365"
+        if time == "day":
+            return form.format(time)
+        if time in IN_AN_HOUR and field in fields.BY_MACHINE and self.calendar.hours_by_machine:
+            return f"{form.format(time)}, at each machine's hours a day"
+        return f"{form.format(time)}, at {self.calendar.describe(time)}"
+
+    def _form(self, field: str, unit: Unit) -> str:
+        if unit.time_per_piece:
+            return "in {}s for each piece"
+        if field == "unit_cost":
+            return f"held at {100 * (self.holding_rate or 0):g}% a {{}}"
+        if field in _QUANTITIES:
+            return "in {}s of running" if unit.run_length else "in {}s of demand"
+        return "per {}" if field in (*fields.PER_TIME, "production_cost") else "in {}s"

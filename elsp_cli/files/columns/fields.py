@@ -1,66 +1,33 @@
-"""The fields of an instance file, and the headers that planners give them."""
+"""The columns that a table may have, by how they are treated. Headers are in `languages/`."""
 
 from elsp_cli.model.fields import FIELDS
 
-NAMES = "product", "machine", "family"
-BY_MACHINE = tuple(field.name for field in FIELDS if field.by_machine)
+LABELS = "family", "description", "unit_of_measure"
+NAMES = "product", "machine", "alternative_machine", *LABELS
 REQUIRED = "product", *(field.name for field in FIELDS if field.default is None)
-OPTIONAL = {field.name: field.default for field in FIELDS if field.default is not None}
-OPTIONAL |= {"on_hand": 0.0, "lot_multiple": 0.0}
 DECAY = "deterioration_rate", "deterioration_cost"
+FOR_DATED_PLANS = "on_hand", "lot_multiple"
+WORKING_HOURS = "hours_per_day", "shifts_per_day", "hours_per_shift"
+# What the reader folds into the instance's own fields.
+ADJUSTMENTS = "efficiency", "units_per_cycle", "cleanup_time", "cleanup_cost"
+NUMBERS = (
+    *(field.name for field in FIELDS),
+    "unit_cost",
+    *ADJUSTMENTS,
+    *WORKING_HOURS,
+    *FOR_DATED_PLANS,
+)
+COLUMNS = *NAMES, *NUMBERS
+
+BY_MACHINE = *(field.name for field in FIELDS if field.by_machine), *ADJUSTMENTS, *WORKING_HOURS
+POSITIVE = *(field.name for field in FIELDS if field.positive), *WORKING_HOURS, "efficiency"
 PER_TIME = "demand_rate", "production_rate", "holding_cost", "deterioration_rate"
-
-_SETUP = "setup", "changeover"
-_DECAY = "deterioration", "decay", "spoilage"
-
-# For each field, tiers of headers. A header of an earlier tier wins over one of a later tier.
-HEADERS: dict[str, tuple[tuple[str, ...], ...]] = {
-    "product": (
-        ("product",),
-        ("item", "sku", "part", "article"),
-        tuple(
-            f"{thing} {label}"
-            for thing in ("product", "item", "sku", "part", "article", "material", "stock")
-            for label in ("id", "code", "no", "nr", "number")
-        ),
-        ("product name", "item name", "sku name", "part name", "article name"),
-        ("name", "products", "items", "material", "code", "id"),
-        ("description", "product description", "item description"),
-    ),
-    "machine": (
-        ("machine",),
-        ("machine id", "machine name", "machine no", "work center", "work centre"),
-        ("production line",),
-    ),
-    "demand_rate": (
-        ("demand rate", "demand"),
-        ("demand forecast", "forecast demand", "usage", "usage rate", "sales", "consumption"),
-        ("forecast", "sales forecast", "sales volume", "volume", "requirement"),
-    ),
-    "production_rate": (
-        ("production rate", "prod rate", "run rate", "output rate"),
-        ("production", "production speed", "line speed", "run speed", "machine rate"),
-        ("output", "throughput", "speed", "capacity", "production capacity", "rate"),
-    ),
-    "setup_time": (
-        tuple(f"{a} {b}" for a in _SETUP for b in ("time", "duration")),
-        tuple(f"time per {a}" for a in _SETUP),
-    ),
-    "setup_cost": (
-        tuple(f"{a} cost" for a in _SETUP),
-        tuple(f"cost per {a}" for a in (*_SETUP, "run", "batch", "lot")),
-        ("fixed cost", "order cost", "ordering cost"),
-    ),
-    "holding_cost": (
-        ("holding cost", "carrying cost", "inventory holding cost", "inventory carrying cost"),
-        ("unit holding cost", "holding", "inventory cost", "storage cost"),
-    ),
-    "unit_cost": (
-        ("unit cost", "cost per unit"),
-        ("standard cost", "std cost", "item cost", "piece cost", "unit value"),
-        ("cost",),
-    ),
-    "deterioration_rate": (tuple(f"{a} rate" for a in _DECAY), _DECAY),
-    "deterioration_cost": (tuple(f"{a} cost" for a in _DECAY),),
-}
-HEADERS |= {f: ((f.replace("_", " "),),) for f in (*OPTIONAL, "family") if f not in HEADERS}
+DURATIONS = "setup_time", "cleanup_time"
+LOT_SIZES = "min_lot", "max_lot", "lot_multiple"
+STOCKS = "max_stock", "safety_stock", "on_hand"
+# Passing over one of these would change the answer without a word.
+CONSTRAINTS = tuple(
+    field
+    for field in ("machine", "alternative_machine", *NUMBERS)
+    if field not in (*REQUIRED, "unit_cost", *FOR_DATED_PLANS)
+)

@@ -3,125 +3,285 @@
 import functools
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from elsp_cli.files.columns.fields import HEADERS
-from elsp_cli.files.columns.units import ADJECTIVES, CURRENCIES, PIECES, TIMES, words_of
-from elsp_cli.files.grid.sheet import Cell
-from elsp_cli.model.errors import InputError, suggest
+from elsp_cli.files.columns import fields
+from elsp_cli.files.columns.cells import Cell, cell_text, column_index, column_letters
+from elsp_cli.files.columns.remedies import ReadingError, Setting
+from elsp_cli.files.columns.units import ADJECTIVES, CURRENCIES, MEASURES, TIMES
+from elsp_cli.files.columns.vocabulary import (
+    CLOSE,
+    ENGLISH,
+    OPEN,
+    Words,
+    entries,
+    is_foreign,
+    listed,
+    words_of,
+)
+from elsp_cli.model.errors import suggest
 
 HEADER_SEARCH_ROWS = 100
+WIDEST_HEADER = 500
 _LONGEST_HEADER = 200
-_WIDEST_HEADER = 500
 _BRACKETS = re.compile(r"[(\[].*[)\]]", re.DOTALL)
+_WITH_UNIT = re.compile(r"(.*)\[([^\[\]]*)\]", re.DOTALL)
+_LETTERS = re.compile(r"([A-Z]{1,2})(?::([A-Z]{1,2}))?")
 _CHOSEN = -2
-_KNOWN = {
-    header.replace(" ", "") + plural: (field, tier)
-    for field, tiers in HEADERS.items()
-    for plural in ("s", "")
-    for tier, headers in enumerate(tiers)
-    for header in headers
+# Added to the tier of a header that is translated, or has its words in another order.
+LOOSE = 10
+_FILLERS = listed("lists", "fillers")
+_AVERAGE = "avg", "average", "mean"
+_SETUP = "setup", "changeover"
+_PATTERNS = [
+    (tuple(header.split()), (field, tier))
+    for field, tiers in ENGLISH["headers"].items()
+    for tier, text in enumerate(tiers)
+    for header in entries(text)
+]
+_KNOWN = {"".join(words) + end: known for end in ("s", "") for words, known in _PATTERNS}
+_IN_ANY_ORDER = {
+    frozenset(word.removesuffix("s") for word in words if word not in _FILLERS): known
+    for words, known in reversed(_PATTERNS)
+    if "per" not in words
 }
 
 
 @dataclass(frozen=True)
 class Column:
-    """`unit` holds the unit's words; `unit_given` says that they came from --column."""
+    """`name` and `unit` are the header's words, in English; `unit_given` says the user gave it."""
 
     field: str
     header: str
-    unit: tuple[str, ...]
+    unit: Words
     tier: int
+    name: Words = ()
     index: int = 0
     unit_given: bool = False
 
+    @property
+    def chosen(self) -> bool:
+        return self.tier < 0
+
+    def restated(self, unit: str) -> Setting:
+        """The option that would give this column the unit."""
+        return Setting("columns", f"{self.header} [{unit}]", self.field)
+
 
 class Headers:
-    """Recognises the usual headers, and those that the user chose for a field."""
+    """Recognises the usual headers and those that the user chose, less those to be ignored."""
 
-    def __init__(self, chosen: Mapping[str, str]) -> None:
+    def __init__(self, chosen: Mapping[str, str], ignored: Iterable[str] = ()) -> None:
         for field in chosen:
-            if field not in HEADERS:
-                raise InputError(f"--column: unknown field {field!r}; {suggest(field, HEADERS)}")
+            if field not in fields.COLUMNS:
+                hint = suggest(field, fields.COLUMNS)
+                raise ReadingError(Setting("columns"), f": unknown field {field!r}; {hint}")
         self.chosen = {field: str(header) for field, header in chosen.items()}
+        self.ignored = {plain(str(name)) for name in ignored}
+
+    def ignores(self, name: str) -> bool:
+        """`name` is a field, a sheet, or a header, which may be given without its unit."""
+        forms = plain(name), plain(_BRACKETS.sub("", plain(name))), name.replace("_", "-")
+        return not self.ignored.isdisjoint(forms)
 
     def count_fields(self, row: Sequence[Cell]) -> int:
-        return len({column.field for column in self.columns(row)})
+        return len({column.field for column in self.columns(row) if column.header})
 
     def columns(self, row: Sequence[Cell]) -> list[Column]:
         found = []
-        for index, cell in enumerate(row[:_WIDEST_HEADER]):
+        for index, cell in enumerate(row[:WIDEST_HEADER]):
             if isinstance(cell, str) and 0 < len(cell) <= _LONGEST_HEADER:
-                found += [replace(column, index=index) for column in self._meanings(cell.strip())]
+                found += [replace(column, index=index) for column in self.meanings(cell)]
         return found
 
-    def _meanings(self, header: str) -> list[Column]:
+    def by_letter(self, labels: Sequence[str]) -> list[Column]:
+        """The columns chosen as C, or as C:N, where no header has that name."""
+        found = []
+        for field, wanted in self.chosen.items():
+            place, unit = split_unit(wanted)
+            letters = _LETTERS.fullmatch(place)
+            if letters and not any(_as_chosen(field, wanted, label) for label in labels):
+                first, last = column_index(letters[1]), column_index(letters[2] or letters[1])
+                for index in range(first, min(last + 1, len(labels))):
+                    header = labels[index] or column_letters(index)
+                    found.append(replace(chosen_column(field, header, unit), index=index))
+        return found
+
+    def meanings(self, header: str) -> list[Column]:
         chosen = [_as_chosen(field, wanted, header) for field, wanted in self.chosen.items()]
         if any(chosen):
             return [column for column in chosen if column]
-        usual = _as_usual(header)
-        return [usual] if usual and usual.field not in self.chosen else []
+        usual = usual_column(header)
+        if usual is None or usual.field not in fields.COLUMNS:
+            return []
+        # Another sheet may name its products under a usual header.
+        overruled = usual.field in self.chosen and usual.field != "product"
+        return [] if overruled or self.ignores(usual.field) or self.ignores(header) else [usual]
+
+
+def split_unit(text: str) -> tuple[str, str | None]:
+    """ "Qty [per week]" as "Qty" and "per week"."""
+    parts = _WITH_UNIT.fullmatch(text.strip())
+    return (parts[1].strip(), parts[2]) if parts else (text.strip(), None)
+
+
+def plain(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def chosen_column(field: str, header: str, unit: str | None = None) -> Column:
+    """A column whose field is known, with this unit or else whatever unit its header has."""
+    name, in_brackets = _split(header)
+    if unit is not None:
+        return Column(field, header, words_of(unit), _CHOSEN, name, unit_given=True)
+    usual = usual_column(header)
+    if usual and usual.field == field:
+        return replace(usual, tier=_CHOSEN)
+    if field in fields.LOT_SIZES + fields.STOCKS and name[:1] == ("min",):
+        name = name[1:]
+    start = next((n for n, word in enumerate(name) if _begins_unit(word)), len(name))
+    # In "Jars per hour" the unit begins a word before "per".
+    if 0 < start < len(name) and name[start] == "per" and name[start - 1].endswith("s"):
+        start -= 1
+    measures = [word for word in name[:start] if word in MEASURES and len(word) > 1]
+    unit_words = *measures, CLOSE, *name[start:], *in_brackets
+    return Column(field, header, unit_words, _CHOSEN, name)
 
 
 def _as_chosen(field: str, wanted: str, header: str) -> Column | None:
     """`wanted` is the header, with or without its unit, or with another unit after it."""
-    name, unit = _split(header)
-    start = next((n for n, word in enumerate(name) if _begins_unit(word)), len(name))
-    if _plain(wanted) == _plain(header):
-        return Column(field, header, (*name[start:], *unit), _CHOSEN)
-    bare = _plain(_BRACKETS.sub("", _plain(header)))
-    if _plain(wanted) == bare:
-        return Column(field, header, (*name[start:], *unit), _CHOSEN + 1)
-    given = re.fullmatch(r"(.*)\[([^\[\]]*)\]", wanted.strip(), re.DOTALL)
-    if given and _plain(given[1]) in (_plain(header), bare):
-        return Column(field, header, words_of(given[2]), _CHOSEN, unit_given=True)
+    whole = plain(header)
+    bare = plain(_BRACKETS.sub("", whole))
+    if plain(wanted) == whole:
+        return chosen_column(field, header)
+    if plain(wanted) == bare or whole.startswith(f"{plain(wanted)} ("):
+        return replace(chosen_column(field, header), tier=_CHOSEN + 1)
+    name, unit = split_unit(wanted)
+    if unit is not None and (plain(name) in (whole, bare) or whole.startswith(f"{plain(name)} (")):
+        return chosen_column(field, header, unit)
     return None
 
 
-@functools.lru_cache(maxsize=1024)
-def _as_usual(header: str) -> Column | None:
+def usual_field(header: Cell) -> str | None:
+    column = usual_column(cell_text(header)[:_LONGEST_HEADER])
+    return column.field if column else None
+
+
+@functools.lru_cache(maxsize=4096)
+def usual_column(header: str) -> Column | None:
     name, unit = _split(header)
-    name = tuple(word for word in name if word not in ("avg", "average", "mean"))
-    if name and name[0] in ADJECTIVES:
-        name, unit = name[1:], (name[0], *unit)
-    for length in range(min(len(name), 5), 0, -1):
-        rest = name[length:]
-        known = _KNOWN.get(stem := "".join(name[:length]))
-        if stem in ("setup", "changeover"):
-            known = _setup_by_unit((*rest, *unit))
-        if known and _is_unit(rest):
-            return Column(known[0], header, (*rest, *unit), known[1])
-    if name[:1] and name[0] in PIECES and name[1:] in (("per", "hour"), ("per", "minute")):
-        return Column("production_rate", header, (*name, *unit), len(HEADERS["production_rate"]))
-    return None
+    if _KNOWN.get("".join(name), ("",))[0] == "unused":
+        return Column("unused", header, (), 0)
+    name = tuple(word for word in name if word not in _AVERAGE)
+    # In "Stock (min)" the bracket is no unit.
+    if len(unit) == 3 and unit[1] in ("min", "max", "minimum", "maximum") and "run" not in name:
+        limit = _KNOWN.get("".join((unit[1], *name)))
+        if limit and limit[0] != "shelf_life":
+            return Column(limit[0], header, (), limit[1] + LOOSE, name)
+    for length in range(min(len(name), 7), 0, -1):
+        column = _named(header, name[:length], name[length:], unit)
+        if column:
+            translated = is_foreign(_BRACKETS.sub(" ", header))
+            return replace(column, tier=column.tier + LOOSE) if translated else column
+    return _rate_by_unit(header, name, unit)
 
 
-def _setup_by_unit(unit: tuple[str, ...]) -> tuple[str, int] | None:
+def _named(header: str, name: Words, rest: Words, in_brackets: Words) -> Column | None:
+    """The column, if `name` is a known header and `rest` only qualifies it."""
+    if not _is_unit(rest):
+        return None
+    moved: Words = ()
+    known = _lookup(name, (*rest, *in_brackets))
+    if known is None and name[0] in ADJECTIVES:
+        name, moved = name[1:], name[:1]
+        known = _lookup(name, (*rest, *in_brackets)) or _lookup_loosely(name)
+    elif known is None and (known := _lookup_loosely(name)) is None:
+        name, moved = _without_period(name)
+        known = _lookup_loosely(name) if moved else None
+    if known is None:
+        return None
+    field, tier = known
+    if moved and moved[0] in TIMES and field in fields.PER_TIME and "time" not in name:
+        moved = "per", *moved
+    if field == "hours_per_day":
+        moved = *moved, *(word for word in name if word in ("weekly", "week", "wk"))
+    unit = *moved, CLOSE, *rest, *in_brackets
+    has_unit = any(word in TIMES or word in ADJECTIVES or word in CURRENCIES for word in unit)
+    if field != "product" and field not in fields.NUMBERS and (has_unit or "%" in unit):
+        return None
+    if field == "cleanup_time" and any(word in CURRENCIES for word in unit):
+        field = "cleanup_cost"
+    if any(MEASURES.get(word) not in (None, "unit", "piece", "bottle", "can") for word in rest[:1]):
+        tier += LOOSE
+    return Column(field, header, unit, tier, name)
+
+
+def _lookup(name: Words, unit: Words) -> tuple[str, int] | None:
+    stem = "".join(name)
+    if stem not in _SETUP:
+        return _KNOWN.get(stem)
     if any(word in CURRENCIES for word in unit):
         return "setup_cost", 1
     return ("setup_time", 1) if any(word in TIMES for word in unit) else None
 
 
+def _lookup_loosely(name: Words) -> tuple[str, int] | None:
+    words = frozenset(word.removesuffix("s") for word in name if word not in _FILLERS)
+    known = _IN_ANY_ORDER.get(words)
+    if known is None and "cost" in words:  # "coût de stockage unitaire"
+        known = _IN_ANY_ORDER.get(words - {"unit"})
+    return (known[0], known[1] + LOOSE) if known else None
+
+
+def _without_period(name: Words) -> tuple[Words, Words]:
+    """ "Max days of cover" as "max of cover" and "days"."""
+    for place, word in enumerate(name):
+        if word in ADJECTIVES or (word in TIMES and len(word) > 1 and word != "min"):
+            start = place - 1 if name[place - 1 : place] == ("per",) else place
+            return (*name[:start], *name[place + 1 :]), name[start : place + 1]
+    return name, ()
+
+
+def _rate_by_unit(header: str, name: Words, in_brackets: Words) -> Column | None:
+    """A header that is only a unit: "Units per hour", or "Seconds per piece"."""
+    if len(name) < 2 or len(name) > 3 or name[-2] != "per":
+        return None
+    above, below = name[0], name[-1]
+    short = "second", "minute", "hour"
+    counted = above in MEASURES or above == "per"
+    if (counted and TIMES.get(below) in short) or (TIMES.get(above) in short and below in MEASURES):
+        tier = len(ENGLISH["headers"]["production_rate"]) - (2 if counted else 1)
+        return Column("production_rate", header, (*name, *in_brackets), tier)
+    return None
+
+
 def _begins_unit(word: str) -> bool:
-    return word == "per" or word in ADJECTIVES or (word in TIMES and len(word) > 1)
+    is_word = len(word) > 1 and (word in TIMES or word in ("000", "thousand"))
+    return (
+        word == "per" or word in ADJECTIVES or is_word or (word in CURRENCIES and word not in "pc")
+    )
 
 
-def _is_unit(words: tuple[str, ...]) -> bool:
+def _is_unit(words: Words) -> bool:
     """Whether words after a known name qualify it ("per year"), not change it ("class")."""
     for word in words:
         if word in ("per", "in"):
             return True
-        if not any(word in known for known in (TIMES, ADJECTIVES, CURRENCIES, PIECES, ("%",))):
+        is_money = word in CURRENCIES and CURRENCIES[word] not in ("pence", "cents")
+        if not (word in TIMES or word in ADJECTIVES or word in MEASURES or is_money or word == "%"):
             return False
     return True
 
 
-def _split(header: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The words outside brackets, and those inside."""
-    text = unicodedata.normalize("NFKC", header)
-    return words_of(_BRACKETS.sub(" ", text)), words_of(" ".join(_BRACKETS.findall(text)))
+def _split(header: str) -> tuple[Words, Words]:
+    """The words outside brackets, and those from the first bracket to the last."""
+    words = words_of(header)
+    if OPEN in words and CLOSE in words[words.index(OPEN) :]:
+        start, end = words.index(OPEN), len(words) - words[::-1].index(CLOSE)
+        return _unbracketed((*words[:start], *words[end:])), words[start:end]
+    return _unbracketed(words), ()
 
 
-def _plain(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+def _unbracketed(words: Words) -> Words:
+    return tuple(word for word in words if word not in (OPEN, CLOSE))

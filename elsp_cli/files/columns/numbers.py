@@ -6,16 +6,22 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from elsp_cli.files.columns.units import CURRENCIES
-from elsp_cli.files.grid.sheet import Cell
+from elsp_cli.files.columns.cells import Cell
+from elsp_cli.files.columns.remedies import ReadingError, Setting
+from elsp_cli.files.columns.units import CURRENCIES, TIMES, is_small_change
+from elsp_cli.files.columns.vocabulary import words_of
 from elsp_cli.model.errors import InputError
 
 MARKS = {"point": ".", "comma": ","}
 _LONGEST = 100
+_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
+_WITH_WORD = re.compile(r"([\d.,:]+)\s*([^\W\d_]{1,12})\.?")
 _PLAIN = re.compile(r"\d+(\.\d*)?([eE][-+]?\d+)?")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DRESSED = re.compile(r"([-+]?) ?([^-+\d.,]*)([-+]?[\d.,' ]*\d[.,]?(?:e[-+]?\d+)?)(\D*)")
-_SIGNS = {"": "", "%": "%", **CURRENCIES}
+_SIGNS = {"": "", "%": "%", "us$": "usd", "r$": "brl"} | {
+    sign: currency for sign, currency in CURRENCIES.items() if not is_small_change(currency)
+}
 # Groups of three, or of two and then three as in India, with the same separator throughout.
 _WITH_MARK = {
     mark: re.compile(
@@ -45,7 +51,7 @@ def _numeral(text: str) -> _Numeral | None:
     parts = _DRESSED.fullmatch(text) if len(text) < _LONGEST else None
     if not parts:
         # A spreadsheet's accounting format shows zero as "$ -".
-        currency = text.count("-") == 1 and CURRENCIES.get(text.strip("- "))
+        currency = text.count("-") == 1 and _SIGNS.get(text.strip("- "))
         return _Numeral("0", currency, ".,") if currency else None
     minus, before, digits, after = parts.groups()
     # Germans write whole amounts as 15,- and the Swiss as 15.-
@@ -53,6 +59,26 @@ def _numeral(text: str) -> _Numeral | None:
     digits = minus + digits.strip()
     marks = "".join([mark for mark, form in _WITH_MARK.items() if form.fullmatch(digits)])
     return _Numeral(digits, sign, marks) if marks and sign is not None else None
+
+
+def hours_on_clock(cell: Cell) -> float | None:
+    """1.5 for 1:30."""
+    clock = _CLOCK.fullmatch(cell) if isinstance(cell, str) else None
+    if clock is None:
+        return None
+    hours, minutes, seconds = map(int, clock.groups("0"))
+    return hours + minutes / 60 + seconds / 3600
+
+
+def split_time(cell: Cell) -> tuple[Cell, str | None]:
+    """ "45 min" as "45" and "minute". Any other cell comes back whole."""
+    parts = _WITH_WORD.fullmatch(cell) if isinstance(cell, str) else None
+    words = words_of(f"per {parts[2]}")[1:] if parts else ()
+    return (
+        (parts[1], TIMES[words[0]])
+        if parts and len(words) == 1 and words[0] in TIMES
+        else (cell, None)
+    )
 
 
 def is_number(cell: Cell) -> bool:
@@ -65,12 +91,23 @@ class NumberReader:
     def __init__(
         self, columns: Sequence[Sequence[Cell]], separator: str, decimal: str | None
     ) -> None:
+        self._numerals: dict[str, _Numeral] = {}
+        self._mark = MARKS[decimal] if decimal else None
+        # Where commas separate the cells and stand in none, points are decimal points.
+        if (
+            not decimal
+            and separator == ","
+            and not any("," in "".join(map(str, c)) for c in columns)
+        ):
+            self._mark = "."
+        if self._mark:
+            return
         typed = [
             {cell: each for cell in column if isinstance(cell, str) and (each := _numeral(cell))}
             for column in columns
         ]
         self._numerals = {text: each for column in typed for text, each in column.items()}
-        self._mark = MARKS[decimal] if decimal else self._agreed_mark(typed, separator)
+        self._mark = self._agreed_mark(typed, separator)
 
     def read(self, cell: Cell) -> tuple[float, str]:
         """A finite number of zero or more, and its sign. An InputError says what the cell is."""
@@ -82,22 +119,24 @@ class NumberReader:
         return value, sign
 
     def _typed(self, text: str) -> tuple[float, str]:
-        numeral = self._numerals.get(text)
+        if self._mark == "." and _PLAIN.fullmatch(text):
+            return float(text), ""
+        numeral = self._numerals.get(text) or _numeral(text)
         if numeral is None:
             with_unit = re.match(r"[\d.,]+ ?[^\W\d]", text)
             hint = " (a column has one unit, which belongs in the header)" if with_unit else ""
             raise InputError(f"is not a finite number{hint}")
         mark = self._mark if _AMBIGUOUS.fullmatch(numeral.digits) else numeral.marks[0]
         if mark is None:
-            raise InputError(
+            raise ReadingError(
                 f"could be {numeral.value('.'):g} or {numeral.value(','):g}; "
-                "say which decimal mark the file uses with --decimal point or --decimal comma"
+                "say which decimal mark the file uses with ",
+                *(Setting("decimal", "point"), " or ", Setting("decimal", "comma")),
             )
         return numeral.value(mark), numeral.sign
 
     def _agreed_mark(self, typed: Sequence[Mapping[str, _Numeral]], separator: str) -> str | None:
         """The mark that all of the unambiguous numbers show, if there is one."""
-        # Where commas separate the cells and stand in no number, points are decimal points.
         if separator == "," and not any("," in text for text in self._numerals):
             return "."
         telling = [numeral for numeral in self._numerals.values() if len(numeral.marks) == 1]

@@ -1,76 +1,70 @@
 """What the words of a column's unit mean. Those that might scale its numbers are refused."""
 
 import re
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import combinations, groupby, pairwise
 
-from elsp_cli.files.columns.fields import PER_TIME
+from elsp_cli.files.columns import fields
+from elsp_cli.files.columns.vocabulary import CLOSE, ENGLISH, OPEN, Words, entries, listed, meanings
 from elsp_cli.model.errors import InputError
 
 
-def _spellings(**meanings: str) -> dict[str, str]:
-    return {
-        word + plural: meaning
-        for meaning, words in meanings.items()
-        for word in (meaning, *words.split())
-        for plural in ("", "s")[: 1 + (len(word) > 1)]
+def _with_plurals(spellings: Mapping[str, str]) -> dict[str, str]:
+    words = {**{meaning: meaning for meaning in spellings.values()}, **spellings}
+    plurals = {
+        word + ("es" if word.endswith(("x", "ch")) else "s"): meaning
+        for word, meaning in words.items()
+        if len(word) > 1
     }
+    return plurals | words
 
 
-TIMES = _spellings(
-    second="sec s",
-    minute="min",
-    hour="hr h hh",
-    day="d workday",
-    week="wk w",
-    month="mo mth",
-    quarter="qtr",
-    year="yr y annum pa",
+TIMES = _with_plurals(meanings("times"))
+ADJECTIVES = meanings("adjectives")
+_SINGLE_PIECES = listed("lists", "single_pieces")
+MEASURES = _with_plurals(
+    {word: word for word in (*ENGLISH["measures"], *_SINGLE_PIECES)}
+    | meanings("measures")
+    | {"btl": "bottle"}
 )
-ADJECTIVES = {
-    **{f"{time}ly": time for time in ("hour", "week", "month", "quarter", "year")},
-    **{"daily": "day", "annual": "year", "annually": "year"},
+_SIGN_OF = meanings("currency_signs")
+CURRENCIES = meanings("currencies") | {
+    word: word for word in (*ENGLISH["currencies"], *_SIGN_OF, *listed("lists", "other_currencies"))
 }
-PIECES = _spellings(unit="item piece pc part bottle can each ea qty quantity")
-_MEASURES = PIECES | _spellings(
-    kg="kilo kilogram",
-    gram="g",
-    tonne="t ton",
-    lb="",
-    litre="l liter",
-    ml="",
-    gallon="gal",
-    metre="m meter",
-    foot="ft feet",
-    m2="",
-    m3="",
-    case="",
-    box="boxe",
-    carton="",
-    pallet="",
-)
-_DOLLARS = "$", "usd", "cad", "aud", "nzd", "us$", "r$", "dollar", "dollars"
-CURRENCIES = {
-    **{sign: sign for sign in ("€", "£", "¥", "₹", "₩", "₽", "₺", "₪", "₱", "฿", "₫", "chf", "zł")},
-    **dict.fromkeys(_DOLLARS, "$"),
-    **dict.fromkeys(("eur", "euro", "euros"), "€"),
-    **dict.fromkeys(("jpy", "cny", "rmb", "yen", "元", "円"), "¥"),
-    **dict.fromkeys(("kr", "sek", "nok", "dkk"), "kr"),
-    **{"gbp": "£", "inr": "₹", "pln": "zł", "kč": "kč", "czk": "kč"},
+_SMALL_CHANGE = "pence", "cents"
+_PACKS_AND_WEIGHTS = set(ENGLISH["measures"]) - {"unit", "piece"}
+_NO_MEASURE = {
+    *(
+        word
+        for tiers in ENGLISH["headers"].values()
+        for word in " ".join(entries(",".join(tiers))).split()
+    ),
+    *listed("lists", "qualifiers"),
+    *listed("lists", "fillers"),
+    *listed("periods", "month_names"),
+    *TIMES,
+    *CURRENCIES,
+    "setups",
+    "changeovers",
+    "percent",
 }
 _SCALE = re.compile(
     r"(?!20[1-9]\d$)\d+|k|keur|kusd|mio|mn|pence|¢|‰|(hundred|thousand|million|lakh|dozen|cent)s?"
 )
 _UNCONVERTIBLE = re.compile(r"(shift|fortnight|season|cycle|run|batch|lot)(e?s)?|[bcpu]pm")
 _MULTIPLE = re.compile(r"semi|half|bi|bi(weekly|monthly|annual)|semiannual|fortnightly")
-_SHORTHANDS = (
-    (r"#", " no "),
-    (r"\bc/o\b", "changeover"),
-    (r"\bp\.\s?a\b|/\s*a\b", " per year "),
-    (r"\b[bpu]ph\b", " per hour "),
-    (r"((?<![\d.,])1\s*)?/|\ban? (?=hour|day|week|month|year)", " per "),
+_DURATION_WORDS = listed("lists", "durations")
+_RUN_WORDS = listed("lists", "run_lengths")
+_COVER_WORDS = listed("lists", "covers")
+_DAYS_OF_COVER = listed("lists", "days_of_cover")
+_RATE_WORDS = {"rate", "speed", "output", "throughput", "capacity", "production"}
+_UNDER_A_DAY = "second", "minute", "hour"
+_NOT_COUNTED = (
+    *fields.DURATIONS,
+    *fields.WORKING_HOURS,
+    *("setup_cost", "cleanup_cost", "deterioration_rate", "efficiency", "shelf_life"),
+    "units_per_cycle",
 )
 
 
@@ -80,73 +74,169 @@ class Unit:
     measure: str | None = None
     currency: str | None = None
     percent: bool = False
+    time_per_piece: bool = False
+    """The inverse of a production rate."""
+    run_length: bool = False
+    """A lot given by how long it runs, where any other quantity in time is the demand it covers."""
+    calendar_time: bool = False
 
 
-def words_of(text: str) -> tuple[str, ...]:
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text)).casefold()
-    for pattern, words in _SHORTHANDS:
-        text = re.sub(pattern, words, text)
-    return tuple(re.findall(r"\bm[23]\b|[^\W\d_]+|\d+|[%‰$¢-¥฿₠-₿]", text))
-
-
-def parse_unit(field: str, words: Sequence[str]) -> Unit:
-    """Raises InputError with the rest of a sentence that begins with the column's header."""
-    words = [part for word in words for part in _expanded(word)]
+def parse_unit(field: str, words: Words, name: Words = ()) -> Unit:
+    """`name` is the rest of the header. An InputError continues a sentence that begins with it."""
+    words = tuple(part for word in words for part in _expanded(word))
+    # Each pair of brackets is a phrase of its own.
+    phrases = [list(p) for apart, p in groupby(words, lambda w: w in (OPEN, CLOSE)) if not apart]
     for word, following in pairwise([*words, ""]):
-        millions = word in ("m", "mm") and (following in PIECES or following in CURRENCIES)
+        counted = MEASURES.get(following) in ("unit", "piece", *_SINGLE_PIECES)
+        millions = word in ("m", "mm") and (counted or following in CURRENCIES)
         if millions or _SCALE.fullmatch(word) or _MULTIPLE.fullmatch(word):
             raise InputError(f"has {word!r} in its unit, which may scale the numbers")
-    currency = next((CURRENCIES[word] for word in words if word in CURRENCIES), None)
-    if currency and not field.endswith("cost"):
-        raise InputError(f"is an amount of money, which {field} is not")
     percent = "%" in words or "percent" in words
-    if percent and field != "deterioration_rate":
-        raise InputError(
-            "is a percentage (for a share of the unit cost, use a unit_cost column "
-            "and --holding-rate)"
-        )
+    if percent and field not in ("deterioration_rate", "efficiency"):
+        hint = " (a share of the unit cost is a holding rate)" if field == "holding_cost" else ""
+        raise InputError(f"is a percentage{hint}")
+    said = {*name, *words}
+    time_per_piece = field == "production_rate" and _is_time_per_piece(phrases, name)
+    time = _time(field, phrases, time_per_piece) or ("day" if said & _DAYS_OF_COVER else None)
     return Unit(
-        time=_time(field, words),
-        measure=_measure(field, words),
-        currency=currency,
+        time=time,
+        measure=None if field in _NOT_COUNTED else _measure(field, phrases),
+        currency=_currency(field, phrases),
         percent=percent,
+        time_per_piece=time_per_piece,
+        run_length=field in fields.LOT_SIZES and _is_run_length(time, said),
+        calendar_time="calendar" in said
+        or (field == "shelf_life" and not said & {"working", "workday", "workdays"}),
     )
 
 
-def _expanded(word: str) -> tuple[str, ...]:
+def require_one_kind(kinds: Mapping[str, str | None]) -> None:
+    """Refuse two currencies, or two measures of quantity, each keyed by where it stands."""
+    places = {kind: place for place, kind in reversed(list(kinds.items())) if kind}
+    for pair in combinations(sorted(places), 2):
+        if not (_includes(*pair) or _includes(*reversed(pair))):
+            both = " and ".join(f"{kind} in {places[kind]!r}" for kind in pair)
+            raise InputError(f"mixed units: {both}; convert them to one")
+
+
+def is_small_change(currency: str | None) -> bool:
+    return currency in _SMALL_CHANGE
+
+
+def _includes(general: str, particular: str) -> bool:
+    if general == "unit":
+        return particular not in _PACKS_AND_WEIGHTS
+    if general == "piece":
+        return particular in _SINGLE_PIECES
+    return _SIGN_OF.get(particular) == general
+
+
+def _expanded(word: str) -> Words:
     return ("per", ADJECTIVES[word]) if word in ADJECTIVES else (word,)
 
 
-def _time(field: str, words: list[str]) -> str | None:
-    per = words.index("per") if "per" in words else len(words)
-    above, below = words[:per], words[per + 1 :]
-    times = {TIMES[word] for word in words if word in TIMES}
+def _around_per(phrases: Sequence[list[str]]) -> tuple[list[str], list[str]]:
+    """The words before each phrase's first "per", and those after it."""
+    above, below = [], []
+    for phrase in phrases:
+        per = phrase.index("per") if "per" in phrase else len(phrase)
+        above += phrase[:per]
+        below += phrase[per + 1 :]
+    return above, below
+
+
+def _is_time_per_piece(phrases: Sequence[list[str]], name: Words) -> bool:
+    above, below = _around_per(phrases)
+    if any(word in TIMES for word in below):
+        return False
+    times = [word for word in above if word in TIMES]
+    if any("per" in phrase[1:] and set(phrase) & set(times) for phrase in phrases):
+        return True
+    if _DURATION_WORDS.intersection(name):
+        if times and not below and TIMES[times[0]] not in _UNDER_A_DAY:
+            raise InputError("is too long to be the time for one piece")
+        return True
+    # "Output (hour)" is pieces an hour, but "Run (min)" or "Rate (s)" may be either.
+    for word in times[:1]:
+        long_or_short = TIMES[word] == "minute" or word in ("hours", "hrs")
+        if TIMES[word] == "second" or (long_or_short and not _RATE_WORDS.intersection(name)):
+            raise InputError(f"could be pieces per {TIMES[word]}, or {TIMES[word]}s per piece")
+    return False
+
+
+def _time(field: str, phrases: Sequence[list[str]], time_per_piece: bool) -> str | None:
+    above, below = _around_per(phrases)
+    times = {TIMES[word] for word in (*above, *below) if word in TIMES}
+    if field == "hours_per_day":
+        times.discard("hour")
+        if times - {"day", "week"}:
+            raise InputError("is neither hours per day nor hours per week")
     if len(times) > 1:
         raise InputError(f"names two units of time, {' and '.join(sorted(times))}")
-    if field in PER_TIME:
-        if below and any(word in TIMES for word in above):
+    odd: list[str] = []
+    if time_per_piece or field in fields.WORKING_HOURS:
+        pass
+    elif field in fields.PER_TIME:
+        if any("per" in p and TIMES.keys() & p[: p.index("per")] for p in phrases):
             raise InputError("is a time per unit, where a quantity per unit of time is needed")
-        odd = [word for word in words if _UNCONVERTIBLE.fullmatch(word)]
-        if not times and not {"period", "time"} & set(below):
-            odd += [word for word in below if word not in _MEASURES and word != "per"]
-    elif field == "setup_time":
+        odd = [word for word in (*above, *below) if _UNCONVERTIBLE.fullmatch(word)]
+        if not {"period", "time"} & set(below):
+            odd += [word for word in below if word not in MEASURES and word != "per"]
+    elif field in (*fields.DURATIONS, "shelf_life"):
         if any(word in TIMES for word in below):
-            raise InputError("is per unit of time, where the length of one setup is needed")
+            raise InputError("is per unit of time, where a length of time is needed")
         odd = [word for word in above if word not in ("in", "t", "time", "unit", "units")]
-    elif field == "shelf_life":
-        odd = []
-    elif times:
+    elif field in (*fields.LOT_SIZES, *fields.STOCKS):
+        if any(word in TIMES for word in below):
+            raise InputError(f"is per {times.pop()}, where a quantity is needed")
+        odd = [word for word in above if word.startswith(("shift", "batch", "lot", "cycle"))]
+    elif times and field != "production_cost":
         raise InputError(f"is per {times.pop()}, but {field} does not depend on time")
-    else:
-        odd = []
     if odd and not times:
         raise InputError(f"has {odd[0]!r} where a unit of time, from seconds to years, belongs")
     return times.pop() if times else None
 
 
-def _measure(field: str, words: list[str]) -> str | None:
-    if field in ("setup_time", "setup_cost", "deterioration_rate"):
-        return None
-    measure = next((_MEASURES[word] for word in words if word in _MEASURES), None)
+def _is_run_length(time: str | None, said: set[str]) -> bool:
+    if time is None and said & {"time", "duration"}:
+        raise InputError("is a length of time, but has no unit")
+    if time is None or said & _COVER_WORDS:
+        return False
+    if time in _UNDER_A_DAY or said & _RUN_WORDS:
+        return True
+    raise InputError(f"could be {time}s of running or {time}s of cover")
+
+
+def _measure(field: str, phrases: Sequence[list[str]]) -> str | None:
+    is_cost = field.endswith("cost")
+    words = _around_per(phrases)[1] if is_cost else [w for phrase in phrases for w in phrase]
+    if is_cost:  # "Cost (kg)", but "pounds" there are money
+        words += [w for w in _around_per(phrases)[0] if w in MEASURES and MEASURES[w] != "lb"]
+    known = [MEASURES[word] for word in words if word in MEASURES]
+    # Where a measure would stand, an unknown word is one.
+    pairs = [pair for phrase in phrases for pair in pairwise(["", *phrase, ""])]
+    placed = [b for a, b in pairs if a == "per"] + [a for a, b in pairs if b == "per"]
+    placed += [phrase[-1] for phrase in phrases if len(phrase) < 3 and phrase[-1].endswith("s")]
+    unknown = [w.removesuffix("s") for w in placed if w in words and _is_unknown(w)]
+    measure = next(iter([*known, *unknown]), None)
     # A cost "per unit" is per whatever demand is counted in.
-    return None if measure == "unit" and field.endswith("cost") else measure
+    return None if measure in ("unit", "piece") and is_cost else measure
+
+
+def _is_unknown(word: str) -> bool:
+    return word.isalpha() and word not in _NO_MEASURE and word not in MEASURES
+
+
+def _currency(field: str, phrases: Sequence[list[str]]) -> str | None:
+    words = [word for phrase in phrases for word in phrase]
+    known = [CURRENCIES[word] for word in words if word in CURRENCIES]
+    if not field.endswith("cost"):
+        if any(not is_small_change(currency) for currency in known):
+            raise InputError(f"is an amount of money, which {field} is not")
+        return None
+    above = _around_per(phrases)[0]
+    known += ["£" for word in above if word in ("pound", "pounds")]
+    # Where a currency would stand, an unknown word is one.
+    placed = [p[p.index("per") - 1] for p in phrases if "per" in p[1:] and p[0] != "per"]
+    placed += [phrase[0] for phrase in phrases if len(phrase) == 1 and len(phrase[0]) <= 3]
+    return next(iter([*known, *filter(_is_unknown, placed)]), None)

@@ -15,11 +15,11 @@ _SEPARATORS = ",;\t|"
 _LINE_END = re.compile(r"[\r\n]")
 
 
-def read_delimited(text: str, headers: Headers) -> Sheet:
+def read_delimited(text: str, headers: Headers, max_rows: int = MAX_ROWS) -> Sheet:
     """The separator is the one that reveals the most known headers: titles mislead a sniffer."""
     text = _without_padding(text)
-    if max(text.count("\n"), text.count("\r")) >= MAX_ROWS:
-        raise InputError(f"the file has more than the limit of {MAX_ROWS:,} rows")
+    if max(text.count("\n"), text.count("\r")) >= max_rows:
+        raise InputError(f"the file has more than the limit of {max_rows:,} rows")
     separator = max(_SEPARATORS, key=lambda candidate: _fit(text, candidate, headers))
     rows: list[list[Cell]] = []
     try:
@@ -50,5 +50,5 @@ def _fit(text: str, separator: str, headers: Headers) -> tuple[int, int]:
     best = 0, 0
     with contextlib.suppress(csv.Error):
         for row in islice(_rows(text[:100_000], separator, strict=False), HEADER_SEARCH_ROWS):
-            best = max(best, (headers.count_fields(row), len(row)))
+            best = max(best, (headers.count_fields(row) if len(row) > 1 else 0, len(row)))
     return best

@@ -1,22 +1,48 @@
-"""A grid of cells, as read from a text file or from one sheet of a workbook."""
+"""A grid of cells, as read from a text file, a DataFrame or one sheet of a workbook."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from elsp_cli.files.columns.cells import Cell, cell_text
+
+__all__ = ["MAX_ROWS", "Cell", "Merged", "Sheet", "cell_text"]
 MAX_ROWS = 200_000
 
-# Text has no spaces around it. Only a workbook holds numbers.
-Cell = str | float
+
+class Merged(NamedTuple):
+    """Cells merged into one, whose value is in the first of them."""
+
+    rows: range
+    columns: range
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sheet:
-    """`rows[0]` is the file's row 1. Rows may differ in length."""
+    """`rows[0]` is the file's row 1. Rows may differ in length.
+
+    `origin` names it in messages. A sheet that is hidden or has a `fault` has no rows.
+    """
 
     rows: list[list[Cell]]
     name: str = ""
     separator: str = ""
+    origin: str = ""
+    merged: tuple[Merged, ...] = ()
+    fault: str = ""
+    hidden: bool = False
 
+    def cell(self, row: int, column: int) -> Cell:
+        inside = 0 <= row < len(self.rows) and 0 <= column < len(self.rows[row])
+        return self.rows[row][column] if inside else ""
 
-def cell_text(cell: Cell) -> str:
-    """A workbook keeps the name 1001 as the number 1001.0."""
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
+    def unmerged(self, across: bool) -> list[list[Cell]]:
+        """The rows with each merged value repeated down its cells, and perhaps across them."""
+        rows = [list(row) for row in self.rows] if self.merged else self.rows
+        for down, along in self.merged:
+            value = self.cell(down.start, along.start)
+            for number in range(down.start, min(down.stop, len(rows))):
+                # A record that is merged over two rows throughout stays one record.
+                if any(cell != "" for cell in self.rows[number]):
+                    stop = min(along.stop if across else along.start + 1, len(rows[number]))
+                    rows[number][along.start : stop] = [value] * (stop - along.start)
+        return rows

@@ -1,19 +1,21 @@
-"""The visible sheets of an xlsx workbook."""
+"""The sheets of an xlsx workbook. One that cannot be read does not keep the others from it."""
 
 import io
-import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from datetime import timedelta
+from pathlib import PurePosixPath
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError, fromstring
 
-from elsp_cli.files.grid.sheet import MAX_ROWS, Cell, Sheet
-from elsp_cli.files.grid.workbook_display import Display, column_number
+from elsp_cli.files.grid.sheet import Cell, Sheet
+from elsp_cli.files.grid.sheet_xml import SheetXml, telling_formats
 from elsp_cli.model.errors import InputError
 
 MAX_UNPACKED_BYTES = 60_000_000
-MAX_CELLS = 5_000_000
-_ZIP_FAULTS = zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError
-_FILLED_CELL = re.compile(rb"""\sr=["']([A-Z]{1,9})(\d{1,12})["'][^<>]*(?<!/)>""")
+_TOO_LARGE = f"unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB"
+_DAMAGE = zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, KeyError, ParseError
+_SHARED_PARTS = "workbook.xml", "workbook.xml.rels", "styles.xml", "sharedstrings.xml"
 
 
 def is_workbook(data: bytes) -> bool:
@@ -22,47 +24,86 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def read_workbook(data: bytes) -> Iterator[Sheet]:
-    """A formula gives the value saved with it; one that ended in an error gives an empty cell."""
-    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+def read_workbook(data: bytes) -> list[Sheet]:
+    """A formula gives the value saved with it."""
+    from python_calamine import CalamineError
 
     try:
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        _check_size(archive)
-        display = Display(archive)
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        for about in workbook.sheets_metadata:
-            if about.visible == SheetVisibleEnum.Visible and about.typ == SheetTypeEnum.WorkSheet:
-                stored = workbook.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-                rows = [list(map(_cell, row)) for row in stored]
-                display.restore(about.name, rows)
-                yield Sheet(rows, name=about.name)
+        return _Workbook(data).sheets()
     except InputError:
         raise
-    except (*_ZIP_FAULTS, CalamineError) as error:
+    except (*_DAMAGE, CalamineError) as error:
         raise InputError(f"the workbook is damaged: {error}") from error
 
 
-def _cell(value: object) -> Cell:
-    if type(value) is float or type(value) is int:
+class _Workbook:
+    def __init__(self, data: bytes) -> None:
+        from python_calamine import CalamineWorkbook
+
+        self._archive = zipfile.ZipFile(io.BytesIO(data))
+        self._members = {each.filename.lower(): each for each in self._archive.infolist()}
+        if not any(name.endswith("workbook.xml") for name in self._members):
+            raise InputError("this is not an xlsx workbook; save it as xlsx or CSV")
+        shared = [each for name, each in self._members.items() if name.endswith(_SHARED_PARTS)]
+        self._bytes_left = MAX_UNPACKED_BYTES - sum(each.file_size for each in shared)
+        if self._bytes_left < 0:
+            raise InputError(f"the workbook {_TOO_LARGE}")
+        self._formats = telling_formats(self._part("xl/styles.xml"))
+        self._values = CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+    def sheets(self) -> list[Sheet]:
+        from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+        about = [s for s in self._values.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        sheets = {each.name: Sheet([], each.name, hidden=True) for each in about}
+        parts = self._sheet_parts()
+        visible = [each.name for each in about if each.visible == SheetVisibleEnum.Visible]
+        # The smallest first, so that a huge sheet cannot use up the others' share of the limit.
+        for name in sorted(visible, key=lambda name: parts[name].file_size):
+            sheets[name] = self._sheet(name, parts[name])
+        return list(sheets.values())
+
+    def _sheet(self, name: str, part: zipfile.ZipInfo) -> Sheet:
+        if part.file_size > self._bytes_left:
+            return Sheet([], name, fault=f"it {_TOO_LARGE}")
+        try:
+            with self._archive.open(part) as file:
+                xml = SheetXml(file, self._formats)
+            stored = self._values.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        except InputError as error:
+            return Sheet([], name, fault=str(error))
+        except (KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # a panic in the library is no Exception
+            return Sheet([], name, fault=f"it is damaged, or has a date out of range ({error})")
+        self._bytes_left -= part.file_size
+        rows = [[v if type(v) is float else _cell(v) for v in row] for row in stored]
+        xml.restore(rows)
+        return Sheet(rows, name, merged=tuple(xml.merged))
+
+    def _sheet_parts(self) -> dict[str, zipfile.ZipInfo]:
+        links = self._part("xl/_rels/workbook.xml.rels")
+        paths = {
+            link.get("Id"): str(PurePosixPath("xl", link.get("Target", ""))).lstrip("/").lower()
+            for link in links
+        }
+        return {
+            sheet.get("name", ""): self._members[paths[value].replace("xl/xl/", "xl/")]
+            for sheet in self._part("xl/workbook.xml").iterfind("{*}sheets/{*}sheet")
+            for key, value in sheet.items()
+            if key.endswith("}id") and value in paths
+        }
+
+    def _part(self, name: str) -> Element:
+        if name not in self._members:  # a part that is missing has nothing to add
+            return Element("missing")
+        return fromstring(self._archive.read(self._members[name]))
+
+
+def _cell(value: Any) -> Cell:
+    if type(value) is int:
         return float(value)
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     return str(value).strip()
-
-
-def _check_size(archive: zipfile.ZipFile) -> None:
-    """The reader unpacks whole sheets, and allocates every cell up to the farthest filled one."""
-    if not any(name.endswith("workbook.xml") for name in archive.namelist()):
-        raise InputError("this is not an xlsx workbook; save it as xlsx or CSV")
-    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB"
-        )
-    for member in archive.infolist():
-        if places := _FILLED_CELL.findall(archive.read(member)):
-            height = max(int(row) for _, row in places)
-            width = max(column_number(each.decode()) for each in {letters for letters, _ in places})
-            if height > MAX_ROWS or height * width > MAX_CELLS:
-                raise InputError(
-                    f"a sheet reaches row {height:,} and column {width:,}; "
-                    f"the limits are {MAX_ROWS:,} rows and {MAX_CELLS:,} cells"
-                )

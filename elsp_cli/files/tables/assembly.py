@@ -1,97 +1,200 @@
-"""From rows, one a product or one a pair of product and machine, to an instance."""
+"""From rows, one a product or one a pair of product and machine, to the instance's tables."""
 
 import math
 import re
-from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from elsp_cli.files.columns.fields import BY_MACHINE
-from elsp_cli.files.tables.rows import ProductRow
-from elsp_cli.files.tables.spellings import one_spelling
+from elsp_cli.files.columns import fields
+from elsp_cli.files.columns.cells import BLANKS
+from elsp_cli.files.columns.remedies import ReadingError, Setting, or_ignore, quoted
+from elsp_cli.files.tables.account import Account
+from elsp_cli.files.tables.spellings import as_seen, refuse_near_misses
+from elsp_cli.files.tables.table import NO_ROW, Table
+from elsp_cli.files.tables.values import Values
+from elsp_cli.jit.arrays import Flags, Floats
 from elsp_cli.model.errors import InputError
-from elsp_cli.model.instance import Instance
+from elsp_cli.model.instance import MAX_MACHINES
+
+
+@dataclass(frozen=True)
+class Plant:
+    """The products that have demand. `numbers` are NaN where the file states nothing.
+
+    `rows` holds the table's row for each product and machine, and NO_ROW for a barred pair.
+    """
+
+    products: list[str]
+    machines: list[str]
+    rows: NDArray[np.intp]
+    numbers: dict[str, Floats]
+    labels: dict[str, list[str]]
+
+    @property
+    def allowed(self) -> Flags:
+        return self.rows != NO_ROW
 
 
 def assemble(
-    records: Sequence[ProductRow], machines: int | None, default_machines: int
-) -> tuple[Instance, dict[str, Any]]:
-    """Leaves out products with no demand."""
-    if records and records[0].machine is not None:
-        records = one_spelling(records)
-    rows_of = _rows_by_product(records)
-    made = {
-        product: [record for record in rows if not record.barred]
-        for product, rows in rows_of.items()
-        if rows[0].wanted
+    values: Values, machines: int | None, default_machines: int, account: Account
+) -> Plant:
+    table = values.table
+    rows_of = _rows_by_product(values)
+    numbered = table.fields["product"].rows
+    if unwanted := [product for product, rows in rows_of.items() if not values.wanted[rows[0]]]:
+        account.notice(f"left out, having no demand: {quoted(unwanted)}")
+    if barred := [numbered[place] for place in np.flatnonzero(values.wanted & ~values.made)]:
+        account.notice(f"barred from its machine, having no production rate: row {quoted(barred)}")
+    by_product = {
+        field: _one_a_product(field, values, rows_of)
+        for field in values.numbers
+        if field not in fields.BY_MACHINE
     }
-    if not made:
+    is_kept = by_product["demand_rate"] > 0
+    products = [product for product, kept in zip(rows_of, is_kept, strict=True) if kept]
+    if not products:
         raise InputError("no product has any demand")
-    for product, rows in made.items():
-        if not rows:
-            raise InputError(f"row {rows_of[product][0].row}: no machine may make {product!r}")
-    firsts = [rows[0].values for rows in made.values()]
-    data: dict[str, Any] = {field: [values[field] for values in firsts] for field in firsts[0]}
-    if "unit_cost" in data:
-        data["holding_cost"] = data.pop("unit_cost")
-    data["family"] = [rows[0].family for rows in made.values()]
-    extra = {f: np.array(data.pop(f)) for f in ("on_hand", "lot_multiple") if f in data}
-    if records[0].machine is None:
-        return Instance(
-            list(made), machines=default_machines if machines is None else machines, **data
-        ), extra
 
-    names = sorted({record.machine for record in records if record.machine}, key=_natural_order)
-    if machines not in (None, len(names)):
-        raise InputError(
-            f"--machines {machines} contradicts the machine column, which names {len(names)}"
-        )
-    return Instance(
-        list(made), machines=names, **data | _pair_tables(list(made.values()), names)
-    ), extra
+    names = _machine_names(table, machines, default_machines)
+    rows = np.full((len(products), len(names)), NO_ROW)
+    column_of, machine_in = {name: n for n, name in enumerate(names)}, table.names("machine")
+    made = values.made.tolist()
+    for index, product in enumerate(products):
+        for place in rows_of[product]:
+            if "machine" not in table.fields:
+                rows[index] = place
+            elif made[place] and not machine_in[place]:
+                cause = f"no machine is named, so no machine may make {product!r}"
+                raise table.fields["machine"].fault(place, product, cause)
+            elif made[place]:
+                rows[index, column_of[machine_in[place]]] = place
+    for index in np.flatnonzero((rows == NO_ROW).all(axis=1))[:1]:
+        row = numbered[rows_of[products[index]][0]]
+        raise InputError(f"row {row}: no machine may make {products[index]!r}")
+    numbers = {field: numbers[is_kept] for field, numbers in by_product.items()} | {
+        field: np.where(rows == NO_ROW, np.nan, numbers[rows])
+        for field, numbers in values.numbers.items()
+        if field in fields.BY_MACHINE
+    }
+    labels = {field: _labels(field, table, rows_of, products) for field in fields.LABELS}
+    return Plant(products, names, rows, numbers, labels)
 
 
-def _rows_by_product(records: Sequence[ProductRow]) -> dict[str, list[ProductRow]]:
-    rows_of: dict[str, list[ProductRow]] = {}
-    seen: dict[tuple[str, str | None], int] = {}
-    stated: dict[tuple[str, str], ProductRow] = {}
-    for record in records:
-        first = seen.setdefault((record.product, record.machine), record.row)
-        if first != record.row:
-            where = f" for machine {record.machine!r}" if record.machine else ""
-            hint = (
-                ""
-                if where
-                else " (if the rows are for different machines: --column machine=HEADER)"
-            )
+def check_limits(plant: Plant, values: Values) -> None:
+    """As the instance does, but naming the row."""
+    for low, high, contradicts, verb in (
+        ("min_lot", "max_lot", np.greater, "is above"),
+        ("safety_stock", "max_stock", np.greater_equal, "must be below"),
+    ):
+        if low in plant.numbers and high in plant.numbers:
+            for place in map(
+                tuple, np.argwhere(contradicts(plant.numbers[low], plant.numbers[high]))
+            ):
+                least, most = plant.numbers[low][place], plant.numbers[high][place]
+                cause = f"{low}, {least:g}, {verb} {high}, {most:g}"
+                row = int(plant.rows[place].max())
+                raise values.stated[low][0].entries.fault(row, plant.products[place[0]], cause)
+
+
+def _rows_by_product(values: Values) -> dict[str, list[int]]:
+    table = values.table
+    products, machines, named = (
+        table.names("product"),
+        table.names("machine"),
+        table.fields["product"],
+    )
+    if "machine" in table.fields:
+        refuse_near_misses(table.fields["product"], values.numbers["demand_rate"])
+        refuse_near_misses(table.fields["machine"], None)
+    rows_of: dict[str, list[int]] = {}
+    firsts: dict[tuple[str, str], int] = {}
+    for place, (product, machine) in enumerate(zip(products, machines, strict=True)):
+        row = named.rows[place]
+        if not product:
             raise InputError(
-                f"row {record.row}: product {record.product!r} is repeated{where}; "
-                f"it is already in row {first}{hint}"
+                f"row {row}: the product has no name in column {named.column.header!r}"
             )
-        rows_of.setdefault(record.product, []).append(record)
-        for field, value in record.values.items() if record.machine is not None else ():
-            earlier = stated.setdefault((record.product, field), record)
-            if field not in BY_MACHINE and not math.isclose(value, earlier.values[field]):
-                raise InputError(
-                    f"row {record.row}: the {field} of {record.product!r} differs from row "
-                    f"{earlier.row}; it must be the same on every machine"
-                )
+        first = firsts.setdefault((product, machine), place)
+        if first != place:
+            where = f" for machine {machine!r}" if machine else ""
+            hint = (
+                " (if the rows are for different machines: ",
+                Setting("columns", "HEADER", "machine"),
+                ")",
+            )
+            raise ReadingError(
+                f"row {row}: product {product!r} is repeated{where}; "
+                f"it is already in row {named.rows[first]}",
+                *(() if machine else hint),
+            )
+        rows_of.setdefault(product, []).append(place)
     return rows_of
 
 
-def _pair_tables(products: list[list[ProductRow]], machines: list[str]) -> dict[str, Any]:
-    column_of: dict[str | None, int] = {name: column for column, name in enumerate(machines)}
-    tables = {
-        field: np.zeros((len(products), len(machines)))
-        for field in BY_MACHINE
-        if field in products[0][0].values
-    }
-    for index, rows in enumerate(products):
-        for record in rows:
-            for field, table in tables.items():
-                table[index, column_of[record.machine]] = record.values[field]
-    return {**tables, "allowed": tables["production_rate"] > 0}
+def _one_a_product(field: str, values: Values, rows_of: dict[str, list[int]]) -> Floats:
+    """A product's rows must agree, but may leave the number to one of them."""
+    numbers = values.numbers[field]
+    if len(rows_of) == len(numbers):
+        return numbers
+    cells, rows = numbers.tolist(), values.stated[field][0].entries.rows
+    agreed = []
+    for product, places in rows_of.items():
+        first, *others = [place for place in places if not math.isnan(cells[place])] or places[:1]
+        for place in others:
+            if not math.isclose(cells[place], cells[first]):
+                raise ReadingError(
+                    f"row {rows[place]}: the {field} of {product!r} differs from row "
+                    f"{rows[first]}; it must be the same on every machine",
+                    *or_ignore(field),
+                    origin=values.stated[field][0].entries.origin,
+                )
+        agreed.append(cells[first])
+    return np.array(agreed)
+
+
+def _labels(
+    field: str, table: Table, rows_of: dict[str, list[int]], products: list[str]
+) -> list[str]:
+    if field not in table.fields:
+        return [""] * len(products)
+    texts = ["" if text in BLANKS else text for text in table.names(field)]
+    if field == "family":  # "Dark" and "dark" are one
+        spellings: dict[str, str] = {}
+        is_plain = table.fields[field].column.header == field
+        keys = texts if is_plain else [as_seen(text).casefold() for text in texts]
+        texts = [spellings.setdefault(key, text) for key, text in zip(keys, texts, strict=True)]
+    labels = []
+    for product in products:
+        first, *others = [place for place in rows_of[product] if texts[place]] or rows_of[product][
+            :1
+        ]
+        for place in others if field == "family" else ():
+            if texts[place] != texts[first]:
+                cause = f"the family differs from row {table.fields[field].rows[first]}"
+                raise table.fields[field].fault(place, product, cause)
+        labels.append(texts[first])
+    return labels
+
+
+def _machine_names(table: Table, machines: int | None, default_machines: int) -> list[str]:
+    if "machine" not in table.fields:
+        count = default_machines if machines is None else machines
+        if not 1 <= count <= MAX_MACHINES:
+            raise InputError(
+                f"the instance has {count:,} machines; the limit is 1 to {MAX_MACHINES}"
+            )
+        return [str(number + 1) for number in range(count)]
+    names = sorted(set(table.names("machine")) - {""}, key=_natural_order)
+    if machines not in (None, len(names)):
+        header = table.fields["machine"].column.header
+        raise ReadingError(
+            Setting("machines", str(machines)),
+            f" contradicts the column {header!r}, which names {len(names)}",
+            *or_ignore("machine"),
+        )
+    return names
 
 
 def _natural_order(name: str) -> list[tuple[int, str]]:

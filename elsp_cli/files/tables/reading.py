@@ -1,37 +1,52 @@
-"""Reading an instance file, from bytes through sheet, table and records to the instance."""
+"""Reading an instance: from files to sheets, to one table, to numbers in days, to the instance."""
 
-import csv
 import logging
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.calendar import Calendar
-from elsp_cli.files.columns.conversion import Conversion, plan_conversions
-from elsp_cli.files.columns.fields import REQUIRED
+from elsp_cli.files.columns.conversion import Converter
 from elsp_cli.files.columns.headers import Headers
-from elsp_cli.files.columns.numbers import NumberReader
-from elsp_cli.files.columns.remedies import Spelling, as_flag
-from elsp_cli.files.columns.units import TIMES
-from elsp_cli.files.grid import decoding
-from elsp_cli.files.grid.code_pages import guess_code_page
-from elsp_cli.files.grid.delimited import read_delimited
-from elsp_cli.files.grid.frame import read_frame
+from elsp_cli.files.columns.remedies import (
+    ReadingError,
+    Setting,
+    Spelling,
+    as_flag,
+    located,
+)
+from elsp_cli.files.columns.units import Unit
 from elsp_cli.files.grid.sheet import Sheet
-from elsp_cli.files.grid.workbook import is_workbook, read_workbook
-from elsp_cli.files.tables.assembly import assemble
-from elsp_cli.files.tables.changeover_rules import Names, Rules, resolve
+from elsp_cli.files.grid.sources import is_frame
+from elsp_cli.files.tables import notices, setups, unit_checks, unmodelled
+from elsp_cli.files.tables.account import Account
+from elsp_cli.files.tables.assembly import Plant, assemble, check_limits
+from elsp_cli.files.tables.changeovers.reading import (
+    ChangeoverReader,
+    no_changeovers,
+    with_family_of_changeovers,
+)
+from elsp_cli.files.tables.changeovers.request import Request
+from elsp_cli.files.tables.gathering import Gathering, missing_columns
+from elsp_cli.files.tables.inputs import CHANGEOVERS, Inputs
 from elsp_cli.files.tables.instance_file import InstanceFile
+from elsp_cli.files.tables.layout import find_layout
+from elsp_cli.files.tables.option_values import check_options, cycles_of
 from elsp_cli.files.tables.options import Reading, as_list
-from elsp_cli.files.tables.rows import ProductRow, RecordReader
-from elsp_cli.files.tables.table import Table, find_table, header_row, without_repeated_unit
-from elsp_cli.model.errors import InputError
-from elsp_cli.model.instance import MAX_MACHINES, MAX_PRODUCTS, Instance
+from elsp_cli.files.tables.spellings import one_spelling
+from elsp_cli.files.tables.stated import with_default_names
+from elsp_cli.files.tables.table import Table
+from elsp_cli.files.tables.values import Values
+from elsp_cli.files.tables.working_hours import calendar_of
+from elsp_cli.jit.arrays import Floats
+from elsp_cli.model.fields import FIELDS
+from elsp_cli.model.instance import Instance
 
-MAX_BYTES = 20_000_000
+__all__ = ["InstanceFile", "Reading", "read_instance_file"]
+_SETUP = "setup_time", "setup_cost"
 log = logging.getLogger(__name__)
 log.addHandler(logging.NullHandler())
 
@@ -45,151 +60,204 @@ def read_instance_file(
     folder: Path = Path(),
     shifts: Calendar | None = None,
 ) -> InstanceFile:
-    """`default_machines` applies where neither the file nor the user gives the machines."""
-    path = source if hasattr(source, "columns") else Path(source)
-    if reading.holding_rate is not None and not 0 < reading.holding_rate <= 1:
-        raise InputError("--holding-rate must be a share: write 0.1 for 10% a year")
-    if shifts:
-        reading = replace(
-            reading,
-            hours_per_day=reading.hours_per_day or shifts.hours_per_day,
-            days_per_year=reading.days_per_year or shifts.days_per_year,
-        )
-    calendar = Calendar(reading.hours_per_day, reading.days_per_year)
-    headers = Headers(reading.columns or {})
+    """Read a path or a DataFrame. Errors and logged notices name options as `spelling` does.
+
+    `default_machines` applies where neither the file nor the user gives the machines. Further
+    files are found from `folder`. `shifts` are a dated plan's: they stand in for a calendar that
+    is not given, and make a fault in `on_hand` or `lot_multiple` an error.
+    """
+    account = Account("DataFrame" if is_frame(source) else str(source), spelling)
     try:
-        sheet = _read_sheet(path, headers, reading)
-        table = find_table(sheet, headers, use_unit_cost=reading.holding_rate is not None)
-        _check_length(table)
-        conversions = plan_conversions(table.columns, calendar, reading.holding_rate)
-        table = without_repeated_unit(table, conversions["setup_time"].unit.time)
-        columns = [table.cells[field] for field in conversions]
-        numbers = NumberReader(columns, sheet.separator, reading.decimal)
-        reader = RecordReader(table, conversions, numbers)
-        records = reader.read()
-        instance, extra = assemble(records, reading.machines, default_machines)
-        instance = _with_sequence(instance, reading, calendar, folder)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
-    if table.ignored or any(field != column.header for field, column in table.columns.items()):
-        log.info("%s was read as:\n%s", path, "\n".join(_account(table, conversions)))
-    for notice in _notices(table, reader, records, reading):
-        log.warning("%s: %s", path, notice)
-    times = {conversion.unit.time for conversion in conversions.values()}
-    for flag in calendar.unused_flags(times):
-        log.warning("%s: %s is not used, as no header has a unit that needs it", path, flag)
-    blank = ("",) * len(instance.products)
-    hours = (calendar.hours_per_day,) * len(instance.machines)
-    return InstanceFile(
-        instance,
-        any(times),
-        blank,
-        blank,
-        hours_per_day=hours,
-        days_per_year=calendar.days_per_year,
-        **extra,
-    )
+        check_options(reading)
+        calendar = Calendar(reading.hours_per_day, reading.days_per_year)
+        converter = Converter(calendar.filled_from(shifts or Calendar()), reading.holding_rate)
+        headers = Headers(reading.columns or {}, as_list(reading.ignore))
+        with located(account.origin):
+            inputs = Inputs(source, reading, headers, folder, account)
+            reader = _Reader(inputs, reading, headers, converter, account, shifts is not None)
+            read = reader.read(default_machines)
+    except ReadingError as error:
+        raise ReadingError(*error.parts, origin=error.origin, spelling=spelling) from None
+    account.write_to(log)
+    return read
 
 
-def _with_sequence(
-    instance: Instance, reading: Reading, calendar: Calendar, folder: Path
-) -> Instance:
-    changes: dict[str, Any] = {}
-    for option in "cycle", "max_cycle":
-        if (given := getattr(reading, option)) is not None:
-            unit = str(given).lstrip("0123456789.")
-            days = calendar.days_in(TIMES.get(unit.strip()))
-            changes[option] = float(str(given).removesuffix(unit)) * days
-    for name in as_list(reading.changeovers):
-        names = Names(instance.products, instance.family, instance.machines)
-        with (folder / name).open(newline="", encoding="utf-8") as file:
-            rows = list(csv.DictReader(file))
-        ends = [np.array([names.number(row[end]) for row in rows], int) for end in ("from", "to")]
-        on = np.array(
-            [names.machines.place(r["machine"]) if r.get("machine") else -1 for r in rows]
+class _Reader:
+    def __init__(
+        self,
+        inputs: Inputs,
+        reading: Reading,
+        headers: Headers,
+        converter: Converter,
+        account: Account,
+        for_plan: bool,
+    ) -> None:
+        self._inputs, self._reading, self._headers = inputs, reading, headers
+        self._converter, self._account, self._for_plan = converter, account, for_plan
+        self._gathered = Gathering(
+            inputs.sheets, inputs.to_join, reading, headers, account, for_plan
         )
-        for field in "setup_time", "setup_cost":
-            values = [float(r[field].replace("forbidden", "inf") or "nan") for r in rows]
-            ones = [1.0] * len(instance.machines)
-            rules = Rules(
-                field, ends[0], ends[1], on, np.array(values), ones, lambda n: f"row {n + 2}"
+        self._unread = self._gathered.unread
+        inputs.check_ignored(self._gathered.labels)
+
+    def read(self, default_machines: int) -> InstanceFile:
+        account, converter = self._account, self._converter
+        values = Values(self._table(), self._reading, converter, account, self._for_plan)
+        converter.calendar = calendar_of(values, converter, account)
+        values.convert(self._other_units(values.table))
+        with located(values.table.origin):
+            plant = assemble(values, self._reading.machines, default_machines, account)
+        notices.account_for_columns(values, converter, account)
+        unit_checks.check_measures(values.stated, plant.labels["unit_of_measure"], account)
+        numbers = self._setups(plant, values)
+        unit_checks.check_currencies(values.stated, values.currencies)
+        unmodelled.check_columns(values.table, self._headers, account)
+        known = [
+            *values.stated,
+            *(fields.WORKING_HOURS if converter.calendar.hours_per_day else ()),
+        ]
+        unmodelled.check_sheets(self._gathered.main, self._unread, known, self._headers, account)
+        instance = self._instance(plant, values, numbers)
+        notices.note_peak(values, plant, instance, account)
+        notices.note_unused_options(values, self._reading, converter, account)
+        return self._with_details(instance, plant, values)
+
+    def _table(self) -> Table:
+        table = self._gathered.table
+        missing = self._missing(table)
+        if missing and not (self._changeover_sheets() and {*missing} <= {*_SETUP, "holding_cost"}):
+            raise missing_columns(missing, self._gathered.main)
+        table = with_default_names(table, self._reading.defaults or {})
+        table = with_family_of_changeovers(table, self._changeover_sheets())
+        return one_spelling(table) if "machine" in table.fields else table
+
+    def _missing(self, table: Table) -> list[str]:
+        given = {*table.fields, *(self._reading.defaults or ())}
+        if self._reading.setup_cost_per_hour is not None:
+            given.add("setup_cost")
+        stand_ins = {
+            "unit_cost": "holding_cost",
+            "cleanup_time": "setup_time",
+            "cleanup_cost": "setup_cost",
+        }
+        given |= {stand_ins[field] for field in given & stand_ins.keys()}
+        return [field for field in fields.REQUIRED if field not in given]
+
+    def _changeover_sheets(self) -> list[tuple[Sheet, Request]]:
+        asked_for = [
+            (sheet, request) for sheets, request in self._inputs.changeovers for sheet in sheets
+        ]
+        if self._headers.ignores(CHANGEOVERS):
+            return []
+        return asked_for + [
+            (layout.sheet, Request(layout.sheet.name, asked_for=False))
+            for layout in self._unread
+            if not any(layout.sheet is sheet for sheet, _ in asked_for)
+        ]
+
+    def _other_units(self, table: Table) -> list[tuple[str, Unit, Sequence[str]]]:
+        uses: list[tuple[str, Unit, Sequence[str]]] = [
+            ("the cycle", unit, [""]) for _, unit in cycles_of(self._reading).values()
+        ]
+        if self._reading.setup_cost_per_hour:
+            machines = list(set(table.names("machine")) - {""}) or [""]
+            uses.append(("the hourly cost of setups", Unit("hour"), machines))
+        return uses
+
+    def _changeovers(self, plant: Plant, values: Values) -> dict[str, Floats | None]:
+        candidates = self._changeover_sheets()
+        if not candidates:
+            return dict.fromkeys(_SETUP)
+        reader = ChangeoverReader(
+            plant, values, self._converter, self._reading.decimal, self._account
+        )
+        main = self._gathered.main.sheet
+        read = [
+            sheet
+            for sheet, request in candidates
+            if sheet is not main and reader.read(sheet, request)
+        ]
+        for sheets, _ in self._inputs.changeovers:
+            if not any(sheet in read for sheet in sheets):
+                raise no_changeovers(sheets, plant)
+            others = [sheet for sheet in sheets if sheet not in (*read, *self._inputs.sheets)]
+            self._unread += [find_layout(sheet, self._headers) for sheet in others]
+        self._unread = [layout for layout in self._unread if layout.sheet not in read]
+        return reader.matrices()
+
+    def _setups(self, plant: Plant, values: Values) -> dict[str, Any]:
+        matrices = self._changeovers(plant, values)
+        missing = [field for field in self._missing(values.table) if matrices.get(field) is None]
+        if missing:
+            raise missing_columns(missing, self._gathered.main)
+        hourly, own = self._reading.setup_cost_per_hour, {}
+        for field in _SETUP:
+            is_priced = field == "setup_cost" and hourly is not None
+            has_cleanup = (
+                field not in values.stated and field.replace("setup", "cleanup") in values.stated
             )
-            changes[field.replace("setup", "changeover")] = resolve([rules], names)
-    return instance.replace(**changes) if changes else instance
+            fallback = 0.0 if is_priced or has_cleanup else np.nan
+            own[field] = setups.own_setup(field, plant, matrices[field], fallback)
+            lacking = np.isnan(own[field]) & plant.allowed
+            if matrices[field] is not None and lacking.any():
+                lacking &= ~setups.never_entered(plant, matrices)
+            for product, machine in np.argwhere(lacking)[:1].tolist():
+                if field in values.stated:
+                    raise values.empty_cell(field, plant.rows[product, machine])
+                raise ReadingError(
+                    f"{plant.products[product]!r} has no {field}, and no changeover into it gives "
+                    "one; add one, or give ",
+                    Setting("defaults", "VALUE", field),
+                )
+            own[field] = np.nan_to_num(own[field])
+        per_day = hourly / self._converter.days(Unit("hour"), plant.machines) if hourly else None
+        return setups.with_extras(own, matrices, plant, per_day)
 
-
-def _read_sheet(path: Path, headers: Headers, reading: Reading) -> Sheet:
-    if not isinstance(path, Path):
-        return read_frame(path)
-    data = decoding.read_bytes(path, MAX_BYTES)
-    if is_workbook(data):
-        return _choose_sheet(path, list(read_workbook(data)), headers, reading.sheet)
-    encoding = reading.encoding or decoding.marked_encoding(data)
-    if encoding is None and (encoding := guess_code_page(data)):
-        log.warning(
-            "%s is not UTF-8 and was read as %s; if names look wrong, give --encoding",
-            *(path, encoding),
+    def _instance(self, plant: Plant, values: Values, numbers: dict[str, Any]) -> Instance:
+        check_limits(plant, values)
+        for field in FIELDS:
+            if field.name in plant.numbers and field.name not in numbers:
+                stated = plant.numbers[field.name]
+                numbers[field.name] = np.where(np.isnan(stated), field.default or 0.0, stated)
+        if "unit_cost" in plant.numbers:
+            numbers["holding_cost"] = plant.numbers["unit_cost"]
+        for option, (length, unit) in cycles_of(self._reading).items():
+            numbers[option] = length * self._converter.days(unit, [""]).item()
+            if unit.time:
+                self._account.read_as(option, f"= {numbers[option]:g} working days")
+        return Instance(
+            plant.products,
+            machines=plant.machines,
+            allowed=plant.allowed,
+            family=plant.labels["family"],
+            warnings=self._account.warnings,
+            **numbers,
         )
-    return read_delimited(decoding.decode(data, encoding or "utf-8"), headers)
 
-
-def _choose_sheet(path: Path, sheets: list[Sheet], headers: Headers, wanted: str | None) -> Sheet:
-    if wanted is not None:
-        named = [sheet for sheet in sheets if sheet.name.casefold() == wanted.casefold()]
-        if not named:
-            raise InputError(f"no sheet {wanted!r}, only {_listed(s.name for s in sheets)}")
-        return named[0]
-    if not sheets:
-        raise InputError("the workbook has no visible sheet")
-    counts = [min(header_row(sheet, headers)[1], len(REQUIRED)) for sheet in sheets]
-    first, *others = (s for s, count in zip(sheets, counts, strict=True) if count == max(counts))
-    if others and max(counts) == len(REQUIRED):
-        log.warning(
-            "%s: read sheet %r, not %s; choose another with --sheet",
-            *(path, first.name, _listed(sheet.name for sheet in others)),
+    def _with_details(self, instance: Instance, plant: Plant, values: Values) -> InstanceFile:
+        calendar = self._converter.calendar
+        shelf_life = values.stated.get("shelf_life", ())
+        in_calendar_days = None
+        if any(stated.unit.time for stated in shelf_life) and calendar.days_per_year:
+            in_calendar_days = instance.shelf_life * 365 / calendar.days_per_year
+        measures = (
+            each.unit.measure
+            for f in ("demand_rate", "production_rate")
+            for each in values.stated[f]
         )
-    return first
-
-
-def _check_length(table: Table) -> None:
-    """Refuses what is plainly too large before any number is parsed."""
-    # Up to half of the products may yet be left out for having no demand.
-    for field, limit, slack in (("product", MAX_PRODUCTS, 2), ("machine", MAX_MACHINES, 1)):
-        count = len(set(table.cells.get(field, ())) - {""})
-        if count > slack * limit:
-            raise InputError(f"the file has {count:,} {field}s; the limit is {limit:,}")
-
-
-def _account(table: Table, conversions: Mapping[str, Conversion]) -> Iterator[str]:
-    for field, column in table.columns.items():
-        how = conversions[field].explanation if field in conversions else ""
-        yield f"  {field:<18} = {column.header!r}{f': {how}' if how else ''}"
-    if table.ignored:
-        yield f"  {'not used':<18} : {_listed(table.ignored)}"
-
-
-def _notices(
-    table: Table, reader: RecordReader, records: list[ProductRow], reading: Reading
-) -> Iterator[str]:
-    unwanted = [record for record in records if not record.wanted]
-    barred = [record for record in records if record.barred]
-    for what, things in (
-        ("left out, having no demand:", [record.product for record in unwanted]),
-        ("left out, having no numbers: row", table.skipped),
-        ("left out as a total: row", reader.totals),
-        ("barred from its machine, having no production rate: row", [r.row for r in barred]),
-        ("a deterioration cell with no value was read as 0: row", reader.without_decay),
-    ):
-        if things:
-            yield f"{what} {_listed(things)}"
-    if ("deterioration_rate" in table.columns) != ("deterioration_cost" in table.columns):
-        absent = "cost" if "deterioration_rate" in table.columns else "rate"
-        yield f"there is no deterioration_{absent} column, so it is taken as 0"
-    if reading.holding_rate is not None and "unit_cost" not in table.columns:
-        yield "--holding-rate is not used, as there is no unit_cost column"
-
-
-def _listed(things: Iterable[object]) -> str:
-    distinct = list(map(repr, dict.fromkeys(things)))
-    more = f" and {len(distinct) - 10:,} more" if len(distinct) > 10 else ""
-    return ", ".join(distinct[:10]) + more
+        measure = next(filter(None, measures), "")
+        for_plans = {
+            f: np.nan_to_num(plant.numbers[f]) for f in fields.FOR_DATED_PLANS if f in plant.numbers
+        }
+        return InstanceFile(
+            instance,
+            self._converter.in_days,
+            descriptions=tuple(plant.labels["description"]),
+            units=tuple(unit or measure for unit in plant.labels["unit_of_measure"]),
+            on_hand=for_plans.get("on_hand"),
+            lot_multiple=for_plans.get("lot_multiple"),
+            shelf_life_days=in_calendar_days,
+            hours_per_day=tuple(map(calendar.hours_on, instance.machines)),
+            days_per_year=calendar.days_per_year,
+            paths=self._inputs.paths,
+        )

@@ -3,11 +3,11 @@
 import difflib
 import math
 import unicodedata
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterable
 
-from elsp_cli.files.tables.rows import ProductRow
+from elsp_cli.files.columns.remedies import ReadingError
+from elsp_cli.files.tables.table import Entries, Table
+from elsp_cli.jit.arrays import Floats
 from elsp_cli.model.errors import InputError
 
 
@@ -56,32 +56,31 @@ def _loosely(name: str) -> str:
     return name.lstrip("0") if name.isdigit() else _roughly(name)
 
 
-def one_spelling(records: Sequence[ProductRow]) -> list[ProductRow]:
-    """For a file with a machine column. Unseen differences are dropped, and slight ones refused."""
+def one_spelling(table: Table) -> Table:
+    """For a table with a machine column. Differences that cannot be seen are dropped."""
     for field in "product", "machine":
-        names = dict.fromkeys(getattr(record, field) for record in records)
+        names = table.names(field)
         firsts: dict[str, str] = {}
-        kept = {name: firsts.setdefault(as_seen(name), name) for name in names}
-        if len(firsts) < len(names):
-            changes: list[dict[str, Any]] = [{field: kept[getattr(r, field)]} for r in records]
-            records = [replace(r, **change) for r, change in zip(records, changes, strict=True)]
-        _refuse_near_misses(records, field)
-    return list(records)
+        kept = {name: firsts.setdefault(as_seen(name), name) for name in dict.fromkeys(names)}
+        if len(firsts) < len(kept):
+            table = table.with_names(field, [kept[name] for name in names])
+    return table
 
 
-def _refuse_near_misses(records: Sequence[ProductRow], field: str) -> None:
-    first_rows: dict[str, ProductRow] = {}
-    for record in records:
-        first_rows.setdefault(getattr(record, field), record)
-    alike: dict[str, ProductRow] = {}
-    for name, record in first_rows.items():
-        other = alike.setdefault(_roughly(name), record)
-        demands = record.values["demand_rate"], other.values["demand_rate"]
-        # Products with different demands are plainly two, however alike their names.
-        if other is not record and (field == "machine" or math.isclose(*demands)):
-            raise InputError(
-                f"row {record.row}: {field} {name!r} is nearly {getattr(other, field)!r} of row "
-                f"{other.row}; spell them alike if they are one {field}, or else rename one"
+def refuse_near_misses(entries: Entries, demands: Floats | None) -> None:
+    """Products with different `demands` are plainly two, however alike their names."""
+    names, field = entries.texts(), entries.column.field
+    first_places: dict[str, int] = {}
+    for place, name in enumerate(names):
+        first_places.setdefault(name, place)
+    alike: dict[str, int] = {}
+    for name, place in first_places.items():
+        other = alike.setdefault(_roughly(name), place)
+        if other != place and (demands is None or math.isclose(demands[place], demands[other])):
+            raise ReadingError(
+                f"row {entries.rows[place]}: {field} {name!r} is nearly {names[other]!r} of row "
+                f"{entries.rows[other]}; spell them alike if they are one {field}, or rename one",
+                origin=entries.origin,
             )
 
 

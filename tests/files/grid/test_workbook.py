@@ -102,6 +102,6 @@ def test_a_damaged_workbook_is_refused(read, book, lost):
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(read, book):
     file = io.BytesIO(saved(book))
     with zipfile.ZipFile(file, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("xl/padding.xml", b" " * 61_000_000)
+        archive.writestr("xl/more/sharedStrings.xml", b" " * 61_000_000)
     with pytest.raises(InputError, match="limit of 60 MB"):
         read(file.getvalue())

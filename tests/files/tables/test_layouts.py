@@ -84,7 +84,7 @@ def test_a_product_with_no_demand_is_left_out_with_a_notice(read, caplog):
         ("", "the file is empty"),
         (HEADER, "no products below the header in row 1"),
         ("a,b\n1,2", "no header row"),
-        (PLAIN.replace("setup_cost", "fee"), "missing column setup_cost.*--column setup_cost="),
+        (PLAIN.replace("setup_cost", "fee"), "missing column setup_cost.*\n.*--column setup_cost="),
         (f"{PLAIN}{BOLT}", "row 4: product 'bolt' is repeated.*row 2"),
         (PLAIN.replace("nut", ""), "row 3: the product has no name"),
         (PLAIN.replace("800", "1,800"), "row 2 has 7 cells"),

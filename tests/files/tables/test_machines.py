@@ -32,7 +32,7 @@ def test_reader_agrees_with_a_plain_reading(name):
         ("M10,nut,21,100,1,1,0.04", "row 5: the demand_rate of 'nut' differs from row 4"),
         ("M2,nut,20,100,1,1,0.04", "row 5: product 'nut' is repeated for machine 'M2'"),
         ("M2,rivet,5,0,1,1,1", "row 5: no machine may make 'rivet'"),
-        (",rivet,5,10,1,1,1", "row 5: .*no machine may make 'rivet'"),
+        (",rivet,5,10,1,1,1", "row 5.*no machine may make 'rivet'"),
         ("M10,NUT,20,100,1,1,0.04", "row 5: product 'NUT' is nearly 'nut' of row 4"),
         ("M10,nut.,20,100,1,1,0.04", "row 5: product 'nut.' is nearly 'nut' of row 4"),
         ("m 10,nut,20,100,1,1,0.04", "row 5: machine 'm 10' is nearly 'M10' of row 2"),

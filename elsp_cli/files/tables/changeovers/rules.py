@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from elsp_cli.files.columns.remedies import ReadingError
 from elsp_cli.files.tables.spellings import NameIndex
 from elsp_cli.jit.arrays import Floats
 from elsp_cli.model.changeovers import check_changeover_size
-from elsp_cli.model.errors import InputError
 
 Indices = NDArray[np.intp]
 EVERY_MACHINE = -1
@@ -28,7 +28,6 @@ class Names:
         machines: Sequence[str],
         others: Iterable[str] = (),
     ) -> None:
-        check_changeover_size(len(products))
         self.products = products
         used = list(dict.fromkeys([*products, *filter(None, families)]))
         self.unused = len(used)
@@ -38,6 +37,9 @@ class Names:
         self.machines = NameIndex(machines, "not a machine")
         self.machine_count = len(machines)
         self.family_of = np.array([self.number(f) if f else self.no_family for f in families])
+
+    def knows(self, name: str) -> bool:
+        return self.items.find(name) is not None
 
     def number(self, name: str) -> int:
         return min(self.items.place(name), self.unused)
@@ -56,6 +58,7 @@ class Rules:
     machines: Indices
     values: Floats
     factors: Sequence[float]
+    origin: str
     place: Callable[[int], str]
 
 
@@ -110,14 +113,16 @@ def _by_name(tables: Sequence[Rules], names: Names, machine: int, scope: int) ->
 
 def _listed_twice(
     tables: Sequence[Rules], origins: Mapping[int, Indices], first: Rules, rule: int, names: Names
-) -> InputError:
+) -> ReadingError:
     source, target = first.sources[rule], first.targets[rule]
-    places = [
-        rules.place(each)
+    origin, place = [
+        (rules.origin, rules.place(each))
         for rules, chosen in zip(tables, origins.values(), strict=True)
         for each in chosen[(rules.sources[chosen] == source) & (rules.targets[chosen] == target)]
-    ]
-    return InputError(
-        f"{places[-1]}: the changeover from {names.used[source]!r} to {names.used[target]!r} is "
-        f"listed twice, with a different {first.field} in {first.place(rule)}"
+    ][-1]
+    elsewhere = "" if first.origin == origin else f"{first.origin}, "
+    return ReadingError(
+        f"{place}: the changeover from {names.used[source]!r} to {names.used[target]!r} is "
+        f"listed twice, with a different {first.field} in {elsewhere}{first.place(rule)}",
+        origin=origin,
     )

@@ -1,0 +1,90 @@
+"""Cells that allow a product on several machines: L1/L2, "any", or a column of alternatives."""
+
+import re
+from collections.abc import Set
+from dataclasses import replace
+
+from elsp_cli.files.columns.cells import BLANKS
+from elsp_cli.files.columns.remedies import quoted
+from elsp_cli.files.columns.vocabulary import is_one_of, listed
+from elsp_cli.files.tables.account import Account
+from elsp_cli.files.tables.spellings import as_seen
+from elsp_cli.files.tables.table import Table
+
+_EVERY_MACHINE = listed("lists", "every_machine") | {"*"}
+_NONE = listed("lists", "no_limit")
+_EITHER = "|".join(sorted(listed("lists", "either") | {"or", "and"}))
+_SEPARATOR = re.compile(rf"\s*(?:[,;|\n、，或/\\+&]|\s(?:{_EITHER})\s)+\s*")
+_PLAIN_SEPARATOR = re.compile(r"[,;|\n、，或]|\sor\s")
+# "Line 12" or "Filler A", as its stem and its mark.
+_MARKED = re.compile(r"(.*?)(\d+|\b[A-Za-z])")
+_RANGE = re.compile(r"(\D+)(\d\d?) ?(?:-|–|to) ?\1(\d\d?)")
+
+
+def one_machine_a_row(table: Table, account: Account) -> Table:
+    if "machine" not in table.fields:
+        alternative = table.fields.get("alternative_machine")
+        return _without(table, "alternative_machine", unused=True) if alternative else table
+    cells, others = table.names("machine"), table.names("alternative_machine")
+    distinct = {*cells, *others}
+    if "alternative_machine" in table.fields:
+        header = table.fields["alternative_machine"].column.header
+        account.notice(f"a product may also run on its {header!r}, at the same rate and setup")
+        others = ["" if name in BLANKS or is_one_of(name, _NONE) else name for name in others]
+    is_plain = table.fields["machine"].column.header == "machine"
+    alone = {as_seen(name) for name in distinct}
+    lists = {cell: _listed_in(cell, alone, is_plain) for cell in distinct}
+    everywhere = {cell for cell in distinct if is_one_of(cell, _EVERY_MACHINE)}
+    named = [
+        n for cell in (*cells, *others) if cell and cell not in everywhere for n in lists[cell]
+    ]
+    if everywhere and not named:
+        return _without(table, "machine", unused=False)
+    lists |= {cell: list(dict.fromkeys(named)) for cell in everywhere}
+    if several := [cell for cell in cells if len(lists[cell]) > 1]:
+        account.notice(f"read as a choice of machines: {quoted(several)}", origin=table.origin)
+    if whole := [cell for cell in cells if lists[cell] == [cell] and _SEPARATOR.search(cell)]:
+        account.notice(
+            f"read as the name of one machine: {quoted(whole)}; to allow several, write "
+            "'or' between them",
+            origin=table.origin,
+        )
+    if not several and not any(others):
+        return _without(table, "alternative_machine", unused=False)
+    pairs = [
+        (place, name)
+        for place, (cell, other) in enumerate(zip(cells, others, strict=True))
+        for name in dict.fromkeys(lists[cell] + (lists[other] if other else []))
+    ]
+    table = _without(table, "alternative_machine", unused=False).take([n for n, _ in pairs])
+    return table.with_names("machine", [name for _, name in pairs])
+
+
+def _without(table: Table, field: str, unused: bool) -> Table:
+    kept = {name: entries for name, entries in table.fields.items() if name != field}
+    return replace(
+        table, fields=kept, unused=table.unused + ([table.fields[field]] if unused else [])
+    )
+
+
+def _listed_in(cell: str, alone: Set[str], is_plain: bool) -> list[str]:
+    """A slash may also be part of one name, such as Filler/Capper."""
+    if span := _RANGE.fullmatch(cell):
+        numbers = range(int(span[2]), int(span[3]) + 1)
+        return [f"{span[1]}{number:0{len(span[2])}}" for number in numbers] or [cell]
+    parts = [part for part in _SEPARATOR.split(cell) if part]
+    if len(parts) < 2:
+        words = cell.split()
+        stems = {word.rstrip("0123456789") for word in words}
+        numbered = all(word[-1].isdigit() and word[0].isalpha() for word in words)
+        return words if len(words) > 1 and numbered and len(stems) == 1 else [cell]
+    marked = [_MARKED.fullmatch(part) for part in parts]
+    if marked[0] and all(each and each[1] in ("", marked[0][1]) for each in marked):
+        # In "Line 1/2" and "Lines 1 and 2" the stem serves both.
+        stem = marked[0][1]
+        if stem.endswith("s ") and marked[1] and not marked[1][1]:
+            stem = stem.removesuffix("s ") + " "
+        return [stem + each[2] for each in marked if each]
+    is_list = any(as_seen(part) in alone for part in parts)
+    is_list |= " or " in cell or (not is_plain and bool(_PLAIN_SEPARATOR.search(cell)))
+    return parts if is_list else [cell]
