@@ -1,16 +1,18 @@
-"""The power-of-two model in HiGHS, given ten times the time that `ebp-search` takes."""
+"""The power-of-two model in HiGHS: as a heuristic beside `ebp-search`, and to prove optima."""
 
 import math
 import time
+from collections import Counter
 
 import highspy
 import numpy as np
 
 from benchmarks.measuring import section, solved, table
-from elsp_cli import Instance
+from elsp_cli import Instance, Result, solve
 from elsp_cli.jit.arrays import Records
+from elsp_cli.model.lots import product_table
 from elsp_cli.model.replay import replay
-from elsp_cli.model.result import percent_above
+from elsp_cli.model.result import OPTIMALITY_TOLERANCE, percent_above
 from elsp_cli.solvers.basic_period.pricing import best_period
 from elsp_cli.solvers.basic_period.stacking import MAX_PERIODS, SLOT, TOP, periodic_wheel
 from elsp_cli.solvers.core.common_cycle import common_wheel
@@ -22,6 +24,25 @@ PERIODS = 16
 CHOICES = [(k, offset) for k in (1, 2, 4, 8, 16) for offset in range(k)]
 MULTIPLIERS, OFFSETS = np.transpose(CHOICES)
 RUNS_IN = np.arange(PERIODS)[:, None] % MULTIPLIERS == OFFSETS
+PROVED = (
+    "mallya",
+    "bomberger_22",
+    "bomberger",
+    "bomberger_95",
+    "n10_m1_u65",
+    "n10_m1_u85",
+    "n20_m1_u65",
+)
+PROOF_SECONDS = 10
+# Tangents to the holding cost at periods 1% apart fall short of it by at most 0.0025%.
+TANGENTS = 2 ** np.linspace(-0.5, 0.5, 71)
+
+
+def quiet_highs() -> highspy.Highs:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    return highs
 
 
 def model(products: Records, period: float, integral: bool) -> highspy.Highs:
@@ -29,9 +50,7 @@ def model(products: Records, period: float, integral: bool) -> highspy.Highs:
     spans, column = MULTIPLIERS * period, products[:, None]
     costs = column["setup_cost"] / spans + column["holding"] * spans / 2
     shares = (column["setup_time"] + column["load"] * spans) / period
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
+    highs = quiet_highs()
     places = np.arange(costs.size, dtype=np.int32).reshape(costs.shape)
     allowed = shares <= 1
     allowed[products["load"].argmax(), OFFSETS > 0] = False  # turning the wheel changes nothing
@@ -80,7 +99,7 @@ def milp_cost(instance: Instance, seconds: float) -> float:
     return replay(instance, scaled.schedule(np.zeros(len(products), np.int64), [best])).cost
 
 
-def report() -> str:
+def heuristic_section() -> str:
     rows, margins = [], []
     for name in (row["instance"] for row in references() if row["machines"] == "1"):
         ours = solved(load(name), "ebp-search", policy="power-of-two")
@@ -101,3 +120,78 @@ def report() -> str:
         f"{wins} of the {len(margins)} instances and cheaper on {losses}.",
         table(("Instance", "`ebp-search`", "s", "HiGHS", "HiGHS dearer by %"), rows),
     )
+
+
+def proof_model(products: Records, periods: int, near: float) -> highspy.Highs:
+    """The model with a free period B within a factor √2 of `near`. It is linear in 1/B.
+
+    Each choice of multiplier and offset has a binary, and a variable that equals it times 1/B.
+    """
+    choices = [
+        (2**level, offset) for level in range(periods.bit_length()) for offset in range(2**level)
+    ]
+    multipliers, offsets = np.transpose(choices)
+    tangents, highs = near * TANGENTS, quiet_highs()
+    rate = highs.addVariable(1 / tangents[-1], 1 / tangents[0])
+    shares = []
+    for index, product in enumerate(products):
+        chosen = highs.addBinaries(len(choices))
+        rates = highs.addVariables(len(choices), obj=(product["setup_cost"] / multipliers).tolist())
+        highs.addConstr(chosen.sum() == 1)
+        highs.addConstr(rates.sum() == rate)
+        highs.addConstrs(rates <= chosen * (1 / tangents[0]))
+        highs.addConstrs(rates >= chosen * (1 / tangents[-1]))
+        if index == products["load"].argmax():  # turning the wheel changes nothing
+            highs.addConstrs(chosen[offsets > 0] == 0)
+        multiplier, multiple_of_rate = highs.addVariables(2)
+        highs.addConstr(multiplier == (chosen * multipliers).sum())
+        highs.addConstr(multiple_of_rate == (rates * multipliers).sum())
+        span = highs.addVariable(obj=product["holding"] / 2)
+        for period in tangents.tolist():
+            highs.addConstr(span >= 2 * period * multiplier - period**2 * multiple_of_rate)
+        shares.append(rates * product["setup_time"] + chosen * (product["load"] * multipliers))
+    for period in range(periods):
+        running = period % multipliers == offsets
+        highs.addConstr(highs.qsum(share[running].sum() for share in shares) <= 1)
+    return highs
+
+
+def highs_proof(instance: Instance, optimum: Result) -> tuple[float, float, bool]:
+    """Its bound, its seconds, and whether it finished."""
+    (machine,) = optimum.schedule.machines
+    periods = max(Counter(lot.product for lot in machine.lots).values())
+    highs = proof_model(product_table(instance)[0], periods, machine.cycle_time / periods)
+    highs.setOptionValue("mip_rel_gap", OPTIMALITY_TOLERANCE)
+    highs.setOptionValue("time_limit", float(PROOF_SECONDS))
+    began = time.perf_counter()
+    highs.run()
+    seconds = time.perf_counter() - began
+    finished = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return highs.getInfo().mip_dual_bound, seconds, finished
+
+
+def proof_section() -> str:
+    rows = []
+    for name in PROVED:
+        ours = solve(load(name), "ebp-exact", tighten_bound=False)
+        bound, seconds, finished = highs_proof(load(name), ours)
+        if not ours.optimal_in_class or bound > ours.cost * (1 + 1e-6):
+            raise RuntimeError(f"{name}: ebp-exact has no proof, or HiGHS contradicts it")
+        over = "" if finished else "over "
+        times = f"{over}{seconds:.2f}", f"{over}{seconds / ours.seconds:,.0f}"
+        rows.append(
+            (name, f"{ours.class_bound:.6g}", f"{ours.seconds:.4f}", f"{bound:.6g}", *times)
+        )
+    return section(
+        "Proving the optimum, against a general MILP solver",
+        "`ebp-exact` against HiGHS on one thread, which stops within 0.01% or after "
+        f"{PROOF_SECONDS} s. Its model is linear in the reciprocal of the basic period, with "
+        "tangents for the holding cost. HiGHS has the easier task: it gets only multipliers up to "
+        "the optimum's largest and periods within a factor of 1.41 of the optimum's, and is not "
+        "charged for building the model. Our time is the whole solve, replay included.",
+        table(("Instance", "Our bound", "s", "HiGHS's bound", "s", "Ours is faster by"), rows),
+    )
+
+
+def report() -> str:
+    return f"{proof_section()}\n{heuristic_section()}"

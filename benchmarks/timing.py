@@ -81,15 +81,17 @@ def problem_of(products: Records, sequence: Ints) -> Problem:
     following = successors(sequence, len(products))
     spans = (unit[following] - unit[lots] + np.outer(following <= lots, unit[-1]))[:, 1:]
     rows = (unit[lots + 1] - unit[lots])[:, 1:] - made["load"][:, None] * spans
-    # A product made once a cycle may slide freely; these solvers need a definite matrix.
+    # A product's lots may slide together at no cost; these solvers need a definite matrix.
     stiffness = spans.T @ (made["holding"][:, None] * spans) + 1e-9 * np.eye(len(lots))
     return Problem(stiffness, rows, np.roll(made["setup_time"], -1), made["setup_cost"].sum())
 
 
 def _daqp(problem: Problem) -> Callable[[Floats], Floats]:
     ceilings = np.full(len(problem.floors), 1e30)
+    # Without its proximal steps, daqp takes the nearly singular matrix for a sign of infeasibility.
+    settings = {"primal_tol": 1e-9, "eps_prox": 1e-4}
     return lambda pull: daqp.solve(
-        problem.stiffness, -pull, problem.rows, ceilings, problem.floors, primal_tol=1e-9
+        problem.stiffness, -pull, problem.rows, ceilings, problem.floors, **settings
     )[0]
 
 
@@ -171,7 +173,10 @@ def report() -> str:
         f"covers everything, moves included. The general solvers get {COMPARED} of the same "
         "trials, may reject one after a single QP as ours may, and are not charged for building "
         "their matrices. Errors are against our interior-point solver, which shares no code with "
-        "the search's. The target is 20 times the fastest solver that is right to 1e-7.",
+        "the search's. A verdict is wrong if the solver fails, or rejects a sequence that is cheap "
+        "enough. The matrix is nearly singular, since a product's lots may slide together, so daqp "
+        "runs with its proximal steps (`eps_prox`); without them it calls most problems at 0.95 "
+        "infeasible.",
         table(
             (*header, "Wrong verdicts", "Worst cost error"),
             [row for utilization in (0.6, 0.8, 0.95) for row in compare(utilization)],

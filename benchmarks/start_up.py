@@ -1,0 +1,78 @@
+"""What a solve costs before any search: the first compilation, later starts, and each call.
+
+With ELSP_OTHER_CHECKOUT set to the folder of another version, that one is measured too.
+"""
+
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks.measuring import section, table
+from tests.instances import ROOT, path_of
+
+BOMBERGER = str(path_of("bomberger"))
+SOLVE = "-m", "elsp_cli", "solve", BOMBERGER
+CALLS = f"""
+import timeit, elsp_cli
+instance = elsp_cli.read_instance({BOMBERGER!r})
+print(min(timeit.repeat(lambda: elsp_cli.solve(instance, "cc"), number=200, repeat=10)) / 200)
+"""
+FIGURES = (
+    "First `elsp solve`, s",
+    "The same, s of CPU",
+    "Later `elsp solve`, s",
+    "Later `elsp solve --method cc`, s",
+    'One call of `solve(instance, "cc")`, ms',
+)
+
+
+def run(checkout: Path, cache: str, *arguments: str) -> tuple[float, float, str]:
+    """Seconds, seconds of CPU with all children, and the output."""
+    environment = os.environ | {"PYTHONPATH": str(checkout), "ELSP_CACHE_DIR": cache}
+    began, cpu_before = time.perf_counter(), children_cpu()
+    done = subprocess.run(
+        [sys.executable, *arguments],
+        cwd=checkout,
+        env=environment,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    return time.perf_counter() - began, children_cpu() - cpu_before, done.stdout
+
+
+def children_cpu() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def measure(checkout: Path) -> list[float]:
+    with tempfile.TemporaryDirectory() as cache:
+        first, first_cpu, _ = run(checkout, cache, *SOLVE)
+        later = [
+            min(run(checkout, cache, *SOLVE, *flags)[0] for _ in range(5))
+            for flags in ((), ("--method", "cc"))
+        ]
+        return [first, first_cpu, *later, 1e3 * float(run(checkout, cache, "-c", CALLS)[2])]
+
+
+def report() -> str:
+    columns = {"This version": measure(ROOT)}
+    if other := os.environ.get("ELSP_OTHER_CHECKOUT"):
+        columns["The other"] = measure(Path(other).resolve())
+        columns["Ratio"] = [ours / theirs for ours, theirs in zip(*columns.values(), strict=True)]
+    rows = [
+        (name, *(f"{value:.2f}" for value in values))
+        for name, *values in zip(FIGURES, *columns.values(), strict=True)
+    ]
+    return section(
+        "Start-up",
+        "Bomberger's products, from an empty kernel cache and then from a full one. The first "
+        "solve uses two cores. Later ones are the least of five, and include the search. "
+        "`ELSP_OTHER_CHECKOUT=FOLDER python -m benchmarks start_up` sets another version beside it.",
+        table(("What", *columns), rows),
+    )
