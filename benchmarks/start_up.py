@@ -73,6 +73,6 @@ def report() -> str:
         "Start-up",
         "Bomberger's products, from an empty kernel cache and then from a full one. The first "
         "solve uses two cores. Later ones are the least of five, and include the search. "
-        "`ELSP_OTHER_CHECKOUT=FOLDER python -m benchmarks start_up` sets another version beside it.",
+        "`ELSP_OTHER_CHECKOUT=FOLDER python -m benchmarks start_up` adds another version.",
         table(("What", *columns), rows),
     )

@@ -44,5 +44,10 @@ def builtin_method(
 
 
 def _call(function: str, *arguments: object) -> Any:
+    return _imported(function)(*arguments)
+
+
+@functools.cache
+def _imported(function: str) -> Any:
     module, _, attribute = function.rpartition(".")
-    return getattr(import_module(f"elsp_cli.solvers.{module}"), attribute)(*arguments)
+    return getattr(import_module(f"elsp_cli.solvers.{module}"), attribute)
