@@ -8,9 +8,9 @@ import sys
 import pandas as pd
 import pytest
 
-from elsp_cli.experiments.tables.results import read_results
-from elsp_cli.reports.build import write_report
+from elsp_cli import read_results, run_config, write_report
 from tests.cli.invoking import elsp, environment
+from tests.instances import path_of
 from tests.reports.tables import read_csv
 
 
@@ -109,3 +109,17 @@ def test_what_the_model_left_out_of_a_file_and_a_plug_ins_source_are_on_the_page
     page = write_report(copy).read_text(encoding="utf-8")
     assert "x and 2 more: crews are not modelled" in page
     assert "version 1.2, source 0fa3" in page
+
+
+def test_a_sweeps_grids_reach_its_report(tmp_path):
+    config = {
+        "instances": {"path": path_of("bomberger"), "utilization": [0.3, 0.6]},
+        "methods": ["cc", {"method": "tvls", "idle": [True, False]}],
+    }
+    results = run_config(config, out=tmp_path, jobs=1)
+    folder = write_report(results, methods="tvls").parent
+    costs = results.runs.groupby("method")["cost"].mean()
+    assert [(row["value"], float(row["cost"])) for row in read_csv(folder / "options.csv")] == [
+        (value, pytest.approx(costs[f"tvls:idle={value}"], rel=1e-5)) for value in ("true", "false")
+    ]
+    assert {"option_idle.png", "setting_utilization.png"} <= {p.name for p in folder.iterdir()}

@@ -39,8 +39,8 @@ class Method:
         value = self.values.get(option)
         return "" if value is None else spelled(value)
 
-    def key_ending(self, with_origin: bool = True) -> str:
-        code = f"+{digest(self.origin)[:12]}" if self.origin and with_origin else ""
+    def key_ending(self) -> str:
+        code = f"+{digest(self.origin)[:12]}" if self.origin else ""
         return f"{self.revision}{code} {digest(self.resolved)[:12]} {self.name}"
 
 

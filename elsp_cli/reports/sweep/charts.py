@@ -15,11 +15,14 @@ from elsp_cli.reports.render.charts import (
 )
 from elsp_cli.reports.render.labels import counted, shortened
 from elsp_cli.reports.render.table import Row, band, rows_of
-from elsp_cli.reports.sweep.comparison import Comparison
+from elsp_cli.reports.sweep.comparison import PROVEN_GAP, Comparison
 from elsp_cli.reports.sweep.grid_charts import grid_charts
 
 _MOST_PANELS, _MOST_TICKS, _MOST_METHODS = 30, 40, 40
 _GAP = "gap_bound_pct"
+_BASES = {_GAP: "the capacity bound", PROVEN_GAP: "the strongest proven bound"}
+# The proven bound gets charts too once it narrows some cell's gap by this many points.
+_TELLING_POINTS = 5
 
 
 def sweep_charts(comparison: Comparison) -> dict[str, Figure]:
@@ -28,7 +31,7 @@ def sweep_charts(comparison: Comparison) -> dict[str, Figure]:
         return {}
     legend = Legend(list(comparison.methods["method"][:_MOST_METHODS]))
     charts = {
-        **{name: _gaps(cells, legend) for name, cells in _cell_groups(comparison.gaps).items()},
+        **_gap_charts(comparison.gaps, legend),
         "profile": _profile(comparison.profile, legend),
         "times": _times(comparison.times[:_MOST_METHODS], legend),
     }
@@ -36,6 +39,17 @@ def sweep_charts(comparison: Comparison) -> dict[str, Figure]:
         for chart in charts.values():
             chart.suptitle(f"The first {_MOST_METHODS} methods. {chart.get_suptitle()}")
     return charts | grid_charts(comparison.options, comparison.settings)
+
+
+def _gap_charts(gaps: pd.DataFrame, legend: Legend) -> dict[str, Figure]:
+    columns = {"": _GAP}
+    if PROVEN_GAP in gaps and (gaps[_GAP] - gaps[PROVEN_GAP]).max() > _TELLING_POINTS:
+        columns["proven_"] = PROVEN_GAP
+    return {
+        prefix + name: _gaps(cells, column, legend)
+        for prefix, column in columns.items()
+        for name, cells in _cell_groups(gaps).items()
+    }
 
 
 def _cell_groups(gaps: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -47,7 +61,7 @@ def _cell_groups(gaps: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return {"gaps": first, **dict(others)}
 
 
-def _gaps(gaps: pd.DataFrame, legend: Legend) -> Figure:
+def _gaps(gaps: pd.DataFrame, column: str, legend: Legend) -> Figure:
     """Against utilisation where that varies; otherwise every cell along one axis."""
     varying = _telling_apart(gaps, CELL)
     named = [key for key in varying if not key.startswith("utilization")]
@@ -73,15 +87,15 @@ def _gaps(gaps: pd.DataFrame, legend: Legend) -> Figure:
     for place, panel in enumerate(panels):
         axes = chart.add_subplot(down, across, place + 1, sharey=first)
         first = first or axes
-        legend.plot_means(axes, gaps[gaps["panel"] == panel], _GAP, ticks, joined=by_band)
+        legend.plot_means(axes, gaps[gaps["panel"] == panel], column, ticks, joined=by_band)
         axes.set_title(shortened(panel, 44))
         axes.tick_params(labelleft=place % across == 0)
         if sum(len(tick) + 2 for tick in ticks) * across > 120:
             slant_ticks(axes)
         if by_band and place + across >= len(panels):
             axes.set_xlabel("Utilisation")
-    scale = scale_gaps(axes, gaps, _GAP)
-    chart.supylabel(f"% above the capacity bound{scale}", fontsize=9)
+    scale = scale_gaps(axes, gaps, column)
+    chart.supylabel(f"% above {_BASES[column]}{scale}", fontsize=9)
     if cut:
         chart.suptitle("Only the first cells are drawn; gaps.csv has them all.")
     return chart

@@ -116,3 +116,10 @@ def test_a_files_setting_is_charted_in_its_own_costs():
     cost, _ = sweep_charts(comparison)["setting_cycle"].axes
     assert cost.lines[0].get_xydata().tolist() == [[20, 150], [40, 125]]
     assert sweep_tables(comparison)["settings"].rows[1] == ["cycle", "x", "40", "125"]
+
+
+@pytest.mark.parametrize(("bound", "charted"), [(101.0, False), (125.0, True)])
+def test_a_much_stronger_bound_gets_its_own_chart(bound, charted):
+    comparison = compare(runs_of({"cc": [150]}).assign(proven_bound=bound))
+    assert comparison.gaps["gap_proven_pct"].tolist() == pytest.approx([100 * (150 / bound - 1)])
+    assert ("proven_gaps" in sweep_charts(comparison)) == charted
