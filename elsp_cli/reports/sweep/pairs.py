@@ -9,7 +9,7 @@ from elsp_cli.reports.sweep.instances import ByInstance
 SIGNIFICANCE = 0.05
 MOST_PAIRED = 100
 _COUNTS = ["wins", "ties", "losses", "only_method_solved", "only_rival_solved"]
-_COLUMNS = ["method", "rival", *_COUNTS, *with_interval("saving_pct"), "p_value"]
+_COLUMNS = ["method", "rival", *_COUNTS, *with_interval("saving_pct"), "observations", "p_value"]
 
 
 def paired(instances: ByInstance) -> pd.DataFrame:
@@ -45,7 +45,9 @@ def _against(method: str, rivals: list[str], instances: ByInstance) -> pd.DataFr
     differences = rows.groupby(["rival", "draw"])["difference"].mean().groupby("rival")
     table = rows.groupby("rival", sort=False)[_COUNTS].sum()
     table = table.join(mean_interval(rows, ["rival"], "saving_pct", "draw"))
-    return table.assign(method=method, p_value=differences.agg(signed_rank_p)).reset_index()
+    return table.assign(
+        method=method, observations=differences.count(), p_value=differences.agg(signed_rank_p)
+    ).reset_index()
 
 
 def signed_rank_p(differences: pd.Series) -> float:

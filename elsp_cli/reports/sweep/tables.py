@@ -123,8 +123,11 @@ def _pairs(pairs: pd.DataFrame) -> Table:
         "the rival's cost ± half its 95% interval, where both have a schedule. p is from "
         "Wilcoxon's two-sided signed-rank test, with Holm's correction for "
         f"{counted(pairs['p_value'].count(), 'comparison')}, and is bold below {SIGNIFICANCE:g}. "
-        "It takes at least six instances that differ to reach that."
+        "It takes at least six observations that differ to reach that."
     )
+    if (pairs["observations"] < pairs[list(counts.values())].sum(axis=1)).any():
+        counts["Observations"] = "observations"
+        note += " Instances that differ only in their case share draws, and are one observation."
     if pairs[["only_method_solved", "only_rival_solved"]].to_numpy().any():
         counts |= {"Rival failed": "only_method_solved", "Method failed": "only_rival_solved"}
         note += " The failures counted are those on instances that the other solved."

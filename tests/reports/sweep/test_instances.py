@@ -58,7 +58,7 @@ def test_cases_that_share_their_draws_add_no_significance():
         for case, number, (method, gain) in product("ABCD", (1, 2, 3), [("old", 0), ("new", 1)])
     ]
     (pair,) = compare(pd.DataFrame(runs)).pairs.to_dict("records")
-    assert (pair["wins"], pair["p_value"]) == (12, pytest.approx(2 / 2**3))
+    assert (pair["wins"], pair["observations"], pair["p_value"]) == (12, 3, pytest.approx(2 / 2**3))
 
 
 def test_holms_correction_by_hand():
