@@ -33,29 +33,16 @@ class Dobson:
 
     def bound(self, products: Records) -> float:
         """At most `cost`: the cost if Dobson's lots could all be evenly spaced."""
-        slots = np.empty(len(products), SLOT)
-        period = _choose_multipliers(products, _price_of_time(products), slots)
-        if period == math.inf:
-            return math.inf
-        if self._idle:
-            return _evenly_spaced(products, slots)[0]
-        return periodic_cost(products, slots, period)
+        return _bound(products, self._idle)
 
     def cost(self, products: Records) -> float:
-        """The cost of `wheel`. Two short cuts often prove it without the general timing."""
-        slots = _packed(products)
-        if slots is None:
-            return math.inf
-        if self._idle:
-            bound, period = _evenly_spaced(products, slots)
-            if stack(products, slots, period, np.empty(_MOST_PERIODS, TOP))[0] <= period:
-                return bound
-        sequence = _in_order(slots)
-        cost, idle_may_help = cost_without_idle(products, sequence, self._idle)
-        if not idle_may_help:
-            return cost
-        wheel = best_timing(products, sequence)
+        wheel = self.wheel(products)
         return wheel.cost if wheel else math.inf
+
+    def quick_cost(self, products: Records) -> float:
+        """The same as `cost` but for rounding."""
+        cost, proved = _cost_by_short_cuts(products, self._idle)
+        return cost if proved else self.cost(products)
 
     def wheel(self, products: Records) -> Wheel | None:
         sequence = dobson_sequence(products)
@@ -68,23 +55,50 @@ class Dobson:
 
 def dobson_sequence(products: Records) -> Ints | None:
     """The product of each lot in the cycle; None for an overloaded machine."""
-    slots = _packed(products)
-    return None if slots is None else _in_order(slots)
-
-
-def _price_of_time(products: Records) -> float:
-    return pooled_bound(products, 1.0)[1]
-
-
-def _packed(products: Records) -> Records | None:
-    """Frequent products first, and long lots before short, each into the emptiest periods."""
     slots = np.empty(len(products), SLOT)
-    period = _choose_multipliers(products, _price_of_time(products), slots)
+    return _in_order(slots) if _pack(products, slots) else None
+
+
+def _pack(products: Records, slots: Records) -> bool:
+    """Frequent products first, and long lots before short, each into the emptiest periods.
+
+    False for an overloaded machine.
+    """
+    period = _choose_multipliers(products, pooled_bound(products, 1.0)[1], slots)
     if period == math.inf:
-        return None
-    sort_for_packing(products, slots, period, np.empty(len(products)))
+        return False
+    sort_for_packing(products, slots, period, np.empty(len(products), np.float64))
     stack(products, slots, period, np.empty(_MOST_PERIODS, TOP))
-    return slots
+    return True
+
+
+# Only the genetic algorithm packs often enough to repay compiling this.
+_pack_compiled = allocating_kernel(_pack)
+
+
+@allocating_kernel
+def _bound(products: Records, idle: bool) -> float:
+    slots = np.empty(len(products), SLOT)
+    period = _choose_multipliers(products, pooled_bound(products, 1.0)[1], slots)
+    if period == math.inf:
+        return math.inf
+    return _evenly_spaced(products, slots)[0] if idle else periodic_cost(products, slots, period)
+
+
+@allocating_kernel
+def _cost_by_short_cuts(products: Records, idle: bool) -> tuple[float, bool]:
+    """A cost, and whether it is proved to be that of the best timing.
+
+    It is if evenly spaced lots fit, or if the machine may not idle or gains nothing by it.
+    """
+    slots = np.empty(len(products), SLOT)
+    if not _pack_compiled(products, slots):
+        return math.inf, True
+    if idle:
+        bound, period = _evenly_spaced(products, slots)
+        if stack(products, slots, period, np.empty(_MOST_PERIODS, TOP))[0] <= period:
+            return bound, True
+    return cost_without_idle(products, _in_order(slots), idle)
 
 
 @kernel

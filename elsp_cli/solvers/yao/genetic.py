@@ -25,7 +25,7 @@ class GeneticAlgorithm:
         self._rng = np.random.default_rng(self._random)
         usable = (table["load"] < BARRED).T
         self._choices = np.argsort(~usable, axis=1, kind="stable")
-        self._choice_counts = usable.sum(axis=1)
+        self._choice_counts, self._all_usable = usable.sum(axis=1), bool(usable.all())
         self._products = np.arange(table.shape[1])
         self._decays = bool(table["decay"].any())
 
@@ -43,13 +43,14 @@ class GeneticAlgorithm:
             scores = np.full(len(population), np.inf)
             for index, fits in enumerate(self._surely_fit(population).tolist()):
                 genes = population[index]
-                if genes.tobytes() not in archive:
+                if (key := genes.tobytes()) not in archive:
                     if budget.over:
                         break
                     if not fits:
                         self._repair(genes)
-                    archive[genes.tobytes()] = objective(genes)
-                scores[index] = archive[genes.tobytes()]
+                        key = genes.tobytes()
+                    archive[key] = objective(genes)
+                scores[index] = archive[key]
             if len(archive) > 2 * _ARCHIVE:
                 archive = dict(sorted(archive.items(), key=lambda item: item[1])[:_ARCHIVE])
             budget.spend(generation_work)
@@ -73,11 +74,13 @@ class GeneticAlgorithm:
 
     def _random_genes(self) -> Ints:
         shape = self._options.population, len(self._products)
+        if self._all_usable:  # the same draws, several times faster
+            return self._rng.integers(len(self._table), size=shape)
         return self._choices[self._products, self._rng.integers(self._choice_counts, size=shape)]
 
     def _breed(self, population: Ints, scores: Floats) -> Ints:
         size, products = population.shape
-        mothers, fathers = population[self._rng.choice(size, (2, size), p=_roulette(scores))]
+        mothers, fathers = population[_roulette(scores, self._rng.random((2, size)))]
         if self._options.crossover == "uniform":
             from_father = self._rng.random(population.shape) < 0.5
         else:
@@ -91,8 +94,9 @@ class GeneticAlgorithm:
         return children
 
 
-def _roulette(scores: Floats) -> Floats:
-    """Selection chances from fitness normalised by rank, so that no outlier flattens the wheel."""
+def _roulette(scores: Floats, spins: Floats) -> Ints:
+    """Who each spin in [0, 1) selects. Fitness goes by rank, so no outlier takes all chances."""
     beaten = (scores[:, None] < scores).sum(axis=1)
     fitness = (1.0 + beaten) ** 2
-    return fitness / fitness.sum()
+    edges = fitness.cumsum()
+    return edges.searchsorted(spins * edges[-1], side="right")

@@ -20,6 +20,9 @@ from elsp_cli.solvers.yao.schedulers import PrunedCost, Scheduler, SummedCost
 _CHILD_WORK, _PRODUCT_WORK = 0.02, 0.005
 # Far above any cost in scaled units, and any sum of squared loads.
 _OVER_CEILING = 1e12
+# With so few products a machine, a generation may hold one assignment twice, with two identical
+# machines exchanged. Rounding then ranks the two, so a cost that rounds otherwise changes results.
+_FEW_PRODUCTS = 8
 
 
 def ga_two_stage(instance: Instance, options: GaEbpOptions, context: Context) -> Solution:
@@ -48,7 +51,9 @@ def ga_one_stage(instance: Instance, options: GaEbpOptions, context: Context) ->
 def ga_dobson(instance: Instance, options: GaTvlsOptions, context: Context) -> Solution:
     scheduler = dobson(instance, options)
     search = _Search(instance, options, context)
-    cost = SummedCost(search.scaled, scheduler.cost)
+    few = len(instance.products) <= _FEW_PRODUCTS * len(instance.machines)
+    ties = few and instance.identical_machines
+    cost = SummedCost(search.scaled, scheduler.cost if ties else scheduler.quick_cost)
     pruned = PrunedCost(cost, SummedCost(search.scaled, scheduler.bound))
     return search.solution(search.best(pruned if options.prune else cost, cost), scheduler)
 

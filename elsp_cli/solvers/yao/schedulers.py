@@ -39,12 +39,14 @@ class SummedCost:
         if len(self._known) > _MAX_REMEMBERED:
             self._known.clear()
         made = assignment == self._machines
-        for machine, members in enumerate(np.packbits(made, axis=1)):
-            key = 0 if self._identical else machine, members.tobytes()
-            if key not in self._known:
-                products = self._tables[machine].compress(made[machine])
-                self._known[key] = self._machine_cost(products) if len(products) else 0.0
-            yield self._known[key]
+        bits = np.packbits(made, axis=1).tobytes()
+        width = len(bits) // len(made)
+        for machine, table in enumerate(self._tables):
+            key = 0 if self._identical else machine, bits[machine * width : (machine + 1) * width]
+            if (cost := self._known.get(key)) is None:
+                products = table.compress(made[machine])
+                cost = self._known[key] = self._machine_cost(products) if len(products) else 0.0
+            yield cost
 
 
 class PrunedCost:

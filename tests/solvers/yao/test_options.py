@@ -118,10 +118,10 @@ def test_dobsons_short_cuts_give_the_general_timings_cost(idle, monkeypatch):
     for seed in range(120):
         products = product_table(draw(seed, 3 + seed % 20, utilization=0.2 + seed / 160))[0]
         timed.clear()
-        bound, cost = scheduler.bound(products), scheduler.cost(products)
+        bound, cost = scheduler.bound(products), scheduler.quick_cost(products)
         if not timed:
             even, never_idle = (even + 1, never_idle) if cost == bound else (even, never_idle + 1)
-        assert cost == pytest.approx(scheduler.wheel(products).cost, rel=1e-8)
+        assert cost == pytest.approx(scheduler.cost(products), rel=1e-8)
         assert bound <= cost * (1 + 1e-9)
     assert never_idle > 10
     assert even > 10 or not idle
