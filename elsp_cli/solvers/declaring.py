@@ -1,13 +1,15 @@
 """Declaring a built-in method, whose code, and numba with it, is imported on first use."""
 
+import contextlib
 import functools
 from collections.abc import Collection
 from importlib import import_module
 from typing import Any
 
 from elsp_cli.model.features import Feature
-from elsp_cli.solvers.interface import Options, Solver
-from elsp_cli.solvers.warm_up import run_on_sample
+from elsp_cli.model.instance import Instance
+from elsp_cli.solvers.interface import Context, Options, Solver, Unsupported
+from elsp_cli.solvers.warm_up import Run, Step, run_on_sample
 
 
 def builtin_method(
@@ -21,13 +23,15 @@ def builtin_method(
     tightens_bound: bool = False,
     baseline: bool = False,
     warm_up: str = "warm_up_steps.common_cycle",
+    check_size: Step | None = None,
 ) -> Solver:
     """`function` is the dotted name of the method's code, below `elsp_cli.solvers`.
 
     The method is warmed up by solving a small sample. `warm_up` names a function that gets the
     sample first, to reach the kernels that the method calls only on other instances.
+    `check_size` raises Unsupported, and so spares the compiling for an instance that is declined.
     """
-    run = functools.partial(_call, function)
+    run = functools.partial(_run, check_size, function)
     return Solver(
         name=name,
         summary=summary,
@@ -39,8 +43,25 @@ def builtin_method(
         supports=supports,
         tightens_bound=tightens_bound,
         baseline=baseline,
-        warm_up=functools.partial(run_on_sample, functools.partial(_call, warm_up), run),
+        warm_up=functools.partial(_warm_up, check_size, functools.partial(_call, warm_up), run),
     )
+
+
+def _run(
+    check_size: Step | None, function: str, instance: Instance, options: Any, context: Context
+) -> Any:
+    if check_size:
+        check_size(instance)
+    return _call(function, instance, options, context)
+
+
+def _warm_up(
+    check_size: Step | None, first: Step, run: Run, instance: Instance, options: Options
+) -> None:
+    with contextlib.suppress(Unsupported):
+        if check_size:
+            check_size(instance)
+        run_on_sample(first, run, instance, options)
 
 
 def _call(function: str, *arguments: object) -> Any:

@@ -1,8 +1,29 @@
-"""The exact basic-period method and its options, whose docstrings `elsp methods` prints."""
+"""The exact basic-period method, and the sizes that it declines."""
 
 from elsp_cli.model.features import YAO_FEATURES
+from elsp_cli.model.instance import Instance
 from elsp_cli.solvers.declaring import builtin_method
+from elsp_cli.solvers.interface import Unsupported
 from elsp_cli.solvers.options import BudgetOptions
+
+MAX_PRODUCTS, MAX_PRODUCTS_IN_PARALLEL, MAX_UNEQUAL_MACHINES = 50, 12, 6
+
+
+def check_size(instance: Instance) -> None:
+    products, machines = len(instance.products), len(instance.machines)
+    most = MAX_PRODUCTS if machines == 1 else MAX_PRODUCTS_IN_PARALLEL
+    if products > most:
+        where = "one machine" if machines == 1 else "several machines"
+        raise Unsupported(
+            f"{products:,} products are too many for ebp-exact, whose time grows exponentially: "
+            f"the limit is {most} on {where}; use ebp-search or best"
+        )
+    if machines > MAX_UNEQUAL_MACHINES and not instance.identical_machines:
+        raise Unsupported(
+            f"{machines} non-identical machines are too many for ebp-exact: "
+            f"the limit is {MAX_UNEQUAL_MACHINES}; use ebp-search or best"
+        )
+
 
 METHODS = (
     builtin_method(
@@ -12,6 +33,7 @@ METHODS = (
         BudgetOptions,
         supports=YAO_FEATURES,
         tightens_bound=True,
+        check_size=check_size,
         warm_up="warm_up_steps.basic_period_search",
     ),
 )

@@ -16,16 +16,16 @@ from elsp_cli.solvers.basic_period.exact.several_machines import AssignmentSearc
 from elsp_cli.solvers.basic_period.search import ebp_search
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.scaled import ScaledInstance
-from elsp_cli.solvers.interface import Context, NoSchedule, Solution, Unsupported
+from elsp_cli.solvers.interface import Context, NoSchedule, Solution
 from elsp_cli.solvers.options import BudgetOptions
 
-MAX_PRODUCTS, MAX_PRODUCTS_IN_PARALLEL, MAX_UNEQUAL_MACHINES = 50, 12, 6
 # Work in about nanoseconds: at effort 1, and before the heuristic is called.
 _DEFAULT_WORK, _FIRST_ATTEMPT_WORK = 4e10, 2e8
+# With more products than this a proof is seldom quick, and the heuristic goes first.
+_FIRST_ATTEMPT_PRODUCTS = 20
 
 
 def ebp_exact(instance: Instance, options: BudgetOptions, context: Context) -> Solution:
-    _check_size(instance)
     scaled = ScaledInstance.of(instance)
     table = _true_table(scaled)
     budget = Budget.of(options, _DEFAULT_WORK, context)
@@ -35,7 +35,8 @@ def ebp_exact(instance: Instance, options: BudgetOptions, context: Context) -> S
         else AssignmentSearch(table, scaled.table, instance.identical_machines)
     )
     schedule, cost = None, math.inf
-    finished = search.search(budget.part(0.2, _FIRST_ATTEMPT_WORK))
+    is_small = len(instance.products) <= _FIRST_ATTEMPT_PRODUCTS
+    finished = is_small and search.search(budget.part(0.2, _FIRST_ATTEMPT_WORK))
     if not finished:
         schedule = _heuristic_schedule(instance, budget, context)
         cost = replay(instance, schedule).cost if schedule else math.inf
@@ -54,22 +55,6 @@ def ebp_exact(instance: Instance, options: BudgetOptions, context: Context) -> S
         note = "not proved optimal in its class"
         note += "" if finished else ": the search stopped early, and more effort or time may help"
     return Solution(schedule, note, class_bound=bound)
-
-
-def _check_size(instance: Instance) -> None:
-    products, machines = len(instance.products), len(instance.machines)
-    most = MAX_PRODUCTS if machines == 1 else MAX_PRODUCTS_IN_PARALLEL
-    if products > most:
-        where = "one machine" if machines == 1 else "several machines"
-        raise Unsupported(
-            f"{products:,} products are too many for ebp-exact, whose time grows exponentially: "
-            f"the limit is {most} on {where}; use ebp-search or best"
-        )
-    if machines > MAX_UNEQUAL_MACHINES and not instance.identical_machines:
-        raise Unsupported(
-            f"{machines} non-identical machines are too many for ebp-exact: "
-            f"the limit is {MAX_UNEQUAL_MACHINES}; use ebp-search or best"
-        )
 
 
 def _true_table(scaled: ScaledInstance) -> Records:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from elsp_cli import solve
+from elsp_cli.solvers import declaring
 from elsp_cli.solvers.basic_period.exact import one_machine
 from tests.instances import draw, load
 
@@ -179,7 +180,8 @@ def test_where_costs_only_near_zero_the_bound_is_zero(free):
         (draw(0, 12, 7, 0.5, unequal=True), "7 non-identical machines are too many"),
     ],
 )
-def test_sizes_past_the_limits_are_declined_with_the_cause(instance, cause):
+def test_sizes_past_the_limits_are_declined_with_the_cause(instance, cause, monkeypatch):
+    monkeypatch.setattr(declaring, "run_on_sample", None)  # nothing may be compiled for it
     result = solve(instance, "ebp-exact")
     assert result.status == "unsupported"
     assert cause in result.message
