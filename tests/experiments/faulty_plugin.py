@@ -1,6 +1,7 @@
 """A plug-in that misbehaves on request, and otherwise returns a plain rotation."""
 
 import ctypes
+import functools
 import os
 import signal
 import sys
@@ -14,6 +15,7 @@ class Faults(elsp_cli.Options):
     fault: str = "none"
     on_products: int | None = None
     pause: float = 0.0
+    warm_up_pause: float = 0.0
 
 
 def misbehave(instance, options, context):
@@ -24,6 +26,13 @@ def misbehave(instance, options, context):
             Path(marks, f"{os.getpid()}.pid").touch()
         FAULTS[options.fault]()
     return _rotation(instance)
+
+
+def warm_up(instance, options):
+    _pause_once(options.warm_up_pause)
+
+
+_pause_once = functools.cache(time.sleep)
 
 
 def _rotation(instance):
@@ -52,6 +61,7 @@ FAULTS = {
     "kill": lambda: os.kill(os.getpid(), signal.SIGKILL),
     "kill-parent": lambda: os.kill(os.getppid(), signal.SIGKILL) or time.sleep(60),
     "print": lambda: os.write(1, b"chatter\n"),
+    "chat": lambda: print("chatter", flush=True),
     "hang": lambda: ctypes.PyDLL(None).sleep(600),  # in compiled code, holding the GIL
 }
 
@@ -60,5 +70,6 @@ FAULTY = elsp_cli.Solver(
     summary="Misbehaves on request.",
     run=misbehave,
     options=Faults,
+    warm_up=warm_up,
     revision=int(os.environ.get("FAULTY_REVISION", "1")),
 )

@@ -28,6 +28,11 @@ class Lab:
     def configure(self, text):
         (self.folder / "sweep.yaml").write_text(text, encoding="utf-8")
 
+    def edit_plugin(self, old, new):
+        path = self.site / "faulty_plugin.py"
+        assert old in path.read_text()
+        path.write_text(path.read_text().replace(old, new))
+
     def spawn(self, command, variables=None, **popen):
         popen = {
             "cwd": self.folder,
@@ -45,6 +50,9 @@ class Lab:
 
     def run(self, *flags, **popen):
         return finish(self.start(*flags, **popen))
+
+    def elsp(self, *arguments, **popen):
+        return finish(self.spawn([*PROCESS, *arguments], **popen))
 
     def stored(self):
         journal = self.out / "journal.jsonl"

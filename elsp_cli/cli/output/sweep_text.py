@@ -49,7 +49,10 @@ def closing_tables(folder: Path, files: Container[str]) -> str:
         groups[printable(group)][method].append(row)
     tables = [_method_table(by_method, files)] if rows else []
     if 1 < len(groups) <= _MOST_GROUPS and len(by_method) <= _MOST_METHODS_ACROSS:
-        body = [[name, *(_gap(own[m], "bound", files) for m in by_method)] for name, own in groups.items()]
+        body = [
+            [name, *(_gap(own[m], "bound", files) for m in by_method)]
+            for name, own in groups.items()
+        ]
         header = ["mean gap to bound", *by_method]
         tables.append(aligned([header, *body], "<" + ">" * len(by_method)))
     return "\n\n".join(tables)

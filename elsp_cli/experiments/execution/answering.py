@@ -10,8 +10,7 @@ from elsp_cli.bounds.revision import BOUND_REVISION
 from elsp_cli.bounds.selection import basic_bounds, strongest_bound
 from elsp_cli.experiments.execution.jobs import Job, PortableMethod, method_versions
 from elsp_cli.experiments.store.entries import schedule_fields
-from elsp_cli.experiments.store.outcome import Outcome
-from elsp_cli.experiments.store.recording import Answer
+from elsp_cli.experiments.store.outcome import Answer, Outcome
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance

@@ -12,8 +12,8 @@ from elsp_cli.experiments.execution.jobs import Batch, Delivery, Job, PortableMe
 from elsp_cli.experiments.execution.supervision import failure
 from elsp_cli.experiments.execution.worker_pool import TICK
 from elsp_cli.experiments.store.backlog import BoundsTask, Task
+from elsp_cli.experiments.store.outcome import Answer
 from elsp_cli.experiments.store.provenance import worker_versions
-from elsp_cli.experiments.store.recording import Answer
 
 _BATCH_SECONDS = 0.2
 # What a job takes besides its own `seconds`: drawing the instance, and the reply.

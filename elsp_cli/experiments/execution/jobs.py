@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 
 from elsp_cli.experiments.design.generator import Recipe
 from elsp_cli.experiments.design.methods import Method
-from elsp_cli.experiments.store.outcome import Outcome
-from elsp_cli.experiments.store.recording import Answer
+from elsp_cli.experiments.store.outcome import Answer, Outcome
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
 from elsp_cli.solvers.interface import Solver

@@ -18,8 +18,7 @@ from elsp_cli.experiments.execution.worker_pool import (
     ready_worker,
 )
 from elsp_cli.experiments.execution.worker_process import WorkerProcess
-from elsp_cli.experiments.store.outcome import Outcome
-from elsp_cli.experiments.store.recording import Answer
+from elsp_cli.experiments.store.outcome import Answer, Outcome
 from elsp_cli.model.errors import InputError
 
 # A shutdown signals every process at once; a death just before our own stop is no solve's fault.

@@ -23,9 +23,8 @@ from elsp_cli.experiments.execution import answering
 from elsp_cli.experiments.execution.jobs import Job, PortableMethod, as_plain
 from elsp_cli.experiments.execution.streams import drop_unwritable_output, open_closed_streams
 from elsp_cli.experiments.execution.worker_process import IDLE_SECONDS
-from elsp_cli.experiments.store.outcome import Outcome
+from elsp_cli.experiments.store.outcome import Answer, Outcome
 from elsp_cli.experiments.store.provenance import worker_versions
-from elsp_cli.experiments.store.recording import Answer
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
 

@@ -1,6 +1,6 @@
 """What is kept of one solve, and of one instance."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from elsp_cli.model.result import Status
 
@@ -28,6 +28,15 @@ class Outcome(NamedTuple):
     @property
     def failed(self) -> bool:
         return self.status in FAILURES
+
+
+class Answer(NamedTuple):
+    """What comes of a task. `schedule` is set only where solving again would be slow or in vain."""
+
+    outcome: Outcome
+    traceback: str = ""
+    schedule: list[Any] | None = None
+    proven_bound: float | None = None
 
 
 class InstanceBounds(NamedTuple):

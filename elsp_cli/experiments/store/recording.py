@@ -4,25 +4,15 @@ import contextlib
 import logging
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, NamedTuple
 
 from elsp_cli.bounds.revision import BOUND_REVISION
 from elsp_cli.experiments.store.backlog import BoundsTask, Stored, Task
 from elsp_cli.experiments.store.entries import BOUNDS, RESULTS, SCHEDULES, ResultEntry
 from elsp_cli.experiments.store.journal import JournalReader, JournalWriter
-from elsp_cli.experiments.store.outcome import InstanceBounds, Outcome
+from elsp_cli.experiments.store.outcome import Answer, InstanceBounds
 from elsp_cli.experiments.store.tracebacks import Tracebacks
 
 log = logging.getLogger(__name__)
-
-
-class Answer(NamedTuple):
-    """What comes of a task. `schedule` is set only where solving again would be slow or in vain."""
-
-    outcome: Outcome
-    traceback: str = ""
-    schedule: list[Any] | None = None
-    proven_bound: float | None = None
 
 
 class Recorder(contextlib.ExitStack):

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import shutil
 import signal
 import socket
@@ -11,6 +12,8 @@ import sys
 import pytest
 from distributed import Client
 
+from elsp_cli import InputError, NoSchedule, Solver, run_config
+from elsp_cli.experiments.execution import cluster_watch
 from tests.cli.invoking import environment
 from tests.experiments.lab import PATIENCE, finish, gone, rows, untimed, wait_until
 from tests.instances import path_of
@@ -31,14 +34,13 @@ class Cluster:
         card = self._home / "scheduler.json"
         self.scheduler = lab.spawn(
             [*DASK, "scheduler", *LOCAL, "--port", 0, "--scheduler-file", card],
-            {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1"},
             **SILENT,
         )
         wait_until(lambda: card.exists() and card.read_text().rstrip().endswith("}"))
         self.address = json.loads(card.read_text())["address"]
 
-    def add_workers(self, count, **variables):
-        command = [*DASK, "worker", self.address, *LOCAL, "--nthreads", 1, "--no-nanny"]
+    def add_workers(self, count, threads=1, **variables):
+        command = [*DASK, "worker", self.address, *LOCAL, "--nthreads", threads, "--no-nanny"]
         command += ["--local-directory", self._home]
         for _ in range(count):
             self.workers.append(self._lab.spawn(command, variables, cwd=self._home, **SILENT))
@@ -67,14 +69,46 @@ def test_dask_gives_the_same_rows_although_a_worker_is_killed(lab, cluster):
     assert untimed(lab.out) == untimed(lab.folder / "undisturbed")
 
 
-def test_a_solve_that_kills_dask_workers_becomes_one_row(lab, cluster):
-    lab.configure(HANGS.replace("hang", "kill-parent"))
-    cluster.add_workers(3)
-    assert lab.run("--scheduler", cluster.address).returncode == 1
+def test_a_solve_that_kills_dask_workers_takes_no_other_row_with_it(lab, cluster):
+    lab.configure(
+        "products: [3, 4, 5, 6]\nutilization: 0.7\nmethods:\n"
+        "- {method: faulty, fault: kill-parent, on_products: 4, pause: 0.5}"
+    )
+    cluster.add_workers(1, threads=3)
+    sweep = lab.start("--scheduler", cluster.address)
+    cluster.workers.pop().wait(PATIENCE)
+    cluster.add_workers(2, threads=3)
+    assert finish(sweep).returncode == 1
     assert [(row["status"], row["message"]) for row in rows(lab.out)] == [
         ("ok", ""),
         ("error", "the solve kept killing its Dask worker"),
+        ("ok", ""),
+        ("ok", ""),
     ]
+
+
+def test_no_stopped_process_of_the_cluster_hangs_a_sweep(lab, cluster, monkeypatch, caplog):
+    monkeypatch.setattr(cluster_watch, "CONNECT_SECONDS", 2)
+    monkeypatch.setattr(cluster_watch, "SILENT_WORKER_SECONDS", 2)
+    cluster.add_workers(3)
+    before, during, _ = cluster.workers
+    before.send_signal(signal.SIGSTOP)
+
+    def stopping(instance, options, context):
+        if os.getppid() == pid:
+            os.kill(pid, signal.SIGSTOP)
+        raise NoSchedule("none")
+
+    pid, solver = during.pid, Solver(name="stopping", summary="", run=stopping)
+    config = {"products": 3, "replications": 3, "methods": [solver]}
+    results = run_config(config, scheduler=cluster.address, max_time=PATIENCE)
+    assert list(results.runs.status) == ["no_schedule"] * 12
+    assert caplog.text.count("does not answer, and is given no work") >= 2
+
+    cluster.scheduler.send_signal(signal.SIGSTOP)
+    assert not run_config(config, scheduler=cluster.address, out="cut", max_time=0.5).complete
+    with pytest.raises(InputError, match="cannot reach"):
+        run_config(config, scheduler=cluster.address)
 
 
 def test_a_stopped_sweep_frees_the_cluster_and_a_lost_scheduler_ends_a_sweep(lab, cluster):

@@ -74,6 +74,7 @@ def test_lock_and_workers_last_exactly_as_long_as_the_run(lab):
     lab.hung_workers()
     wait_until(lambda: lab.stored() == 3)
     workers = psutil.Process(sweep.pid).children(recursive=True)
+    assert workers
     second = lab.run("--fresh")
     assert (second.returncode, lab.stored()) == (75, 3)
     assert "another run holds" in second.stderr
@@ -91,10 +92,21 @@ def test_lock_and_workers_last_exactly_as_long_as_the_run(lab):
 
 
 def test_max_time_stops_cleanly_with_its_own_exit_code(lab):
+    lab.configure(HANGS.replace("5, 6]", "5]"))
+    assert lab.run().returncode == 0
     lab.configure(HANGS)
     done = lab.run("--max-time", "2s", "--quiet")
     assert (done.returncode, done.stdout, done.stderr) == (3, "", "")
-    assert [row["status"] for row in rows(lab.out)] == ["ok"] * lab.stored()
+    assert [row["status"] for row in rows(lab.out)] == ["ok"] * 3
+
+
+def test_warming_up_counts_against_neither_the_timeout_nor_the_seconds(lab):
+    lab.configure(
+        "products: 3\nutilization: 0.7\nreplications: 4\ntimeout: 1\n"
+        "methods: [{method: faulty, warm_up_pause: 1.2, pause: 0.1}]"
+    )
+    assert lab.run("--jobs", 2).returncode == 0
+    assert [float(row["seconds"]) < 1 for row in rows(lab.out)] == [True] * 4
 
 
 def test_a_full_disk_is_reported_and_loses_nothing_stored(lab):
@@ -131,3 +143,4 @@ def test_twenty_kills_at_random_moments_change_no_row(lab):
     assert lab.run().returncode == 0
     assert lab.stored() == 1440
     assert untimed(lab.out) == untimed(lab.folder / "undisturbed")
+    assert not list(lab.out.glob(".*.part"))

@@ -2,14 +2,16 @@ import contextlib
 import os
 import pty
 import re
+import shlex
 import sys
 import termios
 
 import pytest
 
+from elsp_cli import read_results
 from tests.cli.invoking import PROCESS, elsp
 from tests.experiments.lab import finish, rows
-from tests.instances import ROOT
+from tests.instances import ROOT, path_of
 
 CONFIG = "products: 5\nutilization: 0.7\nreplications: 3\nmethods: [{method: cc, label: żółw}]"
 
@@ -40,6 +42,45 @@ def test_a_terminal_gets_a_bar(lab):
     assert b"| 0/3 [" in shown
 
 
+@pytest.mark.parametrize("streams", ["2>&1 | true", "<&- >&- 2>&-"])
+def test_lost_output_stops_no_sweep(lab, streams):
+    lab.configure("products: 3\nutilization: 0.7\nmethods: [{method: faulty, fault: chat}]")
+    (lab.folder / "b.yaml").write_text("products: 3\nutilization: 0.7\nmethods: cc")
+    command = f"{shlex.join(PROCESS)} run sweep.yaml b.yaml -j 1 {streams}"
+    assert finish(lab.spawn(["bash", "-o", "pipefail", "-c", command])).returncode == 0
+    for folder in lab.out, lab.out.with_name("b"):
+        assert [row["status"] for row in rows(folder)] == ["ok"]
+    assert lab.stored() == 1
+
+
+def test_what_the_model_leaves_out_is_told_even_when_quiet(lab):
+    header, *products = path_of("mallya").read_text().splitlines()
+    lines = [f"{header},backorder_cost", *(f"{product},5" for product in products)]
+    (lab.folder / "plant.csv").write_text("\n".join(lines))
+    lab.configure("instances: plant.csv\nmethods: cc")
+    done = elsp("run", "sweep.yaml", "--quiet", "--jobs", 1)
+    assert (done.exit_code, done.stderr.count("backorder_cost")) == (0, 1)
+    assert "backorder_cost" in rows(lab.out)[0]["message"]
+    assert "backorder_cost" in read_results(lab.out).warnings["plant"][0]
+
+
+@pytest.mark.parametrize(
+    ("code", "new_rows", "requeued"), [(3, "row\\n", True), (3, "", False), (0, "row\\n", False)]
+)
+def test_the_slurm_recipe_requeues_only_after_progress(lab, code, new_rows, requeued):
+    manual = (ROOT / "docs" / "sweeps.md").read_text(encoding="utf-8")
+    recipe = re.search(r"(?s)```bash\n(.*?)```", manual)[1].replace("/srv/elsp/.venv/bin/", "")
+    table = "results/big/runs.csv"
+    stand_ins = f"""
+        elsp() {{ mkdir -p results/big; [ -f {table} ] || echo header > {table}
+                 printf '{new_rows}' >> {table}; return {code}; }}
+        scontrol() {{ echo requeued; }}
+    """
+    for _ in "first job", "later job":
+        done = finish(lab.spawn(["bash", "-c", stand_ins + recipe]))
+        assert (done.returncode, "requeued" in done.stdout) == (code, requeued)
+
+
 def test_the_first_declined_run_says_why(lab):
     lab.configure("products: 6\nmachines: 2\nmethods: cc")
     done = elsp("run", "sweep.yaml", "--jobs", 1)
@@ -60,6 +101,9 @@ def test_several_configs_get_a_folder_each(lab):
     [
         (["--max-time", "soon"], "--max-time: expected"),
         (["--max-time", "0"], "above 0"),
+        (["--set", "replicatons=2"], "did you mean 'replications'"),
+        (["--method", "żółv"], "did you mean 'żółw'"),
+        (["--set", "replications=999999", "--set", "products=[5,6]"], "the limit is"),
         (["--jobs", "0"], "--jobs must be"),
         (["--out", "sweep.yaml/x"], "cannot write to"),
     ],
@@ -69,6 +113,7 @@ def test_a_bad_flag_is_refused(lab, flags, words):
     done = elsp("run", "sweep.yaml", *flags)
     assert done.exit_code == 2
     assert words in done.stderr
+    assert not lab.out.exists()
 
 
 def test_without_dask_the_message_says_how_to_install_it(lab, monkeypatch):

@@ -1,8 +1,11 @@
+import re
 import shutil
 from pathlib import Path
 
 import pytest
 
+from elsp_cli.experiments.design.runs import read_design
+from elsp_cli.experiments.recovery import Recovery
 from elsp_cli.experiments.store.entries import RESULTS, result_entries
 from elsp_cli.experiments.store.journal import JournalReader
 from elsp_cli.experiments.sweep import run_config
@@ -141,9 +144,64 @@ def test_a_folder_of_format_1_still_opens(tmp_path):
     assert sorted(each.outcome.cost or 0 for each in entries) == sorted(runs.cost.fillna(0))
 
 
-def test_results_of_format_1_are_still_recognised(tmp_path):
+@pytest.mark.parametrize("journal_is_lost", [False, True])
+def test_a_folder_of_format_1_resumes_without_solving(tmp_path, journal_is_lost):
     folder = shutil.copytree(FORMAT_1, tmp_path / "old")
-    said = elsp("run", folder / "sweep.yaml", "--out", folder, "--dry-run").stdout
-    # A method may have been revised since, but no instance or seed may have become a stranger.
-    assert said.startswith("sweep: 8 runs")
-    assert all("revision" in line or "options" in line for line in said.splitlines()[1:])
+    if journal_is_lost:
+        (folder / "journal.jsonl").unlink()
+    done = elsp("run", folder / "sweep.yaml", "--out", folder, "--jobs", 1)
+    assert (done.exit_code, "8 done, 0 to do" in done.stderr) == (0, True)
+    assert rows(folder, "emi.csv") == rows(FORMAT_1, "emi.csv")
+    for old, new in zip(rows(FORMAT_1), rows(folder), strict=True):
+        for column in "status", "cost", "seconds", "seed", "message":
+            assert new[column] == old[column]
+        assert float(new["lower_bound"]) == pytest.approx(float(old["lower_bound"]))
+        assert float(new["proven_bound"]) >= float(new["lower_bound"])
+
+
+@pytest.mark.parametrize("lines_left", [None, 0, 1, 7])
+def test_what_the_journal_has_lost_comes_back_from_the_tables(lab, lines_left):
+    expected, journal = rows(lab.out), lab.out / "journal.jsonl"
+    journal.write_bytes(b"".join(journal.read_bytes().splitlines(keepends=True)[:lines_left]))
+    if lines_left is None:
+        journal.unlink()
+    assert "are taken back" in run("--max-time", "0.001s", "--quiet").stderr
+    assert (rows(lab.out), lab.stored()) == (expected, 12)
+
+
+def test_rows_that_a_spreadsheet_has_rounded_are_kept_but_not_trusted(lab):
+    table = lab.out / "runs.csv"
+    rounded = re.sub(r"(\.\d{4})\d+", r"\1", table.read_text())
+    table.write_text(rounded)
+    (lab.out / "journal.jsonl").unlink()
+    assert "12 to do" in run("--max-time", "0.001s").stderr
+    assert [path.read_text() for path in lab.out.glob("previous/*/runs.csv")] == [rounded]
+
+
+@pytest.mark.parametrize("flags", [["--fresh"], ["--set", "seed=1"]])
+def test_finished_tables_are_copied_before_unfinished_ones_replace_them(lab, flags):
+    expected = rows(lab.out)
+    for _ in range(2):
+        assert run(*flags, "--max-time", "0.001s").exit_code == 3
+    assert list(map(rows, lab.out.glob("previous/*"))) == [expected]
+
+
+def test_a_fresh_run_that_was_killed_does_not_get_its_old_rows_back(lab):
+    Recovery(read_design("sweep.yaml"), lab.out).mend(fresh=True)
+    assert "12 to do" in run("--dry-run").stdout
+
+
+def test_method_solves_only_its_own_rows_and_keeps_the_others(lab):
+    before = rows(lab.out)
+    done = run("--method", "tvls", "--fresh")
+    assert (done.exit_code, "6 runs, 0 done, 6 to do" in done.stderr) == (0, True)
+    assert rows(lab.out)[::2] == before[::2]
+    assert len(rows(lab.out)) == 12
+
+
+def test_our_drafts_are_swept_up_and_no_others(lab):
+    ours, other = lab.out / ".runs.csv.0a1b2c3d.part", lab.out / ".wheel.png.0a1b2c3d.part"
+    ours.touch()
+    other.touch()
+    assert run().exit_code == 0
+    assert (ours.exists(), other.exists()) == (False, True)

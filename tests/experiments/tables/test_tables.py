@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from scipy import stats
 
+from elsp_cli import generate_instances
 from elsp_cli.experiments.design.runs import read_design
 from elsp_cli.experiments.sweep import run_config
 from elsp_cli.experiments.tables.results import read_results
@@ -59,6 +60,33 @@ def test_a_row_can_be_repeated_from_its_generated_file_and_seed(results, tmp_pat
     assert (row.cost, row.lower_bound) == (again.cost, again.capacity_bound)
     assert row.gap_bound_pct == pytest.approx(100 * (row.cost / row.lower_bound - 1))
     assert row.gap_independent_pct == pytest.approx(100 * (row.cost / row.independent_cost - 1))
+
+
+def test_the_proven_bound_is_the_strongest_and_the_same_for_every_method(results):
+    runs = results.runs.query("status != 'infeasible'")
+    assert set(runs.groupby("instance").proven_bound.nunique(dropna=False)) == {1}
+    instances = generate_instances(results.folder.parent / "sweep.yaml")
+    row = runs.iloc[-1]
+    best = solve(instances[row.instance], options={"effort": 0.01})
+    assert row.lower_bound < row.proven_bound == pytest.approx(best.lower_bound)
+    solved = runs.query("status == 'ok'")
+    assert (solved.proven_bound <= solved.cost * (1 + 1e-9)).all()
+
+
+def test_a_grids_options_follow_the_fixed_columns(tmp_path):
+    methods = ["cc", {"method": "ebp", "gamma": [0, 5], "policy": ["power-of-two"]}]
+    config = {"instances": str(path_of("axsater_7_3")), "methods": methods}
+    run_config(config, out=tmp_path, jobs=1)
+    cc, *grid = rows(tmp_path)
+    assert list(cc)[-3:] == ["proven_bound", "option_gamma", "option_policy"]
+    assert [row["option_gamma"] for row in (cc, *grid)] == ["", "0", "5"]
+    instance = read_instance(path_of("axsater_7_3"))
+    holding = instance.holding_cost * instance.demand_rate * (1 - instance.load[:, 0])
+    assert int(cc["lots"]) == len(instance.products)
+    cycle = float(cc["cycle_time"])
+    assert float(cc["cost"]) == pytest.approx(
+        instance.setup_cost.sum() / cycle + holding.sum() * cycle / 2
+    )
 
 
 def test_names_are_text_in_a_spreadsheet_and_come_back_as_typed(results):
