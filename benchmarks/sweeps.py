@@ -28,9 +28,9 @@ SOLVER_BOUND_SECONDS = 40
 METHOD = (
     "Each figure is of the whole command, start-up included, with `--jobs 2` unless stated. "
     "CPU time sums the parent and its workers. Memory is the peak resident size, sampled 20 times "
-    "a second. The compiler's cache starts empty."
+    "a second. The compiler's cache starts empty. Every instance gets its `proven_bound`."
 )
-Row = tuple[str, str, str]
+Row = tuple[str, str]
 
 
 class Usage(NamedTuple):
@@ -98,27 +98,27 @@ def children_cpu() -> float:
 
 def start_up(bench: Bench) -> Iterator[Row]:
     helps = sorted(watch(bench.start("--help")) for _ in range(5))
-    yield "`elsp --help`, median of 5", str(helps[2]), "under 0.3 s"
+    yield "`elsp --help`, median of 5", str(helps[2])
     cold, warm = bench.sweep(CASE_B2), bench.sweep(CASE_B2, "--fresh")
-    yield "Case B2 (960 runs), once compiled", str(warm), "under 15 s"
+    yield "Case B2 (960 runs), once compiled", str(warm)
     memory = f"{warm.parent:.0f} MB; {warm.worker:.0f} MB"
-    yield "Case B2, memory of the parent; of a worker", memory, "under 500 MB each"
+    yield "Case B2, memory of the parent; of a worker", memory
     extra = Usage(cold.seconds - warm.seconds, cold.cpu_seconds - warm.cpu_seconds, 0, 0)
-    yield "First compilation: what case B2 takes extra the first time", str(extra), "under 60 s"
+    yield "First compilation: what case B2 takes extra the first time", str(extra)
 
 
 def scale(bench: Bench) -> Iterator[Row]:
     small = bench.config("small", CC.format(2_500))
     few, many = bench.sweep(small), bench.sweep(bench.config("large", CC.format(25_000)))
-    yield "10,000 `cc` runs of 10 products", str(few), ""
-    yield "100,000 such runs", str(many), "within 60 s"
+    yield "10,000 `cc` runs of 10 products", str(few)
+    yield "100,000 such runs", str(many)
     growth = f"{many.seconds / few.seconds:.1f} times"
-    yield "Growth in time between the two", growth, "at most 10 times"
+    yield "Growth in time between the two", growth
     memory = f"{few.parent:.0f} MB; {many.parent:.0f} MB"
-    yield "The parent's memory at each size", memory, "under 500 MB"
-    yield "The finished 10,000 runs, run again", str(bench.sweep(small)), "under 3 s"
+    yield "The parent's memory at each size", memory
+    yield "The finished 10,000 runs, run again", str(bench.sweep(small))
     seconds = time_to_stop(bench, bench.config("large", CC.format(30_000)))
-    yield "From SIGTERM to exit, with 100,000 runs stored", f"{seconds:.1f} s", "within 2 s"
+    yield "From SIGTERM to exit, with 100,000 runs stored", f"{seconds:.1f} s"
 
 
 def time_to_stop(bench: Bench, config: Path) -> float:
@@ -140,9 +140,9 @@ def speed_up(bench: Bench) -> Iterator[Row]:
     count = round(SOLVER_BOUND_SECONDS / read_results(bench.results(trial)).runs["seconds"].mean())
     config = bench.config("bound", SOLVER_BOUND.format(count))
     one, two = bench.sweep(config, jobs=1), bench.sweep(config, "--fresh")
-    yield f"{count} `ga-one-stage` runs of 30 products, `--jobs 1`", str(one), ""
-    yield "The same, `--jobs 2`", str(two), ""
-    yield "Two workers against one", f"{one.seconds / two.seconds:.2f} times", "at least 1.8 times"
+    yield f"{count} `ga-one-stage` runs of 30 products, `--jobs 1`", str(one)
+    yield "The same, `--jobs 2`", str(two)
+    yield "Two workers against one", f"{one.seconds / two.seconds:.2f} times"
 
 
 def report() -> str:
@@ -150,7 +150,7 @@ def report() -> str:
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(Path(scratch))
         rows = [row for part in (start_up, scale, speed_up) for row in part(bench)]
-    table = [("What", "Measured", "Target"), ("---",) * 3, *rows]
+    table = [("What", "Measured"), ("---",) * 2, *rows]
     return f"## Sweeps\n\n{METHOD}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in table)
 
 

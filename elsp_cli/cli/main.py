@@ -4,23 +4,26 @@ import errno
 import io
 import logging
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import click
 
 from elsp_cli import __version__
+from elsp_cli.cli.commands.generate import generate
+from elsp_cli.cli.commands.init import init
+from elsp_cli.cli.commands.methods import methods
+from elsp_cli.cli.commands.plan import plan
+from elsp_cli.cli.commands.report import report
+from elsp_cli.cli.commands.run import run
+from elsp_cli.cli.commands.show import show
+from elsp_cli.cli.commands.solve import solve
+from elsp_cli.cli.commands.status import status
+from elsp_cli.cli.commands.verify import verify
 from elsp_cli.cli.output.messages import tell, wrapped
 from elsp_cli.experiments.execution.streams import open_closed_streams
 from elsp_cli.model.errors import InputError
 
-_NAMES = "solve", "plan", "verify", "run", "status", "show", "report", "generate", "methods", "init"
-COMMANDS = [
-    getattr(import_module(f"elsp_cli.cli.commands.{name}"), name)
-    for name in _NAMES
-    if find_spec(f"elsp_cli.cli.commands.{name}")
-]
+COMMANDS = solve, plan, verify, run, status, show, report, generate, methods, init
 
 
 class BadInput(click.ClickException):

@@ -41,7 +41,7 @@ def run_config(
     methods: Sequence[str] = (),
     overrides: Sequence[str] = (),
 ) -> Results:
-    """Run a config, a file or a dict, as `elsp run` does. Nothing is printed.
+    """Run a config, a file or a dict, as `elsp run` does. Only warnings are printed.
 
     `solvers` are methods that no package provides; they may also stand in a dict's `methods`.
     The other keywords are the command's flags, with `methods` for --method and `overrides` for

@@ -5,14 +5,16 @@ import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from elsp_cli.experiments.design.generator import Recipe
-from elsp_cli.experiments.design.methods import Method
 from elsp_cli.experiments.store.outcome import Answer, Outcome
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
 from elsp_cli.solvers.interface import Solver
+
+if TYPE_CHECKING:  # a worker starts sooner without it
+    from elsp_cli.experiments.design.methods import Method
 
 # Answers, each with the number of its job.
 Delivery = list[tuple[int, Answer]]
@@ -75,7 +77,7 @@ def method_versions(name: str, revision: int, origin: dict[str, str]) -> dict[st
     return {f"{name} {key}": str(value) for key, value in {"revision": revision, **origin}.items()}
 
 
-def portable_methods(methods: Iterable[Method]) -> dict[Method, PortableMethod]:
+def portable_methods(methods: Iterable["Method"]) -> dict["Method", PortableMethod]:
     pickles: dict[str, bytes] = {}
     portable = {}
     for method in methods:
