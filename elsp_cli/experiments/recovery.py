@@ -2,7 +2,6 @@
 
 import contextlib
 import logging
-from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
@@ -39,9 +38,9 @@ class Recovery:
             for method in design.methods
             if method.origin and method.solver is None
         }
-        self._adopted: Counter[str] = Counter()
+        self._adopted: dict[str, set[str]] = {}
         self._reader = JournalReader(folder, RESULTS)
-        entries = self._adopting(result_entries(self._reader), self._adopted)
+        entries = self._adopting(result_entries(self._reader))
         self.stored = Stored({each.key: each.outcome for each in entries}, read_bounds(folder))
         self._restored: list[ResultEntry] = []
         # The first release counted only rows, and rows that are alike share one result.
@@ -53,7 +52,7 @@ class Recovery:
     def entries(self) -> Iterator[ResultEntry]:
         """The journal as it is once mended."""
         stored = result_entries(JournalReader(self._folder, RESULTS))
-        return chain(self._adopting(stored, Counter()), self._restored)
+        return chain(self._adopting(stored), self._restored)
 
     def tell(self, fresh: bool) -> None:
         path, damaged = self._reader.path, self._reader.damaged
@@ -73,10 +72,10 @@ class Recovery:
             )
         if fresh:
             return
-        for name, count in self._adopted.items():
+        for name, keys in self._adopted.items():
             log.warning(
-                f"{path}: {count} result(s) of the plug-in {name!r} were stored with no note of "
-                "its source, and from now on count as those of the installed one. If it has been "
+                f"{path}: {len(keys)} result(s) of the plug-in {name!r} were stored with no note "
+                "of its source, and from now on count as those of the installed one. If it has been "
                 "edited since, solve them again with --fresh and --method"
             )
 
@@ -105,15 +104,13 @@ class Recovery:
             rewrite(self._folder, BOUNDS, kept)
         return forgotten
 
-    def _adopting(
-        self, entries: Iterator[ResultEntry], counts: Counter[str]
-    ) -> Iterator[ResultEntry]:
+    def _adopting(self, entries: Iterator[ResultEntry]) -> Iterator[ResultEntry]:
         """The first release kept no digest of a plug-in's source: its results get today's, once."""
         for entry in entries:
             if self._revisions_with_origin:
                 data, seed, revision, options, name = entry.key.split(" ", 4)
                 if with_origin := self._revisions_with_origin.get((name, revision)):
-                    counts[name] += 1
+                    self._adopted.setdefault(name, set()).add(entry.key)
                     entry = entry._replace(key=f"{data} {seed} {with_origin} {options} {name}")
             yield entry
 
@@ -128,7 +125,7 @@ class Recovery:
     def _restore_from_tables(self) -> None:
         rows = StoredRows(self._folder, self._manifest).entries()
         with contextlib.suppress(InputError):  # what cannot be read is solved again
-            for entry in self._adopting(rows, Counter() if self._adopted else self._adopted):
+            for entry in self._adopting(rows):
                 if entry.key not in self.stored.outcomes:
                     self.stored.outcomes[entry.key] = entry.outcome
                     self._restored.append(entry)

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from elsp_cli.bounds.revision import BOUND_REVISION
-from elsp_cli.experiments.store.folder import JOURNAL
+from elsp_cli.experiments.store.folder import BOUNDS_JOURNAL, JOURNAL, SCHEDULES_JOURNAL
 from elsp_cli.experiments.store.journal import Journal, JournalReader
 from elsp_cli.experiments.store.outcome import InstanceBounds, Outcome
 from elsp_cli.model.schedule import Lot, MachineSchedule, Schedule
 
 RESULTS = Journal(JOURNAL, ("key", "instance", "replication", "method", *Outcome._fields))
-BOUNDS = Journal("bounds.jsonl", ("data", "revision", *InstanceBounds._fields))
-SCHEDULES = Journal("schedules.jsonl", ("key", "machines"))
+BOUNDS = Journal(BOUNDS_JOURNAL, ("data", "revision", *InstanceBounds._fields))
+SCHEDULES = Journal(SCHEDULES_JOURNAL, ("key", "machines"))
 
 
 class ResultEntry(NamedTuple):

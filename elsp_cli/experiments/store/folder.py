@@ -18,9 +18,10 @@ from elsp_cli.support.replacing import replacing as replacing_file
 FORMAT = 1
 JOURNAL, PROGRESS, LOCK = "journal.jsonl", "progress.json", ".lock"
 RUNS, SUMMARY, EMI, MANIFEST = "runs.csv", "summary.csv", "emi.csv", "manifest.json"
+BOUNDS_JOURNAL, SCHEDULES_JOURNAL = "bounds.jsonl", "schedules.jsonl"
 TRACEBACKS, PREVIOUS = "tracebacks", "previous"
 TABLES = RUNS, SUMMARY, EMI, MANIFEST
-_OUR_NAMES = "|".join(map(re.escape, (JOURNAL, PROGRESS, *TABLES)))
+_OUR_NAMES = "|".join(map(re.escape, (JOURNAL, BOUNDS_JOURNAL, PROGRESS, *TABLES)))
 _DRAFT = re.compile(rf"\.({_OUR_NAMES}|[0-9a-f]{{12}}\.txt)(\.[0-9a-f]+)?\.part")
 # `is_held` takes the lock for an instant, which must not turn a run away.
 _PATIENCE_SECONDS = 0.25

@@ -17,6 +17,7 @@ from elsp_cli.model.errors import InputError
 from elsp_cli.support.replacing import sync_folder
 
 JOURNAL_FORMAT = 2
+_OPENING = b'{"journal": "elsp"'
 _SYNC_SECONDS = 1.0
 _BLOCK_BYTES = 1 << 16
 _CHECKSUM_BYTES = len('["01234567",')
@@ -39,7 +40,7 @@ class JournalReader:
     """Yields each sound line's fields. Afterwards, `damaged` counts the others."""
 
     def __init__(self, folder: Path, journal: Journal, start: int = 0) -> None:
-        self.path, self._header, self._start = folder / journal.name, journal.header.encode(), start
+        self.path, self._start = folder / journal.name, start
         self.format, self.damaged, self.torn = JOURNAL_FORMAT, 0, False
 
     def __iter__(self) -> Iterator[list[Any]]:
@@ -58,7 +59,7 @@ class JournalReader:
     def _read_header(self, file: IO[bytes]) -> int:
         """Returns where the entries begin."""
         line = file.readline(10_000)
-        if line != self._header and self._header.startswith(line.rstrip(b"\0")):
+        if not line.endswith(b"\n") and _OPENING.startswith(line.rstrip(b"\0")[: len(_OPENING)]):
             return 0  # torn while the journal was new
         try:
             header = json.loads(line)
