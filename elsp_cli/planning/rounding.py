@@ -43,8 +43,11 @@ def followed_by_wheel(line: Line, lead_in: Intended, turns: Ints, offset: float)
     """The wheel's lots may start early by the rounding delay, so that none has to be late."""
     wheel = line.wheel
     start = wheel.start_of(turns) + offset - line.rounding_delay
-    following = wheel.order[turns % len(wheel)], start, wheel.runs_out_after(turns) + offset
-    return Intended(*map(np.concatenate, zip(lead_in, following, strict=True)))
+    return Intended(
+        np.append(lead_in.order, wheel.order[turns % len(wheel)]),
+        np.append(lead_in.start, start),
+        np.append(lead_in.runs_out, wheel.runs_out_after(turns) + offset),
+    )
 
 
 def rounded(line: Line, intended: Intended, opening_cover: Floats) -> Rounded:

@@ -15,7 +15,6 @@ EXTRA = -1
 MOST_LOTS = 1000
 _MOST_ENTRIES = 300
 _LOTS_A_PRODUCT = 5
-_ROUNDS = 1, 2, 3, 5, 8, 13, 21
 
 
 @dataclass(frozen=True)
@@ -52,23 +51,22 @@ class Orders:
             yield self._joined([], entry)
             yield self._joined(self._by_due(self._due < self._first_starts(entry)), entry)
 
-    def with_rounds(self) -> Iterator[Order]:
+    def with_rounds(self, rounds: int) -> Iterator[Order]:
         """For low stock: rounds of short lots, each with more products than the one before."""
-        line = self._line
+        line, entry = self._line, self.entries[0]
         spare = max(1e-6, 1 - (line.demand / line.rate).sum())
         shortest_rotation = line.own_setup.time.sum() / spare
-        for rounds in _ROUNDS:
-            for entry in self.entries[: 2 if rounds == 1 else 1]:
-                needed = self._first_starts(entry) + self._time_to_catch_up(entry)
-                first = max(min(2 * shortest_rotation, needed.max()), 1e-3 * needed.max(), 1e-9)
-                reaches = np.geomspace(max(first, needed.max()), first, rounds)[::-1]
-                members = [self._due < np.minimum(needed, reach) for reach in reaches]
-                if sum(map(np.count_nonzero, members)) > MOST_LOTS:
-                    return
-                yield self._joined([p for due in members for p in self._by_due(due)], entry)
-                if self._line.changeovers:  # the wheel's order has the short changeovers
-                    urgent = [p for due in members for p in self._as_in_wheel(due)]
-                    yield self._joined(urgent, entry)
+        needed = self._first_starts(entry) + self._time_to_catch_up(entry)
+        last = max(needed.max(), 1e-9)
+        first = np.clip(2 * shortest_rotation, 1e-3 * last, last)
+        reaches = np.geomspace(last, first, rounds)[::-1]
+        members = [self._due < np.minimum(needed, reach) for reach in reaches]
+        if sum(map(np.count_nonzero, members)) <= MOST_LOTS:
+            yield self._joined([each for due in members for each in self._by_due(due)], entry)
+            if line.changeovers:  # the wheel's order has the short changeovers
+                yield self._joined(
+                    [each for due in members for each in self._as_in_wheel(due)], entry
+                )
 
     def longer(self, order: Order) -> Order:
         """With twice as many turns in which to catch up."""

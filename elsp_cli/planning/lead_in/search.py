@@ -18,7 +18,9 @@ from elsp_cli.planning.rounding import Rounded, followed_by_wheel, rounded
 # depend on the computer. In timings of HiGHS on 20 to 300 lots, 1,000 took about 0.2 s.
 _WORK_A_PROGRAMME = 15
 _ORDERING_WORK, _ROUNDING_WORK, _POLISHING_WORK = 4000, 1500, 800
-_FEWEST_ORDERS = 8  # tried while there is a fault, however long they are
+_ROUNDS, _ROUNDS_ALWAYS_TRIED, _CLEAR_GAIN = (1, 2, 3, 5, 8, 13, 21), 3, 0.95
+# Rounding is looked into where it has multiplied the faults by this.
+_ROUNDING_TO_BLAME = 1.2
 _NO_FAULT = 1e-6  # days
 # Each breach counts this share of a usual span more, so that a few beat many as large in all.
 _BREACH = 0.01
@@ -78,19 +80,30 @@ class _Search:
         self._work_left = effort * _ORDERING_WORK
         for order in self._orders.simple():
             self._improves([order], always=len(self._tried) < 2)
-        for order in self._orders.with_rounds():
-            if self.best.faults:
-                self._improves([order], always=len(self._tried) < _FEWEST_ORDERS)
+        self._add_rounds()
         if self.best.timing.faults > _NO_FAULT:
             self._try_caution()
         while self.best.faults and self._improves(self._repairs(self.best)):
             pass
-        self._work_left = effort * _ROUNDING_WORK
-        self._round_one_by_one(self.best)
+        if self.best.faults > _ROUNDING_TO_BLAME * self.best.timing.faults:
+            self._work_left = effort * _ROUNDING_WORK
+            self._round_one_by_one(self.best)
         self._work_left = effort * _POLISHING_WORK
         while self._improves(self._without_small_lots(self.best)):
             pass
         return self.best
+
+    def _add_rounds(self) -> None:
+        """Ever more rounds of short lots, for as long as they clearly lessen the faults."""
+        before = math.inf
+        for rounds in _ROUNDS:
+            if not self.best.faults or (self._work_left <= 0 and rounds > _ROUNDS_ALWAYS_TRIED):
+                return
+            tried = filter(None, map(self._consider, self._orders.with_rounds(rounds)))
+            faults = min((each.faults for each in tried), default=math.inf)
+            if faults > _CLEAR_GAIN * before and rounds >= _ROUNDS_ALWAYS_TRIED:
+                return
+            before = faults
 
     def _improves(self, orders: Iterable[Order], always: bool = False) -> bool:
         """Tries the orders until one is better, or the work is spent."""

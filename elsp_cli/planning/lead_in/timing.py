@@ -120,7 +120,8 @@ class _Model:
             span=values[self._size],
             quantity=values[self._size] * self._per_day,
             offset=values[self._offset].item(),
-            departure=self._money * sum(cost @ values[each] for cost, each in self._departures),
+            departure=self._money
+            * sum(float(cost @ values[each]) for cost, each in self._departures),
             behind=values[self._behind].sum(),
             faults=sum(weight * values[each].sum() for weight, each in self._faults),
         )

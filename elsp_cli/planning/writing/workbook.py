@@ -74,13 +74,13 @@ def _machines(sheet: Sheet, checked: CheckedPlan) -> None:
 
 def _costs(sheet: Sheet, checked: CheckedPlan) -> None:
     costs = checked.replay.costs
-    rows: list[list[Cell]] = [
-        ["Whole plan", _money(sum(costs.values()))],
-        *([f"  {part}", _money(cost)] for part, cost in costs.items() if cost),
-        ["A working day, plan", _money(checked.replay.cost_per_day)],
-        ["A working day, wheel", _money(checked.wheel_replay.cost)],
-    ]
-    sheet.table(("Cost", "Amount"), rows)
+    amounts = {
+        "Whole plan": sum(costs.values()),
+        **{f"  {part}": cost for part, cost in costs.items() if cost},
+        "A working day, plan": checked.replay.cost_per_day,
+        "A working day, wheel": checked.wheel_replay.cost,
+    }
+    sheet.table(("Cost", "Amount"), [(label, _money(cost)) for label, cost in amounts.items()])
 
 
 def _products(sheet: Sheet, checked: CheckedPlan) -> None:
