@@ -44,15 +44,6 @@ def as_json(result: Result, **further_keys: object) -> str:
         "warnings": result.warnings,
         "traceback": result.traceback,
         **further_keys,
-        "simpler": [
-            {
-                "options": dict(wheel.options),
-                "cost": wheel.replay.cost,
-                "lots": sum(len(product.lots) for product in wheel.replay.products),
-                "cycle_time": max(machine.cycle_time for machine in wheel.replay.machines),
-            }
-            for wheel in result.simpler
-        ],
         "products": [
             {
                 "product": product.product,
