@@ -7,10 +7,11 @@ import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from elsp_cli.bounds import limited_capacity
 from elsp_cli.bounds.lot_ranges import MARGIN, LotTables, longest_gaps, lot_tables, with_margin
-from elsp_cli.jit.arrays import Flags
+from elsp_cli.jit.arrays import Flags, Floats
 from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.limits import longest_spans, span_windows
@@ -26,6 +27,7 @@ def first_conflict(instance: Instance) -> str:
     return (
         _product_without_lots(instance, tables)
         or _forbidden_order(instance)
+        or _forbidden_on_own_machine(instance, tables)
         or _run_outlasts_stock(instance, tables)
     )
 
@@ -41,23 +43,28 @@ def in_words(items: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
 
 
-def tightest_limit(instance: Instance, machine: int, product: int) -> tuple[str, float]:
-    """The name of the limit that caps the product's span, and that span."""
-    spans = {name: table[machine, product] for name, table in longest_spans(instance).items()}
-    spans["cycle" if instance.cycle else "max_cycle"] = (
-        instance.cycle or instance.max_cycle or math.inf
-    )
-    name = min(spans, key=spans.__getitem__)
-    return name, float(spans[name])
+def tightest_limits(instance: Instance) -> tuple[NDArray[np.str_], Floats]:
+    """Machines × products: the name of the limit that caps the span, and that span."""
+    spans = longest_spans(instance)
+    cap = np.full_like(spans["max_lot"], instance.cycle or instance.max_cycle or math.inf)
+    spans["cycle" if instance.cycle else "max_cycle"] = cap
+    stacked = np.stack(list(spans.values()))
+    return np.array(list(spans))[stacked.argmin(axis=0)], stacked.min(axis=0)
 
 
 def _product_without_lots(instance: Instance, tables: LotTables) -> str:
     """A product whose own limits rule it out on each machine that is fast enough for it."""
     fast_enough = product_table(instance)["load"][: len(tables.products)] < BARRED
-    ruled_out = (tables.products["load"] >= BARRED).all(axis=0) & fast_enough.any(axis=0)
-    for product in np.flatnonzero(ruled_out)[:1]:
+    for product in np.flatnonzero(~tables.usable.any(axis=0))[:1]:
         machines = np.flatnonzero(fast_enough[:, product])
+        if not len(machines):
+            return (
+                f"product {instance.products[product]!r}: no machine keeps up with its demand "
+                "and with what spoils of its safety_stock"
+            )
         causes = [_why_no_lot(instance, tables, machine, product) for machine in machines[:3]]
+        if len(machines) == len(causes) > 1 and len(set(causes)) == 1:
+            return f"product {instance.products[product]!r}: {causes[0]}"
         if len(tables.products) > 1:
             causes = [
                 f"on machine {instance.machines[machine]!r}, {cause}"
@@ -70,7 +77,7 @@ def _product_without_lots(instance: Instance, tables: LotTables) -> str:
 
 
 def _why_no_lot(instance: Instance, tables: LotTables, machine: int, product: int) -> str:
-    limit, longest = tightest_limit(instance, machine, product)
+    limit, longest = (table[machine, product] for table in tightest_limits(instance))
     shortest = span_windows(instance).shortest[machine, product]
     record, limits = tables.products[machine, product], tables.ranges[machine, product]
     if longest == 0:
@@ -122,6 +129,26 @@ def _forbidden_order(instance: Instance) -> str:
     return f"forbidden changeovers: {'; '.join(causes)}"
 
 
+def _forbidden_on_own_machine(instance: Instance, tables: LotTables) -> str:
+    """The same, for the products that only one of the non-identical machines can make."""
+    if Feature.CHANGEOVERS not in instance.features or instance.identical_machines:
+        return ""
+    from scipy.sparse.csgraph import connected_components
+
+    for machine, tied in enumerate(tables.tied):
+        if len(tied) > 1:
+            usable = tables.usable[machine]
+            may_follow = np.isfinite(instance.changeovers(machine).time) & np.outer(usable, usable)
+            _, group = connected_components(may_follow, connection="strong")
+            for apart in tied[group[tied] != group[tied[0]]][:1]:
+                return (
+                    f"forbidden changeovers: {listed(instance.products, (tied[0], apart))} can be "
+                    f"made only on machine {instance.machines[machine]!r}, where no allowed "
+                    "changeovers lead both from one to the other and back"
+                )
+    return ""
+
+
 def _allowed_changeovers(instance: Instance) -> Flags:
     """Between two different products, on any machine."""
     count = len(instance.products)
@@ -140,16 +167,14 @@ def _run_outlasts_stock(instance: Instance, tables: LotTables) -> str:
     if len(instance.products) == 1 or (instance.identical_machines and len(instance.machines) > 1):
         return ""
     gaps = longest_gaps(with_margin(instance))
-    usable = tables.products["load"] < BARRED
-    for machine, products in enumerate(tables.products):
-        tied = np.flatnonzero(usable[machine] & (usable.sum(axis=0) == 1))
+    for machine, tied in enumerate(tables.tied):
         if len(tied) < 2:
             continue
-        setup = products["setup_time"][tied]
+        setup = tables.products["setup_time"][machine, tied]
         if Feature.CHANGEOVERS in instance.features:
             time = instance.changeovers(machine).time.copy()
             np.fill_diagonal(time, math.inf)
-            setup = time[usable[machine]].min(axis=0)[tied]
+            setup = time[tables.usable[machine]].min(axis=0)[tied]
         run = tables.ranges["shortest_run"][machine, tied] * (1 - MARGIN)
         longest, second = np.argsort(-(setup + run), kind="stable")[:2]
         blocker = np.where(np.arange(len(tied)) == longest, second, longest)

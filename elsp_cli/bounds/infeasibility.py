@@ -4,15 +4,13 @@ import math
 
 import numpy as np
 
-from elsp_cli.bounds.conflicts import first_conflict, in_words, listed, tightest_limit
+from elsp_cli.bounds.conflicts import first_conflict, in_words, listed, tightest_limits
 from elsp_cli.bounds.limited_capacity import limited_pooled_bound
 from elsp_cli.bounds.lot_ranges import LotTables, lot_tables
 from elsp_cli.jit.arrays import Ints
-from elsp_cli.model.features import CYCLE_LIMITS, LOT_LIMITS, Feature
+from elsp_cli.model.features import CYCLE_LIMITS, YAO_FEATURES, Feature
 from elsp_cli.model.instance import Instance
-from elsp_cli.model.lots import BARRED
 
-_LIMITS = LOT_LIMITS | CYCLE_LIMITS
 # The sets of machines that are tried for an overload of their own, smallest first.
 _MOST_GROUPS = 300
 
@@ -21,7 +19,8 @@ def infeasibility_reason(instance: Instance) -> str:
     """For an instance that is proved infeasible. It names the products and limits in conflict."""
     if reason := _overloaded_machines(instance) or _overloaded_plant(instance):
         return reason
-    if reason := _limits_in_conflict(instance):
+    plain = instance.features <= YAO_FEATURES and instance.identical_machines
+    if not plain and (reason := _limits_in_conflict(instance)):
         return reason
     summary = f"utilisation is {instance.utilization:.4g}"
     if instance.deteriorates:
@@ -70,26 +69,19 @@ def _limits_in_conflict(instance: Instance) -> str:
     tables = lot_tables(instance)
     if reason := first_conflict(instance) or _setups_do_not_fit(instance, tables):
         return reason
-    if instance.features.isdisjoint(_LIMITS):
-        if Feature.CHANGEOVERS not in instance.features or instance.deteriorates:
-            return ""
-        return (
-            f"overloaded: utilisation is {instance.utilization:.4g}, but every way of sharing out "
-            "the products overloads a machine or needs a forbidden changeover"
-        )
-    if not (limits := _limits_on(instance, tables, np.arange(len(instance.products)))):
+    limits = _limits_on(instance, tables, np.arange(len(instance.products)))
+    if not limits and Feature.CHANGEOVERS not in instance.features:
         return ""
-    way = "order" if len(instance.machines) == 1 else "way of sharing out and ordering"
-    decay = ", and for replacing what decays," if instance.deteriorates else ""
-    return f"no {way} of the lots leaves time for the setups{decay} within {limits}"
+    lots = "the lots" if len(instance.machines) == 1 else "the lots, however they are shared out,"
+    needs = "the setups and for replacing what decays" if instance.deteriorates else "the setups"
+    within = f"under {limits}" if limits else f"at a utilisation of {instance.utilization:.4g}"
+    return f"no allowed order of {lots} leaves time for {needs} {within}"
 
 
 def _setups_do_not_fit(instance: Instance, tables: LotTables) -> str:
     """Even the fewest lots that the limits allow, each with its least setup, take too long."""
-    usable = tables.products["load"] < BARRED
     machines = len(instance.machines) if instance.identical_machines else 1
-    for machine in range(len(usable)):
-        tied = np.flatnonzero(usable[machine] & (usable.sum(axis=0) == 1))
+    for machine, tied in enumerate(tables.tied):
         products, ranges = tables.products[machine, tied], tables.ranges[machine, tied]
         bound, _ = limited_pooled_bound(products, ranges, tables.cycle, float(machines))
         if bound < math.inf:
@@ -97,13 +89,18 @@ def _setups_do_not_fit(instance: Instance, tables: LotTables) -> str:
         setups = (products["setup_time"] / ranges["longest"]).sum() / machines
         load = products["load"].sum() / machines
         where = "" if instance.identical_machines else f" on machine {instance.machines[machine]!r}"
-        decay = ", before replacing what decays" if instance.deteriorates else ""
         if load < 1 and (limits := _limits_on(instance, tables, tied)):
+            if setups + load < 1:
+                return (
+                    f"setups and replacing what decays do not fit{where}: under {limits} they take "
+                    f"more than the {1 - load:.2%} of the time that production leaves"
+                )
             return (
                 f"setups do not fit{where}: under {limits} they take at least {setups:.2%} of the "
-                f"time, and production leaves {1 - load:.2%}{decay}"
+                f"time, and production leaves {1 - load:.2%}"
             )
         if where:
+            decay = " before spoilage" if instance.deteriorates else ""
             return (
                 f"overloaded: {listed(instance.products, tied)} can be made only{where}, "
                 f"whose utilisation is then {load:.4g}{decay}"
@@ -115,12 +112,13 @@ def _limits_on(instance: Instance, tables: LotTables, products: Ints) -> str:
     """The limits on these products, starting with those that force the most setup time."""
     machine = tables.products["load"][:, products].argmin(axis=0)
     ranges = tables.ranges[machine, products]
-    forced = tables.products["setup_time"][machine, products] / ranges["longest"]
+    with np.errstate(all="ignore"):
+        forced = tables.products["setup_time"][machine, products] / ranges["longest"]
+    tightest = tightest_limits(instance)[0][machine, products]
     by_limit: dict[str, list[int]] = {}
-    for place in np.argsort(-forced, kind="stable")[:200]:
-        limit, span = tightest_limit(instance, machine[place], products[place])
-        if span < math.inf:
-            by_limit.setdefault(limit, []).append(products[place])
+    for place in np.argsort(-forced, kind="stable"):
+        if ranges["longest"][place] < math.inf:
+            by_limit.setdefault(str(tightest[place]), []).append(products[place])
         if ranges["shortest_run"][place] > 0:
             by_limit.setdefault("min_lot", []).append(products[place])
     return in_words(

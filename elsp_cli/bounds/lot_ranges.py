@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elsp_cli.jit.arrays import Floats, Records
+from elsp_cli.jit.arrays import Flags, Floats, Ints, Records
 from elsp_cli.model.features import Feature
 from elsp_cli.model.fields import LARGEST, SMALLEST
 from elsp_cli.model.instance import Instance
@@ -41,6 +41,16 @@ class LotTables(NamedTuple):
     products: Records
     ranges: Records
     cycle: float
+
+    @property
+    def usable(self) -> Flags:
+        return self.products["load"] < BARRED
+
+    @property
+    def tied(self) -> list[Ints]:
+        """For each row, the products that no other row can make."""
+        usable = self.usable
+        return [np.flatnonzero(row) for row in usable & (usable.sum(axis=0) == 1)]
 
 
 def lot_tables(instance: Instance) -> LotTables:

@@ -59,6 +59,33 @@ def test_independent_cost_with_decay_matches_the_textbook_formula():
     assert bounds(instance).independent_cost == pytest.approx(sum(map(least, range(10))), rel=1e-8)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_bound_with_decay_at_a_binding_price_matches_a_general_optimiser(seed):
+    instance = draw(seed, 5, utilization=0.92, decay=0.002).replace(setup_cost=5.0)
+    products = np.arange(5)
+
+    def cost(logs):
+        return (
+            independent.lot_with_decay(instance, products, np.exp(logs))[1] / np.exp(logs)
+        ).sum()
+
+    def idle(logs):
+        runs, _ = independent.lot_with_decay(instance, products, np.exp(logs))
+        return 1 - ((instance.setup_time[:, 0] + runs) / np.exp(logs)).sum()
+
+    found = minimize(
+        cost,
+        np.full(5, 3.0),
+        bounds=[(0, 7)] * 5,
+        method="SLSQP",
+        constraints={"type": "ineq", "fun": idle},
+        options={"ftol": 1e-11, "maxiter": 500},
+    )
+    known = bounds(instance)
+    assert known.capacity_bound > 1.2 * known.independent_cost
+    assert known.capacity_bound == pytest.approx(found.fun, rel=1e-6)
+
+
 def blocked(seed):
     """One product with long runs, and two that would like to run often."""
     rng = np.random.default_rng(seed)

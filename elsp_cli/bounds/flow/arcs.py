@@ -16,7 +16,7 @@ _LEAST_SAVING = 1e-4
 
 
 def holds_every_arc(network: Network) -> bool:
-    return np.count_nonzero(network.usable) <= _FEW
+    return int(np.count_nonzero(network.usable)) <= _FEW
 
 
 def first_arcs(network: Network) -> Flags:
@@ -25,7 +25,7 @@ def first_arcs(network: Network) -> Flags:
         return network.usable.copy()
     itself = np.eye(network.products, dtype=bool)
     arcs = network.usable & (itself | np.roll(itself, 1, axis=1))
-    size = sum(table / (table.mean() or 1.0) for table in (network.cost, network.time))
+    size = network.cost / (network.cost.mean() or 1.0) + network.time / (network.time.mean() or 1.0)
     for kind, usable in enumerate(network.usable):
         dearness = np.where(usable, size[kind] - size[kind].max() - 1, 0.0)
         arcs[kind] |= _cheapest(np.where(itself, 0.0, dearness), _FIRST_MATCHINGS)

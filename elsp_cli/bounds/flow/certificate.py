@@ -12,7 +12,7 @@ import numpy as np
 from elsp_cli.bounds.flow.network import Network
 from elsp_cli.bounds.flow.relaxation import Contents, Multipliers, least_visits
 from elsp_cli.bounds.lot_ranges import MARGIN
-from elsp_cli.jit.arrays import Floats
+from elsp_cli.jit.arrays import Floats, Ints
 
 # Multipliers under which a round trip of changeovers pays are shrunk by these factors in turn.
 _SHRINKING = 1.0, 1 - 1e-5, 1 - 1e-3, 0.98, 0.9, 0.6, 0.0
@@ -39,14 +39,18 @@ def arc_prices(
 ) -> Floats:
     """Kind × from × to: a changeover's cost and time, less the worth of the visits it makes."""
     members, count = contents.sets.astype(float), len(contents.sets)
-    rate = np.bincount(multipliers.wait_set, multipliers.wait_rate, count)
-    visit = np.bincount(multipliers.wait_set, multipliers.wait_offset, count)
+    rate = _sums(multipliers.wait_set, multipliers.wait_rate, count)
+    visit = _sums(multipliers.wait_set, multipliers.wait_offset, count)
     visit = visit + multipliers.least_visits
     inside = (members.T * rate) @ members
     entering = ((1 - members).T * visit) @ members
     time_price = np.maximum(_time_prices(network, contents, multipliers)[:, None, None] - inside, 0)
     prices = cost_weight * network.cost + time_price * network.time - entering
     return np.where(network.usable, prices, math.inf)
+
+
+def _sums(places: Ints, values: Floats, count: int) -> Floats:
+    return np.bincount(places, values, count).astype(float)
 
 
 def _home_prices(contents: Contents, multipliers: Multipliers) -> Floats:
@@ -88,17 +92,15 @@ def _lagrangian(
     area_price = cost_weight * network.area_cost + run_price * network.area_time
     # Chords and tangents may not take more than the price of the area, or any stock would pay.
     on_stock = (rows["area"] > 0) & (rows["lots"] > 0)
-    taken = np.bincount(
-        rows["node"], np.where(on_stock, multipliers.lot_rows * rows["area"], 0), nodes
-    )
+    taken = _sums(rows["node"], np.where(on_stock, multipliers.lot_rows * rows["area"], 0), nodes)
     kept = np.divide(area_price, taken, out=np.ones(nodes), where=taken > area_price)
     weights = multipliers.lot_rows * np.where(on_stock, kept[rows["node"]], 1.0)
     area_price = np.maximum(area_price - taken, 0.0)
-    area_price -= np.bincount(rows["node"], np.where(on_stock, 0, weights * rows["area"]), nodes)
+    area_price -= _sums(rows["node"], np.where(on_stock, 0, weights * rows["area"]), nodes)
     lot_price = _lot_prices(
         network,
         arc_prices(network, contents, multipliers, cost_weight),
-        -np.bincount(rows["node"], weights * rows["lots"], nodes),
+        -_sums(rows["node"], weights * rows["lots"], nodes),
         multipliers.potential,
     )
     if lot_price is None:
@@ -108,7 +110,7 @@ def _lagrangian(
     on_node[network.machine, network.product] = (
         cost_weight * network.ranges["fixed_cost"]
         + run_price * load
-        - np.bincount(rows["node"], weights * rows["constant"], nodes)
+        - _sums(rows["node"], weights * rows["constant"], nodes)
         + (1 - load) * _least_gap_prices(network, multipliers, lot_price, area_price)
     )
     terms = np.concatenate(

@@ -1,7 +1,7 @@
 """A conic programme, built in blocks of rows and solved by Clarabel."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -94,8 +94,13 @@ class ConicProgram:
             + [clarabel.SecondOrderConeT(3)] * (second_order // 3),
             _settings(),
         )
-        solver.set_termination_callback(lambda _: bool(should_stop()))
+        raised: list[BaseException] = []
+        watch = _watch(should_stop, raised)
+        next(watch)
+        solver.set_termination_callback(watch.send)
         found = solver.solve()
+        if raised:
+            raise raised[0]
         infeasible = found.status in (
             clarabel.SolverStatus.PrimalInfeasible,
             clarabel.SolverStatus.AlmostPrimalInfeasible,
@@ -110,6 +115,22 @@ class ConicProgram:
         self._constants.append(np.full(count, constant, dtype=float))
         self._cones.append(np.full(count, cone))
         return first + np.arange(count)
+
+
+def _watch(
+    should_stop: Callable[[], bool], raised: list[BaseException]
+) -> Generator[bool, object, None]:
+    """Answers Clarabel at each iteration, and keeps any exception, which Clarabel would drop.
+
+    A function would not do: it meets a waiting Ctrl-C before it has entered its `try`.
+    """
+    try:
+        yield False
+        while True:
+            yield bool(should_stop())
+    except (Exception, KeyboardInterrupt, SystemExit) as error:
+        raised.append(error)
+        yield True
 
 
 def _settings() -> Any:

@@ -23,11 +23,11 @@ _Row = tuple[float, float, float]
 
 
 def lot_rows(network: Network, expected_spans: Floats) -> Records:
-    made_at_will = network.free_arcs.any(axis=0)
+    made_at_will = set(np.nonzero(network.free_arcs)[1])
     rows = [
         (node, *row)
         for node, (record, limits) in enumerate(zip(network.records, network.ranges, strict=True))
-        if not made_at_will[network.product[node]]
+        if network.product[node] not in made_at_will
         for row in (
             *_limit_rows(record, limits, network.area_time[node]),
             *_stock_rows(record, float(expected_spans[node]), network.cycle),

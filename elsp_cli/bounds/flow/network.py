@@ -10,7 +10,6 @@ from scipy.sparse.csgraph import connected_components
 from elsp_cli.bounds.lot_ranges import lot_tables
 from elsp_cli.jit.arrays import Flags, Floats, Ints, Records
 from elsp_cli.model.instance import Instance
-from elsp_cli.model.lots import BARRED
 
 # A changeover is all but free below this cost and time, in the network's units.
 NEGLIGIBLE = 1e-6
@@ -88,8 +87,8 @@ class Network:
 
 def network_of(instance: Instance) -> Network | None:
     """None where a product has no machine that keeps its limits."""
-    products, ranges, cycle = lot_tables(instance)
-    fits = products["load"] < BARRED
+    tables = lot_tables(instance)
+    (products, ranges, cycle), fits = tables, tables.usable
     if not fits.any(axis=0).all():
         return None
     machine, product = np.nonzero(fits)

@@ -85,7 +85,8 @@ def _revised(
         return replace(contents, arcs=contents.arcs | paying) if paying.any() else None
     paying = paying_arcs(reduced, contents.arcs)
     least_gain = _LEAST_GAIN * 2 * float(flow.area @ network.product_area_cost)
-    sets, chains, gain = contents.sets, [], 0.0
+    chains: list[Chain] = []
+    sets, gain = contents.sets, 0.0
     if adds_sets:
         sets = np.vstack([sets, _new_sets(network, contents, flow)])
         chains, gain = _new_chains(network, contents, flow, sets)

@@ -19,4 +19,4 @@ def is_worthwhile(instance: Instance) -> bool:
     if instance.identical_machines:
         return True
     entries = len(instance.products) ** 2 * len(instance.machines)
-    return np.count_nonzero(instance.allowed) <= _MOST_NODES and entries <= _MOST_ENTRIES
+    return int(np.count_nonzero(instance.allowed)) <= _MOST_NODES and entries <= _MOST_ENTRIES
