@@ -110,7 +110,7 @@ class Converter:
     def explain(self, field: str, unit: Unit) -> str:
         time = unit.time
         if field in fields.WORKING_HOURS:
-            return f"per {time}" if time == "week" else ""
+            return f"per {time}" if time else ""
         form = self._form(field, unit)
         if time is None:
             if field not in (*fields.PER_TIME, *fields.DURATIONS, "shelf_life"):

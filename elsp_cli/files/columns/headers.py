@@ -9,7 +9,14 @@ from dataclasses import dataclass, replace
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import Cell, cell_text, column_index, column_letters
 from elsp_cli.files.columns.remedies import ReadingError, Setting
-from elsp_cli.files.columns.units import ADJECTIVES, CURRENCIES, MEASURES, TIMES
+from elsp_cli.files.columns.units import (
+    ADJECTIVES,
+    CURRENCIES,
+    MEASURES,
+    TIMES,
+    is_small_change,
+    may_scale,
+)
 from elsp_cli.files.columns.vocabulary import (
     CLOSE,
     ENGLISH,
@@ -79,6 +86,7 @@ class Headers:
                 raise ReadingError(Setting("columns"), f": unknown field {field!r}; {hint}")
         self.chosen = {field: str(header) for field, header in chosen.items()}
         self.ignored = {plain(str(name)) for name in ignored}
+        self.fields_met: set[str] = set()
 
     def ignores(self, name: str) -> bool:
         """`name` is a field, a sheet, or a header, which may be given without its unit."""
@@ -115,6 +123,7 @@ class Headers:
         usual = usual_column(header)
         if usual is None or usual.field not in fields.COLUMNS:
             return []
+        self.fields_met.add(usual.field)
         # Another sheet may name its products under a usual header.
         overruled = usual.field in self.chosen and usual.field != "product"
         return [] if overruled or self.ignores(usual.field) or self.ignores(header) else [usual]
@@ -204,14 +213,21 @@ def _named(header: str, name: Words, rest: Words, in_brackets: Words) -> Column 
     field, tier = known
     if moved and moved[0] in TIMES and field in fields.PER_TIME and "time" not in name:
         moved = "per", *moved
-    if field == "hours_per_day":
-        moved = *moved, *(word for word in name if word in ("weekly", "week", "wk"))
+    if field == "hours_per_day":  # its period is part of its name
+        moved = *moved, *(word for word in name if word in ADJECTIVES or word in TIMES)
     unit = *moved, CLOSE, *rest, *in_brackets
-    has_unit = any(word in TIMES or word in ADJECTIVES or word in CURRENCIES for word in unit)
-    if field != "product" and field not in fields.NUMBERS and (has_unit or "%" in unit):
+    has_time = any(word in TIMES or word in ADJECTIVES for word in unit)
+    has_money = any(word in CURRENCIES for word in unit)
+    if field not in ("product", *fields.NUMBERS) and (has_time or has_money or "%" in unit):
         return None
-    if field == "cleanup_time" and any(word in CURRENCIES for word in unit):
+    if field == "cleanup_time" and has_money:
         field = "cleanup_cost"
+    # "Purge (kg)" is no time, and "Shifts per week" are not a day's.
+    is_untimed = field == "cleanup_time" and not has_time and "time" not in name
+    if is_untimed or (
+        field == "shifts_per_day" and has_time and "day" not in unit and "daily" not in unit
+    ):
+        return None
     if any(MEASURES.get(word) not in (None, "unit", "piece", "bottle", "can") for word in rest[:1]):
         tier += LOOSE
     return Column(field, header, unit, tier, name)
@@ -236,15 +252,19 @@ def _lookup_loosely(name: Words) -> tuple[str, int] | None:
 
 def _without_period(name: Words) -> tuple[Words, Words]:
     """ "Max days of cover" as "max of cover" and "days"."""
-    for place, word in enumerate(name):
-        if word in ADJECTIVES or (word in TIMES and len(word) > 1 and word != "min"):
-            start = place - 1 if name[place - 1 : place] == ("per",) else place
-            return (*name[:start], *name[place + 1 :]), name[start : place + 1]
-    return name, ()
+    places = [
+        place
+        for place, word in enumerate(name)
+        if word in ADJECTIVES or (word in TIMES and len(word) > 1 and word != "min")
+    ]
+    places += [place - 1 for place in places if name[place - 1 : place] == ("per",)]
+    rest = tuple(word for place, word in enumerate(name) if place not in places)
+    return rest, tuple(name[place] for place in sorted(places))
 
 
 def _rate_by_unit(header: str, name: Words, in_brackets: Words) -> Column | None:
     """A header that is only a unit: "Units per hour", or "Seconds per piece"."""
+    name = name[1:] if name[:1] in (("std",), ("standard",), ("machine",), ("run",)) else name
     if len(name) < 2 or len(name) > 3 or name[-2] != "per":
         return None
     above, below = name[0], name[-1]
@@ -257,10 +277,10 @@ def _rate_by_unit(header: str, name: Words, in_brackets: Words) -> Column | None
 
 
 def _begins_unit(word: str) -> bool:
-    is_word = len(word) > 1 and (word in TIMES or word in ("000", "thousand"))
-    return (
-        word == "per" or word in ADJECTIVES or is_word or (word in CURRENCIES and word not in "pc")
-    )
+    is_money = word in CURRENCIES and not is_small_change(CURRENCIES[word])
+    is_scale = word == "000" or (may_scale(word) and word.isalpha())
+    is_word = len(word) > 1 and (word in TIMES or is_scale)
+    return word == "per" or word in ADJECTIVES or is_word or is_money
 
 
 def _is_unit(words: Words) -> bool:
@@ -268,7 +288,7 @@ def _is_unit(words: Words) -> bool:
     for word in words:
         if word in ("per", "in"):
             return True
-        is_money = word in CURRENCIES and CURRENCIES[word] not in ("pence", "cents")
+        is_money = word in CURRENCIES and not is_small_change(CURRENCIES[word])
         if not (word in TIMES or word in ADJECTIVES or word in MEASURES or is_money or word == "%"):
             return False
     return True

@@ -58,7 +58,7 @@ _DURATION_WORDS = listed("lists", "durations")
 _RUN_WORDS = listed("lists", "run_lengths")
 _COVER_WORDS = listed("lists", "covers")
 _DAYS_OF_COVER = listed("lists", "days_of_cover")
-_RATE_WORDS = {"rate", "speed", "output", "throughput", "capacity", "production"}
+_RATE_WORDS = {"rate", "speed", "output", "throughput"}
 _UNDER_A_DAY = "second", "minute", "hour"
 _NOT_COUNTED = (
     *fields.DURATIONS,
@@ -89,7 +89,7 @@ def parse_unit(field: str, words: Words, name: Words = ()) -> Unit:
     for word, following in pairwise([*words, ""]):
         counted = MEASURES.get(following) in ("unit", "piece", *_SINGLE_PIECES)
         millions = word in ("m", "mm") and (counted or following in CURRENCIES)
-        if millions or _SCALE.fullmatch(word) or _MULTIPLE.fullmatch(word):
+        if millions or may_scale(word):
             raise InputError(f"has {word!r} in its unit, which may scale the numbers")
     percent = "%" in words or "percent" in words
     if percent and field not in ("deterioration_rate", "efficiency"):
@@ -117,6 +117,10 @@ def require_one_kind(kinds: Mapping[str, str | None]) -> None:
         if not (_includes(*pair) or _includes(*reversed(pair))):
             both = " and ".join(f"{kind} in {places[kind]!r}" for kind in pair)
             raise InputError(f"mixed units: {both}; convert them to one")
+
+
+def may_scale(word: str) -> bool:
+    return bool(_SCALE.fullmatch(word) or _MULTIPLE.fullmatch(word))
 
 
 def is_small_change(currency: str | None) -> bool:
@@ -169,8 +173,8 @@ def _time(field: str, phrases: Sequence[list[str]], time_per_piece: bool) -> str
     times = {TIMES[word] for word in (*above, *below) if word in TIMES}
     if field == "hours_per_day":
         times.discard("hour")
-        if times - {"day", "week"}:
-            raise InputError("is neither hours per day nor hours per week")
+        if times & {"second", "minute"}:
+            raise InputError("is not in hours")
     if len(times) > 1:
         raise InputError(f"names two units of time, {' and '.join(sorted(times))}")
     odd: list[str] = []
@@ -238,5 +242,5 @@ def _currency(field: str, phrases: Sequence[list[str]]) -> str | None:
     known += ["£" for word in above if word in ("pound", "pounds")]
     # Where a currency would stand, an unknown word is one.
     placed = [p[p.index("per") - 1] for p in phrases if "per" in p[1:] and p[0] != "per"]
-    placed += [phrase[0] for phrase in phrases if len(phrase) == 1 and len(phrase[0]) <= 3]
+    placed += [phrase[0] for phrase in phrases if len(phrase) == 1 and len(phrase[0]) in (2, 3)]
     return next(iter([*known, *filter(_is_unknown, placed)]), None)

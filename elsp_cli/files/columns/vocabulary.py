@@ -26,6 +26,7 @@ _SHORTHANDS = [
         (r"\bp\.\s?a\b|/\s*a\b", " per year "),
         (r"\b[bpu]ph\b", " per hour "),
         (r"((?<![\d.,])1\s*)?/|\ban? (?=hour|day|week|month|year)", " per "),
+        (r",\s*(?=per )", CLOSE + OPEN),
         (r"[\[【]", OPEN),
         (r"[\]】]", CLOSE),
     )

@@ -26,9 +26,7 @@ _MAY_BE_TOTAL = re.compile(r"tota|s[uo]m|gesamt|[计計]", re.IGNORECASE)
 _Row = tuple[int, list[Cell]]
 
 
-def read_table(
-    layout: Layout, wanted: set[str], decimal: str | None, account: Account, for_plan: bool
-) -> Table:
+def read_table(layout: Layout, wanted: set[str], decimal: str | None, account: Account) -> Table:
     """The `wanted` fields of a sheet, with one row for each machine that a cell lists."""
     sheet = layout.sheet
     with located(sheet.origin):
@@ -38,7 +36,7 @@ def read_table(
         def cells_of(index: int) -> list[Cell]:
             return [row[index] if index < len(row) else "" for _, row in body]
 
-        columns, periods, is_mean = choose_columns(layout, wanted, cells_of, account, for_plan)
+        columns, periods, is_mean = choose_columns(layout, wanted, cells_of, account)
         if not columns:
             return Table(sheet.origin, {})
         period_indices = periods.indices if periods else []

@@ -1,9 +1,9 @@
 """Which columns are read, where several could be one field or one is not what it seems."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import NamedTuple
 
 from elsp_cli.files.columns import fields
@@ -16,9 +16,11 @@ from elsp_cli.files.columns.units import ADJECTIVES, TIMES
 from elsp_cli.files.columns.vocabulary import CLOSE
 from elsp_cli.files.tables.account import Account
 from elsp_cli.files.tables.layout import Layout, PeriodColumns
+from elsp_cli.files.tables.machine_lists import numbers_the_rows
 
 CellsOf = Callable[[int], list[Cell]]
 _EITHER_WILL_DO = "product", *fields.LABELS, "alternative_machine"
+_AMOUNT = re.compile(r"\D{0,4}\d(?!\d*[-/.]\d+[-/.]\d{1,2}\b|\d?[-/.]\d\d?[-/.]\d{4})")
 _PERIODS_IN_A_YEAR = {4: "quarter", 12: "month", 52: "week", 53: "week"}
 
 
@@ -30,24 +32,13 @@ class Choice(NamedTuple):
     demand_is_mean: bool
 
 
-def choose_columns(
-    layout: Layout, wanted: set[str], cells_of: CellsOf, account: Account, for_plan: bool
-) -> Choice:
+def choose_columns(layout: Layout, wanted: set[str], cells_of: CellsOf, account: Account) -> Choice:
     """One column for each `wanted` field that the sheet has, with the product's first."""
     found: dict[str, list[Column]] = {"product": []}
     for column in layout.columns:
         if column.field in wanted and _is_what_it_seems(column, layout, cells_of, account):
             found.setdefault(column.field, []).append(column)
-    columns = {
-        field: _best(candidates, field in fields.FOR_DATED_PLANS and not for_plan)
-        for field, candidates in found.items()
-        if candidates
-    }
-    if "description" in wanted and "description" not in columns:
-        spare = [c for c in found["product"] if c is not columns["product"]]
-        for column in spare:
-            if {"name", "description", "designation"}.intersection(column.name):
-                columns["description"] = replace(column, field="description")
+    columns = {field: _best(candidates) for field, candidates in found.items() if candidates}
     periods = _best_periods(layout.periods, "demand_rate" in columns)
     if periods is None or "demand_rate" not in wanted:
         return Choice(columns, None, False)
@@ -65,7 +56,15 @@ def _is_what_it_seems(column: Column, layout: Layout, cells_of: CellsOf, account
     filled = [cell for cell in cells if cell not in BLANKS or cell is NO_VALUE]
     if not filled or (column.field == "unit_of_measure" and any(map(is_number, filled))):
         return False
-    if column.field == "machine" and "product" in layout.fields and _numbers_rows(column, filled):
+    # A date under "Best before" is no shelf life.
+    is_text = not any(cell is NO_VALUE or _AMOUNT.match(cell_text(cell)) for cell in filled)
+    if column.field in fields.NUMBERS and is_text and column.header != column.field:
+        return False
+    if (
+        column.field == "machine"
+        and "product" in layout.fields
+        and numbers_the_rows(column.header, filled)
+    ):
         account.notice(
             f"column {column.header!r} only numbers the rows; if it names machines, give ",
             Setting("columns", column.header, "machine"),
@@ -73,15 +72,6 @@ def _is_what_it_seems(column: Column, layout: Layout, cells_of: CellsOf, account
         )
         return False
     return not _is_in_another_table(column, layout, cells_of)
-
-
-def _numbers_rows(column: Column, cells: Sequence[Cell]) -> bool:
-    texts = [cell_text(cell).removesuffix(".") for cell in cells]
-    if column.name[:1] != ("line",) or len(texts) < 2 or not all(map(str.isdecimal, texts)):
-        return False
-    steps = {int(later) - int(earlier) for earlier, later in pairwise(texts)}
-    # Rows may have been sorted or deleted since they were numbered.
-    return (len(steps) == 1 and min(steps) > 0) or len(set(texts)) == len(texts) > 4
 
 
 def _is_in_another_table(column: Column, layout: Layout, cells_of: CellsOf) -> bool:
@@ -96,10 +86,10 @@ def _is_in_another_table(column: Column, layout: Layout, cells_of: CellsOf) -> b
     return any((cell == "") != (first == "") for cell, first in pairs)
 
 
-def _best(candidates: list[Column], any_will_do: bool) -> Column:
+def _best(candidates: list[Column]) -> Column:
     first, *others = sorted(candidates, key=lambda column: column.tier)
     rival = others[0] if others and others[0].tier == first.tier else None
-    if rival is None or any_will_do:
+    if rival is None:
         return first
     same = rival.header == first.header
     # Either of two columns of names will do, but numbers are never picked by luck.
@@ -120,7 +110,7 @@ def _best_periods(groups: Sequence[PeriodColumns], optional: bool) -> PeriodColu
     first, *others = sorted(groups, key=lambda group: (group.demand.tier, -len(group.indices)))
     for rival in others:
         if (rival.demand.tier, rival.length) == (first.demand.tier, first.length) and not optional:
-            _best([first.demand, rival.demand], any_will_do=False)
+            _best([first.demand, rival.demand])
     return first
 
 

@@ -29,11 +29,9 @@ class Gathering:
         reading: Reading,
         headers: Headers,
         account: Account,
-        for_plan: bool,
     ) -> None:
         """`to_join` holds the sheets of each file that the user asked to join."""
         self._reading, self._headers, self._account = reading, headers, account
-        self._for_plan = for_plan
         layouts = [find_layout(sheet, headers) for sheet in sheets]
         main = self._main_layout(layouts)
         self.unread = [layout for layout in layouts if layout is not main]
@@ -104,7 +102,7 @@ class Gathering:
         return table
 
     def _table(self, layout: Layout, wanted: set[str]) -> Table:
-        return read_table(layout, wanted, self._reading.decimal, self._account, self._for_plan)
+        return read_table(layout, wanted, self._reading.decimal, self._account)
 
     def _one_holding_cost(self, found: set[str]) -> set[str]:
         from_unit_cost = self._reading.holding_rate is not None or "holding_cost" not in found

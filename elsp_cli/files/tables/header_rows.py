@@ -61,6 +61,14 @@ class HeaderRows:
     def _meaning(self, label: str) -> Column | None:
         return next(iter(self._headers.meanings(label)), None) if label else None
 
+    def _together(self, top: str, low: str) -> Column | None:
+        """What the two mean as one header, unless the second only passes for the first's unit."""
+        heading, alone = self._meaning(top), self._meaning(low)
+        both = self._meaning(f"{top} {low}")
+        if both and heading and both.name == heading.name and alone and alone.name:
+            return both if alone.field in (both.field, *fields.LABELS) else None
+        return both
+
     def _heads_groups(self, row: int) -> bool:
         """As opposed to a title, or to settings above the table."""
         cells = self._sheet.rows[row]
@@ -71,7 +79,7 @@ class HeaderRows:
         return bool(filled) and not is_title and not numbers
 
     def _under_heading(self, top: str, low: str, guessed: bool, taken: set[str]) -> str:
-        alone, both = self._meaning(low), self._meaning(f"{top} {low}")
+        alone, both = self._meaning(low), self._together(top, low)
         if not low or (alone and alone.chosen and not _gives_period(top, alone)):
             return low or top
         if period_in(low) and not alone:
@@ -93,7 +101,9 @@ class HeaderRows:
         below = [cell_text(self._sheet.cell(row, place)) for place in range(self._width)]
         known = self._headers.columns(self._typed())
         is_named = any(below[column.index] for column in known if column.field == "product")
-        periods = [low for low in below if period_in(low) and not (is_named and is_number(low))]
+        periods = [low for low in below if period_in(low)]
+        if is_named or not _counts_up(periods):
+            periods = [low for low in periods if not is_number(low)]
         numbers = [low for low in below if is_number(low) and not (low in periods or _is_year(low))]
         under_numbers = [below[column.index] for column in known if column.field in fields.NUMBERS]
         if numbers or (any(map(is_number, under_numbers)) and not _counts_up(periods)):
@@ -109,7 +119,12 @@ class HeaderRows:
             MEASURES.keys() & words_of(low) for low in under_numbers
         )
         adds_fields = self._headers.count_fields(labels) > self._headers.count_fields(self._typed())
-        if not (has_units or has_measures or adds_fields or (len(periods) > 1 and not is_named)):
+        splits_a_heading = not is_named and any(
+            below[place - 1] and below[place] and self.labels[place - 1] == self.labels[place] != ""
+            for place in range(1, self._width)
+        )
+        names_periods = len(periods) > 1 and not is_named
+        if not (has_units or has_measures or adds_fields or splits_a_heading or names_periods):
             return False
         self.labels, self._guessed, self.last = labels, set(), row
         return True
@@ -123,7 +138,7 @@ class HeaderRows:
         if heading and heading.field in fields.NAMES and not alone:
             return low if guessed else top
         if not period_in(low):
-            both = None if heading and heading.chosen else self._meaning(f"{top} {low}")
+            both = None if heading and heading.chosen else self._together(top, low)
             if both and not (heading and heading.field == both.field):
                 return f"{top} {low}"
             if not both and alone and alone.name and not (heading and alone.field in fields.LABELS):

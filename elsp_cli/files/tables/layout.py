@@ -20,6 +20,7 @@ from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.tables.header_rows import HeaderRows
 
 _CHANGEOVER_WORDS = listed("lists", "changeover_words")
+_DESCRIPTIONS = frozenset({"name", "description", "designation"})
 _TOTALS = listed("lists", "totals")
 # Months with no header above them are demand only where nothing else is.
 _UNLABELLED_TIER = 3 * LOOSE
@@ -60,13 +61,12 @@ def find_layout(sheet: Sheet, headers: Headers, by_letter: bool = False) -> Layo
         return Layout(sheet, range(top, top), labels, headers.by_letter(labels), [])
     rows = HeaderRows(sheet, top, headers)
     layout = _layout(sheet, rows, headers, by_letter)
-    names_a_field = usual_field(sheet.name) in fields.NUMBERS
-    if (names_a_field or mentions(sheet.name, _CHANGEOVER_WORDS)) and not (
-        {"demand_rate", "production_rate"} <= layout.fields
-    ):
-        # On a sheet called Changeovers, "Cost" is the changeover's.
+    heading = sheet.name if usual_field(sheet.name) in fields.NUMBERS else ""
+    if not heading and mentions(sheet.name, _CHANGEOVER_WORDS):
+        heading = "Changeover"  # on such a sheet, "Cost" is the changeover's
+    if heading and not layout.fields >= {"demand_rate", "production_rate"}:
         width = len(rows.labels)
-        rows.add_above([sheet.name] * width, set(range(width)))
+        rows.add_above([heading] * width, set(range(width)))
         layout = _layout(sheet, rows, headers, by_letter)
     return layout
 
@@ -108,6 +108,10 @@ def _layout(sheet: Sheet, rows: HeaderRows, headers: Headers, by_letter: bool) -
     ]
     if not any(column.field == "product" for column in columns):
         columns = _with_unlabelled_names(labels, columns, body)
+    spare = sorted((c for c in columns if c.field == "product"), key=lambda c: c.tier)[1:]
+    if not (headers.ignores("description") or "description" in headers.chosen):
+        described = [c for c in spare if _DESCRIPTIONS.intersection(c.name)]
+        columns += [replace(column, field="description") for column in described]
     periods = _period_columns(labels, columns, body, headers)
     in_periods = {index for group in periods for index in group.indices}
     columns = [column for column in columns if column.index not in in_periods]

@@ -1,12 +1,13 @@
 """Cells that allow a product on several machines: L1/L2, "any", or a column of alternatives."""
 
 import re
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from dataclasses import replace
+from itertools import pairwise
 
-from elsp_cli.files.columns.cells import BLANKS
+from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text
 from elsp_cli.files.columns.remedies import quoted
-from elsp_cli.files.columns.vocabulary import is_one_of, listed
+from elsp_cli.files.columns.vocabulary import is_one_of, listed, words_of
 from elsp_cli.files.tables.account import Account
 from elsp_cli.files.tables.spellings import as_seen
 from elsp_cli.files.tables.table import Table
@@ -19,6 +20,16 @@ _PLAIN_SEPARATOR = re.compile(r"[,;|\n、，或]|\sor\s")
 # "Line 12" or "Filler A", as its stem and its mark.
 _MARKED = re.compile(r"(.*?)(\d+|\b[A-Za-z])")
 _RANGE = re.compile(r"(\D+)(\d\d?) ?(?:-|–|to) ?\1(\d\d?)")
+
+
+def numbers_the_rows(header: str, cells: Sequence[Cell]) -> bool:
+    """Whether a column called Line holds 1, 2, 3 or 10, 20, 30."""
+    texts = [cell_text(cell).removesuffix(".") for cell in cells if cell != ""]
+    if words_of(header)[:1] != ("line",) or len(texts) < 2 or not all(map(str.isdecimal, texts)):
+        return False
+    steps = {int(later) - int(earlier) for earlier, later in pairwise(texts)}
+    # Rows may have been sorted or deleted since they were numbered.
+    return (len(steps) == 1 and min(steps) > 0) or len(set(texts)) == len(texts) > 4
 
 
 def one_machine_a_row(table: Table, account: Account) -> Table:
@@ -58,6 +69,13 @@ def one_machine_a_row(table: Table, account: Account) -> Table:
     ]
     table = _without(table, "alternative_machine", unused=False).take([n for n, _ in pairs])
     return table.with_names("machine", [name for _, name in pairs])
+
+
+def on_every_machine(table: Table, count: int) -> Table:
+    """For machines that are alike but for their hours."""
+    names = [str(number + 1) for _ in range(len(table)) for number in range(count)]
+    table = table.take([place for place in range(len(table)) for _ in range(count)])
+    return table.with_names("machine", names)
 
 
 def _without(table: Table, field: str, unused: bool) -> Table:

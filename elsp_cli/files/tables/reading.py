@@ -34,6 +34,7 @@ from elsp_cli.files.tables.gathering import Gathering, missing_columns
 from elsp_cli.files.tables.inputs import CHANGEOVERS, Inputs
 from elsp_cli.files.tables.instance_file import InstanceFile
 from elsp_cli.files.tables.layout import find_layout
+from elsp_cli.files.tables.machine_lists import on_every_machine
 from elsp_cli.files.tables.option_values import check_options, cycles_of
 from elsp_cli.files.tables.options import Reading, as_list
 from elsp_cli.files.tables.spellings import one_spelling
@@ -66,20 +67,32 @@ def read_instance_file(
     files are found from `folder`. `shifts` are a dated plan's: they stand in for a calendar that
     is not given, and make a fault in `on_hand` or `lot_multiple` an error.
     """
-    account = Account("DataFrame" if is_frame(source) else str(source), spelling)
-    try:
-        check_options(reading)
+    origin = "DataFrame" if is_frame(source) else str(source)
+
+    def attempt(headers: Headers, account: Account) -> InstanceFile:
         calendar = Calendar(reading.hours_per_day, reading.days_per_year)
         converter = Converter(calendar.filled_from(shifts or Calendar()), reading.holding_rate)
-        headers = Headers(reading.columns or {}, as_list(reading.ignore))
-        with located(account.origin):
+        with located(origin):
             inputs = Inputs(source, reading, headers, folder, account)
-            reader = _Reader(inputs, reading, headers, converter, account, shifts is not None)
-            read = reader.read(default_machines)
+            read = _Reader(inputs, reading, headers, converter, account).read(default_machines)
+        account.write_to(log)
+        return read
+
+    try:
+        check_options(reading)
+        chosen, ignored = reading.columns or {}, as_list(reading.ignore)
+        headers = Headers(chosen, ignored)
+        try:
+            return attempt(headers, Account(origin, spelling))
+        except ReadingError as error:
+            if shifts or headers.fields_met.isdisjoint(fields.FOR_DATED_PLANS):
+                raise
+            # A fault in a column that only dated plans use should stop nothing else.
+            account = Account(origin, spelling)
+            account.notice("not fit for a dated plan: ", *error.parts, origin=error.origin)
+            return attempt(Headers(chosen, [*ignored, *fields.FOR_DATED_PLANS]), account)
     except ReadingError as error:
         raise ReadingError(*error.parts, origin=error.origin, spelling=spelling) from None
-    account.write_to(log)
-    return read
 
 
 class _Reader:
@@ -90,19 +103,16 @@ class _Reader:
         headers: Headers,
         converter: Converter,
         account: Account,
-        for_plan: bool,
     ) -> None:
         self._inputs, self._reading, self._headers = inputs, reading, headers
-        self._converter, self._account, self._for_plan = converter, account, for_plan
-        self._gathered = Gathering(
-            inputs.sheets, inputs.to_join, reading, headers, account, for_plan
-        )
+        self._converter, self._account = converter, account
+        self._gathered = Gathering(inputs.sheets, inputs.to_join, reading, headers, account)
         self._unread = self._gathered.unread
         inputs.check_ignored(self._gathered.labels)
 
     def read(self, default_machines: int) -> InstanceFile:
         account, converter = self._account, self._converter
-        values = Values(self._table(), self._reading, converter, account, self._for_plan)
+        values = Values(self._table(default_machines), self._reading, converter, account)
         converter.calendar = calendar_of(values, converter, account)
         values.convert(self._other_units(values.table))
         with located(values.table.origin):
@@ -122,12 +132,14 @@ class _Reader:
         notices.note_unused_options(values, self._reading, converter, account)
         return self._with_details(instance, plant, values)
 
-    def _table(self) -> Table:
+    def _table(self, default_machines: int) -> Table:
         table = self._gathered.table
         missing = self._missing(table)
         if missing and not (self._changeover_sheets() and {*missing} <= {*_SETUP, "holding_cost"}):
             raise missing_columns(missing, self._gathered.main)
         table = with_default_names(table, self._reading.defaults or {})
+        if "machine" not in table.fields and self._converter.calendar.hours_by_machine:
+            table = on_every_machine(table, self._reading.machines or default_machines)
         table = with_family_of_changeovers(table, self._changeover_sheets())
         return one_spelling(table) if "machine" in table.fields else table
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import Cell
 from elsp_cli.files.columns.conversion import unit_of
-from elsp_cli.files.columns.headers import Column, chosen_column, split_unit
+from elsp_cli.files.columns.headers import Column, split_unit
 from elsp_cli.files.columns.numbers import NumberReader, is_number, split_time
 from elsp_cli.files.columns.remedies import ReadingError, Setting, located
 from elsp_cli.files.columns.units import Unit
@@ -37,10 +37,6 @@ def check_defaults(defaults: Mapping[str, object]) -> None:
 def with_default_names(table: Table, defaults: Mapping[str, object]) -> Table:
     for field in ("machine", *fields.LABELS):
         if field in defaults:
-            if field not in table.fields:
-                column = chosen_column(field, "the default")
-                empty = replace(table.fields["product"], column=column, cells=[""] * len(table))
-                table = replace(table, fields=table.fields | {field: empty})
             names = [name or str(defaults[field]) for name in table.names(field)]
             table = table.with_names(field, names)
     return table

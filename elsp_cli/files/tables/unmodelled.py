@@ -7,16 +7,18 @@ from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text
 from elsp_cli.files.columns.headers import HEADER_SEARCH_ROWS, Headers, usual_field
 from elsp_cli.files.columns.numbers import is_number, split_time
 from elsp_cli.files.columns.remedies import Message, Setting, quoted
-from elsp_cli.files.columns.vocabulary import listed, mentions
+from elsp_cli.files.columns.vocabulary import is_one_of, listed, mentions
 from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.tables.account import Account
 from elsp_cli.files.tables.layout import Layout
+from elsp_cli.files.tables.machine_lists import numbers_the_rows
 from elsp_cli.files.tables.spellings import NameIndex
 from elsp_cli.files.tables.table import Entries, Table
 
 _CONSTRAINTS = listed("lists", "constraints")
 _MACHINE_WORDS = listed("lists", "machine_words")
 _CHANGEOVERS = listed("lists", "changeover_words")
+_NOTHING = BLANKS | listed("lists", "no_limit")
 _RULES = listed("lists", "rules")
 _NOT_RESPECTED = "looks like a constraint, but is not modelled: the schedule may break it"
 _PARTS_OF_OEE = frozenset({"availability", "performance", "uptime"})
@@ -44,7 +46,10 @@ def check_columns(table: Table, headers: Headers, account: Account) -> None:
     harmless = []
     for entries in table.unused:
         header, field = entries.column.header, usual_field(entries.column.header)
-        is_empty = all(cell in BLANKS for cell in entries.cells)
+        is_empty = all(is_one_of(cell_text(cell), _NOTHING) for cell in set(entries.cells))
+        is_empty = is_empty or numbers_the_rows(
+            header, list(dict(zip(entries.rows, entries.cells, strict=True)).values())
+        )
         is_covered = "efficiency" in table.fields and mentions(header, _PARTS_OF_OEE)
         is_covered = is_covered and "oee" in table.fields["efficiency"].column.name
         if is_empty or is_covered or _is_left_out(header, headers):

@@ -32,20 +32,18 @@ class Values:
     """
 
     def __init__(
-        self, table: Table, reading: Reading, converter: Converter, account: Account, for_plan: bool
+        self, table: Table, reading: Reading, converter: Converter, account: Account
     ) -> None:
         self.table = table
         self._reading, self._converter, self._account = reading, converter, account
-        self._for_plan = for_plan
         self._products, self._machines = table.names("product"), table.names("machine")
         self.currencies: dict[str, str | None] = {}
         self.numbers: dict[str, Floats] = {}
         self.period_demand: list[tuple[str, Floats]] = []
         self.stated: dict[str, list[Stated]] = {}
         for field in dict.fromkeys([*_RATES, *fields.NUMBERS]):
-            with self._only_plans_fail(field):
-                if stated := stated_for(field, table, reading.defaults or {}, reading.decimal):
-                    self.stated[field] = stated
+            if stated := stated_for(field, table, reading.defaults or {}, reading.decimal):
+                self.stated[field] = stated
         if "unit_cost" in self.stated:  # the holding rate is yearly
             yearly = [
                 s._replace(unit=replace(s.unit, time="year")) for s in self.stated["unit_cost"]
@@ -77,38 +75,21 @@ class Values:
         self._store("demand_rate", demand)
         self.wanted = demand > 0
         self.made = self.wanted & ~self._is_blank_pair()
-        for field in [field for field in self.stated if field != "demand_rate"]:
-            if field not in fields.WORKING_HOURS:
-                with self._only_plans_fail(field):
-                    self._store(field, self._converted(field))
+        for field in self.stated:
+            if field not in ("demand_rate", *fields.WORKING_HOURS):
+                self._store(field, self._converted(field))
         if self.table.periods and not self.table.demand_is_mean:
             with contextlib.suppress(InputError):  # they serve only to find the peak
                 self._mean_demand()
 
-    @contextlib.contextmanager
-    def _only_plans_fail(self, field: str) -> Iterator[None]:
-        """A fault in a column that only dated plans use does not stop anything else."""
-        try:
-            yield
-        except ReadingError as error:
-            if self._for_plan or field not in fields.FOR_DATED_PLANS:
-                raise
-            self.stated.pop(field, None)
-            self._account.notice("not fit for a dated plan: ", *error.parts, origin=error.origin)
-
     def _uses(self) -> Iterator[tuple[str, Unit, Sequence[str]]]:
         machines = list(set(self._machines) - {""}) or [""]
-        for field, stated in list(self.stated.items()):
+        for field, stated in self.stated.items():
             for entries, unit, _ in stated if field not in fields.WORKING_HOURS else ():
                 what = repr(entries.column.header)
                 if field == "unit_cost":
                     what = f"the yearly holding rate on {what}"
-                use = what, unit, machines if _is_by_machine(field, unit) else [""]
-                if field in fields.FOR_DATED_PLANS:
-                    with self._only_plans_fail(field):
-                        self._converter.require([use])
-                else:
-                    yield use
+                yield what, unit, machines if _is_by_machine(field, unit) else [""]
 
     def _read(self, stated: Stated, needed: Flags) -> Floats:
         return read_numbers(stated, needed, self._products, self.currencies)

@@ -1,5 +1,6 @@
 import datetime
 import io
+import re
 import zipfile
 
 import openpyxl
@@ -105,3 +106,29 @@ def test_a_workbook_that_unpacks_past_the_limit_is_refused(read, book):
         archive.writestr("xl/more/sharedStrings.xml", b" " * 61_000_000)
     with pytest.raises(InputError, match="limit of 60 MB"):
         read(file.getvalue())
+
+
+def test_a_limit_that_ends_in_an_error_is_not_taken_for_no_limit(read, book):
+    book.active["G1"], book.active["G2"], book.active["G3"] = "max_lot", 900, "#N/A"
+    with pytest.raises(InputError, match=r"row 3 .*ends in an error"):
+        read(saved(book))
+
+
+def test_a_percentage_is_found_in_cells_that_have_no_references(read, book):
+    book.active["G1"], book.active["G2"], book.active["G3"] = "Spoilage (% per day)", 3, 0.02
+    book.active["G3"].number_format = "0%"
+    with (
+        zipfile.ZipFile(io.BytesIO(saved(book))) as old,
+        zipfile.ZipFile(file := io.BytesIO(), "w") as new,
+    ):
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb' r="[A-Z]*\d+"', b"", old.read(name)))
+    assert read(file.getvalue()).deterioration_rate == pytest.approx([0.03, 0.02])
+
+
+def test_a_hidden_or_huge_sheet_of_constraints_gets_a_warning(read, book):
+    book.create_sheet("Changeovers").sheet_state = "hidden"
+    book.create_sheet("Downtime")["A300000"] = "x"
+    hidden, huge = read(saved(book)).warnings
+    assert "hidden" in hidden
+    assert "row 300,000" in huge

@@ -13,6 +13,7 @@ _COST_WORDS = frozenset({"cost", "price"})
 _TIME_WORDS = frozenset({"time", "duration"})
 _SCALES = {"k", "keur", "kusd", "thousand", "thousands", "000", "shift", "shifts", "%"}
 _ENDS = {"from": "from", "previous": "from", "to": "to", "next": "to"}
+_LENGTHS = "second", "minute", "hour", "day"
 _DOWN, _ACROSS = {"row", "rows", "down"}, {"column", "columns", "col", "cols", "across"}
 
 
@@ -26,7 +27,8 @@ def unit_words(text: str) -> Words:
     for place, word in enumerate(words):
         in_brackets = words[:place].count(OPEN) > words[:place].count(CLOSE)
         is_alone = len(words) == 1 or words[place - 1] == "in"
-        is_unit = word in TIMES or word in CURRENCIES or (in_brackets and word in _SCALES)
+        is_time = TIMES.get(word) in _LENGTHS and words[place - 1 : place] != ("per",)
+        is_unit = is_time or word in CURRENCIES or (in_brackets and word in _SCALES)
         is_count = words[place + 1 : place + 2] != () and words[place + 1].isdigit()  # "week 12"
         if (
             is_unit
