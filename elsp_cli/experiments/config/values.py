@@ -25,7 +25,11 @@ _DURATION_PART = r"([0-9]+(?:\.[0-9]+)?) ?([smhd]) ?"
 
 class Section(BaseModel):
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,  # workers import these classes, and never check a config
     )
 
     def given(self, kind: type[BaseModel]) -> dict[str, Any]:

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 from elsp_cli.experiments.config.file_keys import GRID_MARKS, FileEntry, FileSettings
 from elsp_cli.experiments.config.keys import Config
 from elsp_cli.files.columns.remedies import as_config_key
-from elsp_cli.files.tables import reading
 from elsp_cli.files.tables.instance_file import InstanceFile
 from elsp_cli.files.tables.options import Reading
 from elsp_cli.model.errors import InputError
@@ -59,11 +58,11 @@ def _lists(settings: dict[str, Any]) -> dict[str, list[Any]]:
 def _read_grid(
     path: Path, base: Path, entry: FileEntry, settings: dict[str, Any], machines: int
 ) -> list[Variant]:
+    from elsp_cli.files.tables.reading import read_instance_file  # slow, and workers read no file
+
     def read(values: dict[str, Any]) -> InstanceFile:
         options = Reading(machines=entry.machines, **(settings | values))
-        return reading.read_instance_file(
-            path, options, machines, spelling=as_config_key, folder=base
-        )
+        return read_instance_file(path, options, machines, spelling=as_config_key, folder=base)
 
     lists = _lists(settings)
     if len(rates := lists.get("holding_rate", ())) > 1:
@@ -93,6 +92,8 @@ def _at_utilizations(variant: Variant, utilizations: list[float] | None) -> Iter
 @contextlib.contextmanager
 def _each_notice_once() -> Iterator[None]:
     """A file that is read for each value of a list has much the same to say each time."""
+    from elsp_cli.files.tables.reading import log as reading_log
+
     said: set[str] = set()
 
     def is_new(notice: logging.LogRecord) -> bool:
@@ -101,8 +102,8 @@ def _each_notice_once() -> Iterator[None]:
         said.add(heading)
         return new
 
-    reading.log.addFilter(is_new)
+    reading_log.addFilter(is_new)
     try:
         yield
     finally:
-        reading.log.removeFilter(is_new)
+        reading_log.removeFilter(is_new)

@@ -27,7 +27,7 @@ _ALWAYS_IN_DIGEST = {
     *("deterioration_rate", "deterioration_cost", "spoilage_factor"),
     *("speed_spread", "allowed_share"),
 }
-_DEFAULTS = dict(Case())
+_DEFAULTS = {key: field.default for key, field in Case.model_fields.items()}
 _ALIKE = np.ones(3), np.array(True)
 
 
