@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from elsp_cli.bounds.selection import basic_bounds
+from elsp_cli.bounds.selection import basic_bounds, strongest_bound
 from elsp_cli.jit.randomness import stream
 from elsp_cli.jit.second_process import compiling_beside
 from elsp_cli.model.instance import Instance
@@ -37,6 +37,7 @@ def wheel_search(instance: Instance) -> None:
     if not is_constrained(instance):
         with compiling_beside(sequence_annealing):
             basic_bounds(instance)
+            strongest_bound(instance)
             basic_period_search(instance)
             _starting_sequences()
 
