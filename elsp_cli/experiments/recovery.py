@@ -75,8 +75,8 @@ class Recovery:
         for name, keys in self._adopted.items():
             log.warning(
                 f"{path}: {len(keys)} result(s) of the plug-in {name!r} were stored with no note "
-                "of its source, and from now on count as those of the installed one. If it has been "
-                "edited since, solve them again with --fresh and --method"
+                "of its source, and from now on count as those of the installed one. If it has "
+                "been edited since, solve them again with --fresh and --method"
             )
 
     def mend(self, fresh: bool) -> None:
