@@ -9,6 +9,7 @@ recursive.
 from typing import Any
 
 from numba.core import codegen, compiler, types
+from numba.core.types.misc import unliteral
 from numba.core.typing.templates import AbstractTemplate
 
 
@@ -35,7 +36,7 @@ def callee_type(dispatcher: Any) -> Any:
         def generic(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
             parameters, folded = dispatcher.fold_argument_types(arguments, keywords)
             # Otherwise each constant argument would get a copy of its own.
-            general = tuple(map(types.unliteral, folded))
+            general = tuple(map(unliteral, folded))
             if general not in signatures:
                 signatures[general] = _translate(dispatcher, general).replace(pysig=parameters)
             return signatures[general]

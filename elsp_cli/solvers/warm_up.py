@@ -6,9 +6,10 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
-from elsp_cli.solvers.constrained.applicability import is_constrained
 from elsp_cli.solvers.interface import Context, NoSchedule, Options, Solver, Unsupported
 
 Run = Callable[[Instance, Any, Context], object]
@@ -43,7 +44,15 @@ def run_on_sample(first: Step, run: Run, instance: Instance, options: Options) -
     """The warm-up of every built-in method."""
     # Switches choose which code runs; numbers only say how long it runs.
     switches = tuple(item for item in vars(options).items() if isinstance(item[1], bool | str))
-    _run_once(first, run, instance.features, is_constrained(instance), type(options), switches)
+    _run_once(first, run, instance.features, _costs_differ(instance), type(options), switches)
+
+
+def _costs_differ(instance: Instance) -> bool:
+    """Whether a production cost depends on the machine, which calls for another search."""
+    if Feature.PRODUCTION_COST not in instance.features:
+        return False
+    rows = zip(instance.production_cost, instance.allowed, strict=True)
+    return any(np.ptp(costs[allowed]) for costs, allowed in rows)
 
 
 @functools.cache
@@ -51,12 +60,12 @@ def _run_once(
     first: Step,
     run: Run,
     features: frozenset[Feature],
-    constrained: bool,
+    costs_differ: bool,
     kind: type[Options],
     switches: tuple[tuple[str, object], ...],
 ) -> None:
     instance = sample(features)
-    if constrained and not is_constrained(instance):  # production costs differ between machines
+    if costs_differ:
         instance = instance.replace(production_cost=[[0.1, 0.2]] * 5)
     brief = {"effort": 0.1} if "effort" in kind.model_fields else {}
     with contextlib.suppress(NoSchedule, Unsupported):
