@@ -125,9 +125,10 @@ class Search:
         except Exception:
             log.debug("`solve` meets this failure again, and reports it", exc_info=True)
         interruption.searching = True
+        hidden = None if log.isEnabledFor(logging.INFO) else True  # None: only on a terminal
         layout = "Searching {percentage:3.0f}% |{bar:30}| {elapsed}  Ctrl-C keeps the best so far"
         with tqdm(
-            total=1, disable=None, delay=1, leave=False, miniters=0, bar_format=layout
+            total=1, disable=hidden, delay=1, leave=False, miniters=0, bar_format=layout
         ) as bar:
 
             def show(share: float) -> None:

@@ -139,13 +139,14 @@ def _per_plant_day(
 
 
 def _warn_of_calendar(path: Path, read: InstanceFile, reading: Reading, week: WorkingWeek) -> None:
+    """A flag that changes the demand is logged as an error, so that it passes `--quiet`."""
     hours = reading.hours_per_day or week.hours_per_day
     if not read.in_days:
         log.info(
             "%s names no unit of time; it is taken as a working day of %.4g hours", path, hours
         )
     if not math.isclose(hours, week.hours_per_day, rel_tol=0.01):
-        log.warning(
+        log.error(
             "--hours-per-day is %g, but the shifts have %.4g, so each day of shifts draws "
             "%.3g days of the table's demand",
             *(hours, week.hours_per_day, week.hours_per_day / hours),
@@ -153,7 +154,7 @@ def _warn_of_calendar(path: Path, read: InstanceFile, reading: Reading, week: Wo
     if reading.days_per_year and not math.isclose(
         reading.days_per_year, 52 * week.days, rel_tol=0.1
     ):
-        log.warning(
+        log.error(
             "--days-per-year is %g, but the shifts have %d, so a year of shifts draws "
             "%.3g years of the table's demand",
             *(reading.days_per_year, 52 * week.days, 52 * week.days / reading.days_per_year),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from elsp_cli.cli.interruption import Interruption
+from elsp_cli.cli.output.messages import quiet_flag
 from elsp_cli.cli.reading_flags import reading_flags
 from elsp_cli.cli.searching import (
     OPTION_FLAGS,
@@ -63,6 +64,7 @@ log = logging.getLogger(__name__)
     default="text",
     help="What to print: a summary (default), the wheel and the plan, or the dated run list.",
 )
+@quiet_flag
 @search_flags
 @reading_flags
 def plan(

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from elsp_cli.cli.interruption import Interruption
+from elsp_cli.cli.output.messages import quiet_flag
 from elsp_cli.cli.reading_flags import reading_flags
 from elsp_cli.cli.searching import (
     Search,
@@ -35,6 +36,7 @@ log = logging.getLogger(__name__)
     help="A summary (default), the schedule for programs, or the run list.",
 )
 @plot_flag
+@quiet_flag
 @reading_flags
 def solve(
     file: Path, sequences: tuple[str, ...], form: str, plot: Path | None, **flags: Any

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from elsp_cli.cli.output.messages import tell
+from elsp_cli.cli.output.messages import quiet_flag, tell
 from elsp_cli.cli.reading_flags import reading_flags
 from elsp_cli.cli.searching import plot_flag
 from elsp_cli.model.errors import InvalidSchedule
@@ -20,6 +20,7 @@ _EDITING_HINT = (
 @click.argument("file", type=click.Path(path_type=Path))
 @click.argument("schedule", type=click.Path(allow_dash=True))
 @plot_flag
+@quiet_flag
 @reading_flags
 def verify(file: Path, schedule: str, plot: Path | None, **reading: Any) -> None:
     """Replay SCHEDULE for the products in FILE, and check any cost and lower bound that it states.

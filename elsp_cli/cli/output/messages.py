@@ -1,5 +1,6 @@
 """Messages on stderr, fitted to the terminal."""
 
+import logging
 import os
 import sys
 import textwrap
@@ -34,6 +35,21 @@ def wrapped(message: str, first_indent: int = 0) -> str:
 
 def tell(message: str) -> None:
     click.echo(wrapped(message), err=True)
+
+
+def _set_quiet(_ctx: click.Context, _flag: click.Parameter, quiet: bool) -> None:
+    if quiet:
+        logging.getLogger("elsp_cli").setLevel(logging.ERROR)
+
+
+quiet_flag = click.option(
+    "-q",
+    "--quiet",
+    is_flag=True,
+    expose_value=False,
+    callback=_set_quiet,
+    help="No notices or progress. Errors, and warnings that the answer may be wrong, still show.",
+)
 
 
 def _columns() -> int:

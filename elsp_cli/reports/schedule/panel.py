@@ -104,11 +104,12 @@ def _draw_stock(axes: Axes, row: Row, floor: float, lane_inches: float) -> None:
     limits = row.drawn_limits
     lowest = min(0.0, row.levels.min())
     highest = max(0.0, row.levels.max(), *(level.max() for level in limits.values()))
-    inches_a_unit = 0.85 * lane_inches / ((highest - lowest) or 1.0)
+    inches_a_unit = 0.8 * lane_inches / ((highest - lowest) or 1.0)
     zero = floor + lowest * inches_a_unit
     heights = zero - inches_a_unit * row.levels
     held, short = np.minimum(heights, zero), np.maximum(heights, zero)
     axes.fill_between(row.times, zero, held, color=row.colour, alpha=0.3, linewidth=0)
+    axes.plot(axes.get_xlim(), (zero, zero), color="#999999", linewidth=0.5)
     axes.plot(row.times, heights, color=row.colour, linewidth=1.0)
     if row.is_short:
         axes.fill_between(row.times, zero, short, color=SHORTAGE_COLOUR, linewidth=0, zorder=3)

@@ -17,7 +17,7 @@ TABLE = (
 )
 HOURLY = (
     "Product,Machine,Demand (per week),Rate (per hour),Setup (min),Setup cost,Holding cost (per day)\n"
-    "jam,A/1,2000,100,30,90,0.01\ntea,Stock,1200,60,45,70,0.01\n"
+    "jam,A:1,2000,100,30,90,0.01\ntea,Stock,1200,60,45,70,0.01\n"
 )
 START, SHIFTS = ["--start", "2027-01-04"], ["--shifts", "Mon-Fri 06:00-22:00"]
 
@@ -178,7 +178,7 @@ OTHER_WHEEL = json.dumps(
         (["--shifts", "Sat 06:00-25:00"], {}, "25:00 is no time of day"),
         (["--shifts", "Sat 6am-2pm"], {}, "cannot be read"),
         (["--shifts", "L9=Sat 06:00-14:00"], {}, "is not a machine"),
-        (["--shifts", "A/1=Mon 6-14"], {"shifts": [], "table": HOURLY}, "'Stock'"),
+        (["--shifts", "A:1=Mon 6-14"], {"shifts": [], "table": HOURLY}, "'Stock'"),
         (["--start", "03/04/2027"], {"start": []}, "ambiguous"),
         (["--closed", "2027-02-30"], {}, "is not a date"),
         (["--closed", "2027-01-01..2027-12-31"], {}, "no working time"),
