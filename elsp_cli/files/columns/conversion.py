@@ -6,9 +6,9 @@ import numpy as np
 
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.calendar import CALENDAR_DAYS, IN_AN_HOUR, Calendar, option_needed
-from elsp_cli.files.columns.headers import Column
 from elsp_cli.files.columns.remedies import Message, ReadingError, Setting, or_ignore
-from elsp_cli.files.columns.units import Unit, parse_unit
+from elsp_cli.files.columns.units import ADJECTIVES, TIMES, Unit, parse_unit
+from elsp_cli.files.columns.usual_headers import Column
 from elsp_cli.jit.arrays import Floats
 from elsp_cli.model.errors import InputError
 
@@ -30,6 +30,9 @@ def unit_of(column: Column) -> Unit:
         return parse_unit(column.field, column.unit, name)
     except InputError as error:
         example = _EXAMPLES.get(column.field, "each")
+        times = [TIMES.get(word) or ADJECTIVES.get(word) for word in column.unit]
+        if column.field in fields.PER_TIME and "per" in column.unit and any(times):
+            example = f"per {[time for time in times if time][-1]}"
         if column.field == "production_rate" and "piece" in str(error):
             example = "seconds per piece"
         other: Message = ()

@@ -1,13 +1,12 @@
-"""Which field a header names, and which of its words are the unit."""
+"""The columns of a header row: those with usual headers, and those that the user chose."""
 
-import functools
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from elsp_cli.files.columns import fields
-from elsp_cli.files.columns.cells import Cell, cell_text, column_index, column_letters
+from elsp_cli.files.columns.cells import Cell, column_index, column_letters
 from elsp_cli.files.columns.remedies import ReadingError, Setting
 from elsp_cli.files.columns.units import (
     ADJECTIVES,
@@ -17,63 +16,24 @@ from elsp_cli.files.columns.units import (
     is_small_change,
     may_scale,
 )
+from elsp_cli.files.columns.usual_headers import (
+    BRACKETS,
+    LONGEST_HEADER,
+    Column,
+    split_words,
+    usual_column,
+)
 from elsp_cli.files.columns.vocabulary import (
     CLOSE,
-    ENGLISH,
-    OPEN,
-    Words,
-    entries,
-    is_foreign,
-    listed,
     words_of,
 )
 from elsp_cli.model.errors import suggest
 
 HEADER_SEARCH_ROWS = 100
 WIDEST_HEADER = 500
-_LONGEST_HEADER = 200
-_BRACKETS = re.compile(r"[(\[].*[)\]]", re.DOTALL)
 _WITH_UNIT = re.compile(r"(.*)\[([^\[\]]*)\]", re.DOTALL)
 _LETTERS = re.compile(r"([A-Z]{1,2})(?::([A-Z]{1,2}))?")
 _CHOSEN = -2
-# Added to the tier of a header that is translated, or has its words in another order.
-LOOSE = 10
-_FILLERS = listed("lists", "fillers")
-_AVERAGE = "avg", "average", "mean"
-_SETUP = "setup", "changeover"
-_PATTERNS = [
-    (tuple(header.split()), (field, tier))
-    for field, tiers in ENGLISH["headers"].items()
-    for tier, text in enumerate(tiers)
-    for header in entries(text)
-]
-_KNOWN = {"".join(words) + end: known for end in ("s", "") for words, known in _PATTERNS}
-_IN_ANY_ORDER = {
-    frozenset(word.removesuffix("s") for word in words if word not in _FILLERS): known
-    for words, known in reversed(_PATTERNS)
-    if "per" not in words
-}
-
-
-@dataclass(frozen=True)
-class Column:
-    """`name` and `unit` are the header's words, in English; `unit_given` says the user gave it."""
-
-    field: str
-    header: str
-    unit: Words
-    tier: int
-    name: Words = ()
-    index: int = 0
-    unit_given: bool = False
-
-    @property
-    def chosen(self) -> bool:
-        return self.tier < 0
-
-    def restated(self, unit: str) -> Setting:
-        """The option that would give this column the unit."""
-        return Setting("columns", f"{self.header} [{unit}]", self.field)
 
 
 class Headers:
@@ -90,7 +50,7 @@ class Headers:
 
     def ignores(self, name: str) -> bool:
         """`name` is a field, a sheet, or a header, which may be given without its unit."""
-        forms = plain(name), plain(_BRACKETS.sub("", plain(name))), name.replace("_", "-")
+        forms = plain(name), plain(BRACKETS.sub("", plain(name))), name.replace("_", "-")
         return not self.ignored.isdisjoint(forms)
 
     def count_fields(self, row: Sequence[Cell]) -> int:
@@ -99,7 +59,7 @@ class Headers:
     def columns(self, row: Sequence[Cell]) -> list[Column]:
         found = []
         for index, cell in enumerate(row[:WIDEST_HEADER]):
-            if isinstance(cell, str) and 0 < len(cell) <= _LONGEST_HEADER:
+            if isinstance(cell, str) and 0 < len(cell) <= LONGEST_HEADER:
                 found += [replace(column, index=index) for column in self.meanings(cell)]
         return found
 
@@ -141,7 +101,7 @@ def plain(text: str) -> str:
 
 def chosen_column(field: str, header: str, unit: str | None = None) -> Column:
     """A column whose field is known, with this unit or else whatever unit its header has."""
-    name, in_brackets = _split(header)
+    name, in_brackets = split_words(header)
     if unit is not None:
         return Column(field, header, words_of(unit), _CHOSEN, name, unit_given=True)
     usual = usual_column(header)
@@ -161,7 +121,7 @@ def chosen_column(field: str, header: str, unit: str | None = None) -> Column:
 def _as_chosen(field: str, wanted: str, header: str) -> Column | None:
     """`wanted` is the header, with or without its unit, or with another unit after it."""
     whole = plain(header)
-    bare = plain(_BRACKETS.sub("", whole))
+    bare = plain(BRACKETS.sub("", whole))
     if plain(wanted) == whole:
         return chosen_column(field, header)
     if plain(wanted) == bare or whole.startswith(f"{plain(wanted)} ("):
@@ -172,136 +132,8 @@ def _as_chosen(field: str, wanted: str, header: str) -> Column | None:
     return None
 
 
-def usual_field(header: Cell) -> str | None:
-    column = usual_column(cell_text(header)[:_LONGEST_HEADER])
-    return column.field if column else None
-
-
-@functools.lru_cache(maxsize=4096)
-def usual_column(header: str) -> Column | None:
-    name, unit = _split(header)
-    if _KNOWN.get("".join(name), ("",))[0] == "unused":
-        return Column("unused", header, (), 0)
-    name = tuple(word for word in name if word not in _AVERAGE)
-    # In "Stock (min)" the bracket is no unit.
-    if len(unit) == 3 and unit[1] in ("min", "max", "minimum", "maximum") and "run" not in name:
-        limit = _KNOWN.get("".join((unit[1], *name)))
-        if limit and limit[0] != "shelf_life":
-            return Column(limit[0], header, (), limit[1] + LOOSE, name)
-    for length in range(min(len(name), 7), 0, -1):
-        column = _named(header, name[:length], name[length:], unit)
-        if column:
-            translated = is_foreign(_BRACKETS.sub(" ", header))
-            return replace(column, tier=column.tier + LOOSE) if translated else column
-    return _rate_by_unit(header, name, unit)
-
-
-def _named(header: str, name: Words, rest: Words, in_brackets: Words) -> Column | None:
-    """The column, if `name` is a known header and `rest` only qualifies it."""
-    if not _is_unit(rest):
-        return None
-    moved: Words = ()
-    known = _lookup(name, (*rest, *in_brackets))
-    if known is None and name[0] in ADJECTIVES:
-        name, moved = name[1:], name[:1]
-        known = _lookup(name, (*rest, *in_brackets)) or _lookup_loosely(name)
-    elif known is None and (known := _lookup_loosely(name)) is None:
-        name, moved = _without_period(name)
-        known = _lookup_loosely(name) if moved else None
-    if known is None:
-        return None
-    field, tier = known
-    if moved and moved[0] in TIMES and field in fields.PER_TIME and "time" not in name:
-        moved = "per", *moved
-    if field == "hours_per_day":  # its period is part of its name
-        moved = *moved, *(word for word in name if word in ADJECTIVES or word in TIMES)
-    unit = *moved, CLOSE, *rest, *in_brackets
-    has_time = any(word in TIMES or word in ADJECTIVES for word in unit)
-    has_money = any(word in CURRENCIES for word in unit)
-    if field not in ("product", *fields.NUMBERS) and (has_time or has_money or "%" in unit):
-        return None
-    if field == "cleanup_time" and has_money:
-        field = "cleanup_cost"
-    # "Purge (kg)" is no time, and "Shifts per week" are not a day's.
-    is_untimed = field == "cleanup_time" and not has_time and "time" not in name
-    if is_untimed or (
-        field == "shifts_per_day" and has_time and "day" not in unit and "daily" not in unit
-    ):
-        return None
-    if any(MEASURES.get(word) not in (None, "unit", "piece", "bottle", "can") for word in rest[:1]):
-        tier += LOOSE
-    return Column(field, header, unit, tier, name)
-
-
-def _lookup(name: Words, unit: Words) -> tuple[str, int] | None:
-    stem = "".join(name)
-    if stem not in _SETUP:
-        return _KNOWN.get(stem)
-    if any(word in CURRENCIES for word in unit):
-        return "setup_cost", 1
-    return ("setup_time", 1) if any(word in TIMES for word in unit) else None
-
-
-def _lookup_loosely(name: Words) -> tuple[str, int] | None:
-    words = frozenset(word.removesuffix("s") for word in name if word not in _FILLERS)
-    known = _IN_ANY_ORDER.get(words)
-    if known is None and "cost" in words:  # "coût de stockage unitaire"
-        known = _IN_ANY_ORDER.get(words - {"unit"})
-    return (known[0], known[1] + LOOSE) if known else None
-
-
-def _without_period(name: Words) -> tuple[Words, Words]:
-    """ "Max days of cover" as "max of cover" and "days"."""
-    places = [
-        place
-        for place, word in enumerate(name)
-        if word in ADJECTIVES or (word in TIMES and len(word) > 1 and word != "min")
-    ]
-    places += [place - 1 for place in places if name[place - 1 : place] == ("per",)]
-    rest = tuple(word for place, word in enumerate(name) if place not in places)
-    return rest, tuple(name[place] for place in sorted(places))
-
-
-def _rate_by_unit(header: str, name: Words, in_brackets: Words) -> Column | None:
-    """A header that is only a unit: "Units per hour", or "Seconds per piece"."""
-    name = name[1:] if name[:1] in (("std",), ("standard",), ("machine",), ("run",)) else name
-    if len(name) < 2 or len(name) > 3 or name[-2] != "per":
-        return None
-    above, below = name[0], name[-1]
-    short = "second", "minute", "hour"
-    counted = above in MEASURES or above == "per"
-    if (counted and TIMES.get(below) in short) or (TIMES.get(above) in short and below in MEASURES):
-        tier = len(ENGLISH["headers"]["production_rate"]) - (2 if counted else 1)
-        return Column("production_rate", header, (*name, *in_brackets), tier)
-    return None
-
-
 def _begins_unit(word: str) -> bool:
     is_money = word in CURRENCIES and not is_small_change(CURRENCIES[word])
     is_scale = word == "000" or (may_scale(word) and word.isalpha())
     is_word = len(word) > 1 and (word in TIMES or is_scale)
     return word == "per" or word in ADJECTIVES or is_word or is_money
-
-
-def _is_unit(words: Words) -> bool:
-    """Whether words after a known name qualify it ("per year"), not change it ("class")."""
-    for word in words:
-        if word in ("per", "in"):
-            return True
-        is_money = word in CURRENCIES and not is_small_change(CURRENCIES[word])
-        if not (word in TIMES or word in ADJECTIVES or word in MEASURES or is_money or word == "%"):
-            return False
-    return True
-
-
-def _split(header: str) -> tuple[Words, Words]:
-    """The words outside brackets, and those from the first bracket to the last."""
-    words = words_of(header)
-    if OPEN in words and CLOSE in words[words.index(OPEN) :]:
-        start, end = words.index(OPEN), len(words) - words[::-1].index(CLOSE)
-        return _unbracketed((*words[:start], *words[end:])), words[start:end]
-    return _unbracketed(words), ()
-
-
-def _unbracketed(words: Words) -> Words:
-    return tuple(word for word in words if word not in (OPEN, CLOSE))

@@ -36,7 +36,7 @@ _PATTERNS = {
         "quarter": rf"{_numbered('quarter')}|第?\d季度?",
         "month": rf"{_numbered('month')}|(?:\d{{4}}年)?\d\d?月份?"
         r"|20\d\d[-/.]?[01]\d(?!\d)|\d\d?[-/.]20\d\d",
-        "unknown": rf"{_numbered('unknown')}|(?<=\()\d\d?(?=\)$)|^\d\d?$",
+        "unknown": rf"{_numbered('unknown')}|(?<=\()(?:\d\d?|[JFMASOND])(?=\)$)|^\d\d?$",
     }.items()
 }
 _DAYS_APART = {"week": (7, 7), "month": (28, 31), "quarter": (89, 92)}

@@ -7,8 +7,9 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from elsp_cli.files.columns.cells import Cell
 from elsp_cli.files.columns.headers import HEADER_SEARCH_ROWS, Headers
-from elsp_cli.files.grid.sheet import MAX_ROWS, Cell, Sheet
+from elsp_cli.files.grid.sheet import MAX_ROWS, Sheet
 from elsp_cli.model.errors import InputError
 
 _SEPARATORS = ",;\t|"

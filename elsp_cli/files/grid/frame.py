@@ -3,7 +3,8 @@
 import numbers
 from typing import TYPE_CHECKING
 
-from elsp_cli.files.grid.sheet import Cell, Sheet
+from elsp_cli.files.columns.cells import Cell
+from elsp_cli.files.grid.sheet import Sheet
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -8,7 +8,8 @@ from pathlib import PurePosixPath
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
-from elsp_cli.files.grid.sheet import Cell, Sheet
+from elsp_cli.files.columns.cells import Cell
+from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.grid.sheet_xml import SheetXml, telling_formats
 from elsp_cli.model.errors import InputError
 

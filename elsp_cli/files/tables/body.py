@@ -8,9 +8,9 @@ from functools import cache
 
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import Cell, cell_text
-from elsp_cli.files.columns.headers import Column
 from elsp_cli.files.columns.numbers import NumberReader, is_number
 from elsp_cli.files.columns.remedies import ReadingError, located, or_ignore, quoted
+from elsp_cli.files.columns.usual_headers import Column
 from elsp_cli.files.columns.vocabulary import listed, mentions, words_of
 from elsp_cli.files.tables.account import Account
 from elsp_cli.files.tables.choosing import choose_columns

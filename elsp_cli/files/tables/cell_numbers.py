@@ -19,8 +19,11 @@ _NO_VALUE = "the cell is a formula with no saved value, or one that ends in an e
 
 def read_numbers(
     stated: Stated, needed: Flags, products: list[str], currencies: dict[str, str | None]
-) -> Floats:
-    """NaN for a cell that is empty or not needed. Adds the signs that it meets to `currencies`."""
+) -> tuple[Floats, Floats]:
+    """The numbers, and what to divide each by, which is 100 for a percentage.
+
+    A cell that is empty or not needed gives NaN. The signs that are met are added to `currencies`.
+    """
     entries, field = stated.entries, stated.entries.column.field
     is_optional = field not in (*fields.REQUIRED, "unit_cost")
     values = np.full(len(needed), np.nan)
@@ -42,16 +45,15 @@ def read_numbers(
             is_percent[place] = True
         elif sign and sign not in currencies.values():
             currencies[f"row {entries.rows[place]}: {cell}"] = sign
-    if field == "efficiency":
-        bare = values[~is_percent & ~np.isnan(values)]
-        # Whatever the header says, 0.85 and 85 are both 85%.
-        is_percent |= bool((bare > 1.5).any())
-        values[is_percent] /= 100
-        for place in np.flatnonzero((values > 1) | (values < 0.015))[:1].tolist():
-            cause = f"is {100 * values[place]:g}%, but must be above 1% and at most 100%"
-            raise entries.fault(place, products[place], cause)
-        return values
-    return np.where(is_percent | stated.unit.percent, values / 100, values)
+    if field != "efficiency":
+        return values, np.where(is_percent | stated.unit.percent, 100.0, 1.0)
+    # Whatever the header says, 0.85 and 85 are both 85%.
+    divisors = np.where(is_percent | (values[~is_percent] > 1.5).any(), 100.0, 1.0)
+    shares = values / divisors
+    for place in np.flatnonzero((shares > 1) | (shares < 0.015))[:1].tolist():
+        fault = f"is {100 * shares[place]:g}%, but must be above 1% and at most 100%"
+        raise entries.fault(place, products[place], fault)
+    return values, divisors
 
 
 def _read(cell: Cell, stated: Stated) -> tuple[float, str]:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.calendar import CALENDAR_DAYS
 from elsp_cli.files.columns.cells import BLANKS, NO_VALUE, Cell, cell_text, column_letters
-from elsp_cli.files.columns.headers import Column, usual_column
 from elsp_cli.files.columns.numbers import is_number
 from elsp_cli.files.columns.remedies import ReadingError, Setting, or_ignore
 from elsp_cli.files.columns.units import ADJECTIVES, TIMES
+from elsp_cli.files.columns.usual_headers import Column, usual_column
 from elsp_cli.files.columns.vocabulary import CLOSE
 from elsp_cli.files.tables.account import Account
 from elsp_cli.files.tables.layout import Layout, PeriodColumns

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import cell_text
-from elsp_cli.files.columns.headers import HEADER_SEARCH_ROWS, Headers, usual_field
+from elsp_cli.files.columns.headers import HEADER_SEARCH_ROWS, Headers
 from elsp_cli.files.columns.remedies import ReadingError, Setting, located, or_ignore, quoted
+from elsp_cli.files.columns.usual_headers import usual_field
 from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.tables.account import Account
 from elsp_cli.files.tables.body import read_table

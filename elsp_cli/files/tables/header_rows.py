@@ -5,12 +5,14 @@ from itertools import pairwise
 
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import Cell, cell_text
-from elsp_cli.files.columns.headers import WIDEST_HEADER, Column, Headers
+from elsp_cli.files.columns.headers import WIDEST_HEADER, Headers
 from elsp_cli.files.columns.numbers import is_number
 from elsp_cli.files.columns.periods import period_in
-from elsp_cli.files.columns.units import ADJECTIVES, CURRENCIES, MEASURES, TIMES
+from elsp_cli.files.columns.units import ADJECTIVES, CURRENCIES, MEASURES, TIMES, parse_unit
+from elsp_cli.files.columns.usual_headers import Column
 from elsp_cli.files.columns.vocabulary import listed, mentions, words_of
 from elsp_cli.files.grid.sheet import Sheet
+from elsp_cli.model.errors import InputError
 
 _SUMMARIES = listed("lists", "totals") | {"average", "avg", "mean", "fy", "ytd", "peak", "max"}
 _UNIT_WORDS = {*TIMES, *ADJECTIVES, *CURRENCIES, "%"} - {"p", "c", "ct"}
@@ -67,7 +69,9 @@ class HeaderRows:
         both = self._meaning(f"{top} {low}")
         if both and heading and both.name == heading.name and alone and alone.name:
             return both if alone.field in (both.field, *fields.LABELS) else None
-        return both
+        # "Line" under "Capacity" is still the line.
+        is_name_lost = alone and alone.field == "machine" and both and both.field in fields.NUMBERS
+        return None if is_name_lost else both
 
     def _heads_groups(self, row: int) -> bool:
         """As opposed to a title, or to settings above the table."""
@@ -80,6 +84,8 @@ class HeaderRows:
 
     def _under_heading(self, top: str, low: str, guessed: bool, taken: set[str]) -> str:
         alone, both = self._meaning(low), self._together(top, low)
+        if both and guessed and (both.field in taken or not _has_usable_unit(both)):
+            both = None
         if not low or (alone and alone.chosen and not _gives_period(top, alone)):
             return low or top
         if period_in(low) and not alone:
@@ -144,6 +150,14 @@ class HeaderRows:
             if not both and alone and alone.name and not (heading and alone.field in fields.LABELS):
                 return low
         return f"{top} ({low.strip('()[]') if low[0] in '([' else low})"
+
+
+def _has_usable_unit(column: Column) -> bool:
+    try:
+        parse_unit(column.field, column.unit, column.name)
+    except InputError:
+        return False
+    return True
 
 
 def _is_year(cell: Cell) -> bool:

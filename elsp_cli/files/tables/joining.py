@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import BLANKS
-from elsp_cli.files.columns.headers import usual_field
 from elsp_cli.files.columns.remedies import ReadingError, Setting, quoted
+from elsp_cli.files.columns.usual_headers import usual_field
 from elsp_cli.files.tables.account import Account
-from elsp_cli.files.tables.spellings import NameIndex
+from elsp_cli.files.tables.spellings import MachineIndex, NameIndex
 from elsp_cli.files.tables.table import NO_ROW, Entries, Table
 
 # A machine's or a family's total is not each of its products'.
@@ -42,7 +42,10 @@ def join(table: Table, other: Table, defaulted: set[str], account: Account) -> T
     own, theirs = [table.fields[key] for key in keys], [other.fields[key] for key in keys]
     if keys[0] == "product":
         own[0], theirs[0] = _best_match(table, other)
-    indexes = [NameIndex(entries.texts(), "") for entries in own]
+    indexes = [
+        (MachineIndex if key == "machine" else NameIndex)(entries.texts(), "")
+        for key, entries in zip(keys, own, strict=True)
+    ]
     rows_of = _rows_by_key(theirs, indexes, other if "machine" in added else None)
     own_keys = _keys(own, indexes)
     pairs = [(n, row) for n, key in enumerate(own_keys) for row in rows_of.get(key, [NO_ROW])]

@@ -5,16 +5,10 @@ from dataclasses import dataclass, replace
 
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text, column_letters
-from elsp_cli.files.columns.headers import (
-    HEADER_SEARCH_ROWS,
-    LOOSE,
-    Column,
-    Headers,
-    chosen_column,
-    usual_field,
-)
+from elsp_cli.files.columns.headers import HEADER_SEARCH_ROWS, Headers, chosen_column
 from elsp_cli.files.columns.numbers import is_number
 from elsp_cli.files.columns.periods import Period, period_in, period_length
+from elsp_cli.files.columns.usual_headers import LOOSE, Column, usual_field
 from elsp_cli.files.columns.vocabulary import listed, mentions
 from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.tables.header_rows import HeaderRows

@@ -29,7 +29,7 @@ def never_entered(plant: Plant, matrices: Matrices) -> Flags:
     for matrix in matrices.values():
         if matrix is not None:
             forbidden = forbidden | np.isinf(matrix)
-    return (forbidden | ~plant.allowed[:, None, :]).all(axis=0)
+    return np.asarray((forbidden | ~plant.allowed[:, None, :]).all(axis=0))
 
 
 def with_extras(

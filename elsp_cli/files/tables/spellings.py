@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 import unicodedata
 from collections.abc import Iterable
 
@@ -31,8 +32,8 @@ class NameIndex:
         if self._alike is None:
             self._alike = {}
             for place, known in enumerate(self.names):
-                self._alike.setdefault(_loosely(known), []).append(place)
-        places = self._alike.get(_loosely(name), [])
+                self._alike.setdefault(self._loosely(known), []).append(place)
+        places = self._alike.get(self._loosely(name), [])
         if len(places) > 1:
             places = [place for place in places if as_seen(self.names[place]) == as_seen(name)]
         return places[0] if places else None
@@ -50,10 +51,16 @@ class NameIndex:
             return f"; did you mean {by_case[close[0]]!r}?"
         return f"; there are {', '.join(map(repr, self.names))}" if len(self.names) <= 8 else ""
 
+    def _loosely(self, name: str) -> str:
+        """A spreadsheet turns the code 007 into 7 in one table and not in another."""
+        return name.lstrip("0") if name.isdigit() else _roughly(name)
 
-def _loosely(name: str) -> str:
-    """A spreadsheet turns the code 007 into 7 in one table and not in another."""
-    return name.lstrip("0") if name.isdigit() else _roughly(name)
+
+class MachineIndex(NameIndex):
+    """Line 1 of one table may be L1, or 1, in another."""
+
+    def _loosely(self, name: str) -> str:
+        return re.sub(r"^(?:line|l)?0*(?=\d+$)|^line(?=[a-z]$)", "", _roughly(name))
 
 
 def one_spelling(table: Table) -> Table:

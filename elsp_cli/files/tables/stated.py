@@ -7,10 +7,11 @@ from typing import NamedTuple
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import Cell
 from elsp_cli.files.columns.conversion import unit_of
-from elsp_cli.files.columns.headers import Column, split_unit
+from elsp_cli.files.columns.headers import split_unit
 from elsp_cli.files.columns.numbers import NumberReader, is_number, split_time
 from elsp_cli.files.columns.remedies import ReadingError, Setting, located
 from elsp_cli.files.columns.units import Unit
+from elsp_cli.files.columns.usual_headers import Column
 from elsp_cli.files.columns.vocabulary import CLOSE, words_of
 from elsp_cli.files.tables.table import Entries, Table
 from elsp_cli.model.errors import InputError, suggest
@@ -46,7 +47,7 @@ def stated_for(
     field: str, table: Table, defaults: Mapping[str, object], decimal: str | None
 ) -> list[Stated]:
     entries = table.fields.get(field)
-    stated = []
+    stated: list[Stated] = []
     if entries:
         with located(entries.origin):
             stated += _by_unit(entries)

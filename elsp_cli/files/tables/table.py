@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from elsp_cli.files.columns.cells import Cell, cell_text
-from elsp_cli.files.columns.headers import Column, chosen_column
+from elsp_cli.files.columns.headers import chosen_column
 from elsp_cli.files.columns.numbers import NumberReader
 from elsp_cli.files.columns.remedies import ReadingError, Setting, or_ignore
+from elsp_cli.files.columns.usual_headers import Column
 from elsp_cli.files.csv_text import as_text, from_text
 
 NO_ROW = -1
@@ -66,10 +67,7 @@ class Table:
 
     def with_names(self, field: str, names: Sequence[str]) -> "Table":
         """The table need not have the field yet."""
-        added = (
-            replace(self.fields["product"], column=chosen_column(field, field))
-            if field not in self.fields
-            else None
-        )
-        entries = replace(added or self.fields[field], cells=list(map(as_text, names)))
+        like = self.fields.get(field)
+        like = like or replace(self.fields["product"], column=chosen_column(field, field))
+        entries = replace(like, cells=list(map(as_text, names)))
         return replace(self, fields=self.fields | {field: entries})

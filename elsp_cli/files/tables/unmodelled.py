@@ -1,12 +1,14 @@
 """Warnings about columns, sheets and notes that look like constraints but are not read."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text
-from elsp_cli.files.columns.headers import HEADER_SEARCH_ROWS, Headers, usual_field
+from elsp_cli.files.columns.headers import HEADER_SEARCH_ROWS, Headers
 from elsp_cli.files.columns.numbers import is_number, split_time
 from elsp_cli.files.columns.remedies import Message, Setting, quoted
+from elsp_cli.files.columns.usual_headers import usual_field
 from elsp_cli.files.columns.vocabulary import is_one_of, listed, mentions
 from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.tables.account import Account
@@ -21,6 +23,8 @@ _CHANGEOVERS = listed("lists", "changeover_words")
 _NOTHING = BLANKS | listed("lists", "no_limit")
 _RULES = listed("lists", "rules")
 _NOT_RESPECTED = "looks like a constraint, but is not modelled: the schedule may break it"
+_SCALES = listed("lists", "scales")
+_MACHINE_NAME = re.compile(r"(?:L|M|(?i:line|machine|press) ?)\d\d?|(?i:line|machine) [A-Z]")
 _PARTS_OF_OEE = frozenset({"availability", "performance", "uptime"})
 
 
@@ -54,7 +58,7 @@ def check_columns(table: Table, headers: Headers, account: Account) -> None:
         is_covered = is_covered and "oee" in table.fields["efficiency"].column.name
         if is_empty or is_covered or _is_left_out(header, headers):
             harmless.append(header)
-        elif looks_like_constraint(header):
+        elif looks_like_constraint(header) or (field is None and _is_about_machines(entries)):
             advice = f"column {header!r} {_NOT_RESPECTED}", *_silenced_by(header)
             account.warn(*advice, origin=entries.origin)
         else:
@@ -63,6 +67,14 @@ def check_columns(table: Table, headers: Headers, account: Account) -> None:
                 _check_notes(entries, account)
     if harmless:
         account.read_as("not used", f": {quoted(harmless)}")
+
+
+def _is_about_machines(entries: Entries) -> bool:
+    """Crosses under L1 and L2, or Line 1 and Line 2 under a header that is not known."""
+    texts = set(entries.texts()) - BLANKS
+    if _MACHINE_NAME.fullmatch(entries.column.header):
+        return len(texts) <= 2
+    return 1 < len(texts) < 20 and all(map(_MACHINE_NAME.fullmatch, texts))
 
 
 def _names_a_product(header: str, products: NameIndex) -> bool:
@@ -100,6 +112,13 @@ def check_sheets(
 ) -> None:
     """The sheets that are not read, and the rows above the table. `known` fields are in use."""
     _check_settings(main.sheet, range(main.header.start), known, headers, account)
+    for row in main.sheet.rows[: main.header.start]:
+        for title in (cell for cell in row if isinstance(cell, str) and not is_number(cell)):
+            if mentions(re.sub(r"\d[\d,. ']*000", "", title), _SCALES):
+                message = (
+                    f"the title {title[:80]!r} may scale the numbers, which are read as they are"
+                )
+                account.warn(message, origin=main.sheet.origin)
     for layout in unread:
         sheet = layout.sheet
         is_warned_of = any(warning.startswith(f"{sheet.origin}:") for warning in account.warnings)

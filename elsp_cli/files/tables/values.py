@@ -11,6 +11,7 @@ from elsp_cli.files.columns.cells import BLANKS
 from elsp_cli.files.columns.conversion import Converter, unit_of
 from elsp_cli.files.columns.remedies import Message, ReadingError, Setting, quoted
 from elsp_cli.files.columns.units import Unit
+from elsp_cli.files.columns.vocabulary import listed, mentions
 from elsp_cli.files.tables import unit_checks
 from elsp_cli.files.tables.account import Account
 from elsp_cli.files.tables.cell_numbers import read_numbers
@@ -21,6 +22,7 @@ from elsp_cli.jit.arrays import Flags, Floats
 from elsp_cli.model.errors import InputError
 
 _EMPTY_CELL = "the cell is empty; give a number, or 0 for none, or one for all empty cells with "
+_NET_RATES = listed("lists", "net_rates")
 _RATES = "demand_rate", "efficiency", "units_per_cycle", "production_rate"
 _SETUP = "production_rate", "setup_time", "setup_cost"
 
@@ -51,13 +53,21 @@ class Values:
             self.stated["unit_cost"] = yearly
         if not self.stated["production_rate"][0].unit.time_per_piece:
             self.stated.pop("units_per_cycle", None)
+        rate = self.stated["production_rate"][0].entries.column.header
+        efficiency = self.stated.get("efficiency")
+        if efficiency and not efficiency[0].entries.column.chosen and mentions(rate, _NET_RATES):
+            header = self.stated.pop("efficiency")[0].entries.column.header
+            account.notice(
+                f"{header!r} is not used, as {rate!r} seems to allow for it; to use it, give ",
+                Setting("columns", header, "efficiency"),
+            )
         self.wanted = self.made = np.ones(len(table), bool)
 
     def raw(self, field: str, needed: Flags) -> Floats:
         """A field's numbers as they are written."""
         values = np.full(len(needed), np.nan)
         for stated in self.stated.get(field, ()):
-            read = self._read(stated, needed & np.isnan(values))
+            read, _ = self._read(stated, needed & np.isnan(values))
             values = np.where(np.isnan(values), read, values)
         return values
 
@@ -91,13 +101,15 @@ class Values:
                     what = f"the yearly holding rate on {what}"
                 yield what, unit, machines if _is_by_machine(field, unit) else [""]
 
-    def _read(self, stated: Stated, needed: Flags) -> Floats:
+    def _read(self, stated: Stated, needed: Flags) -> tuple[Floats, Floats]:
         return read_numbers(stated, needed, self._products, self.currencies)
 
     def _in_days(self, field: str, stated: Stated, needed: Flags) -> Floats:
         machines = self._machines if _is_by_machine(field, stated.unit) else [""]
-        values = self._read(stated, needed)
-        return self._converter.convert(field, values, stated.unit, machines, self.numbers)
+        values, divisors = self._read(stated, needed)
+        return (
+            self._converter.convert(field, values, stated.unit, machines, self.numbers) / divisors
+        )
 
     def _converted(self, field: str) -> Floats:
         values = np.full(len(self.table), np.nan)
@@ -142,9 +154,9 @@ class Values:
             for place in np.flatnonzero(empty)[:1].tolist():
                 raise self.empty_cell(field, place)
         elif empty.any() and field in ("efficiency", *fields.DECAY):
-            rows = quoted(entries.rows[place] for place in np.flatnonzero(empty))
+            products = quoted(self._products[place] for place in np.flatnonzero(empty))
             value = "100%" if field == "efficiency" else "0"
-            notice = f"an empty {field} cell was read as {value}: row {rows}"
+            notice = f"an empty {field} cell was read as {value}, for {products}"
             self._account.notice(notice, origin=entries.origin)
         if field in fields.POSITIVE and field != "demand_rate":
             for place in np.flatnonzero(self.made & (values == 0))[:1].tolist():

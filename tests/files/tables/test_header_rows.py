@@ -63,6 +63,8 @@ def test_periods_give_their_mean_rate_without_their_total(check, names, days):
     ("heading", "names", "days"),
     [
         ("Monthly demand", [*MONTHS, "Total"], 260 / 12),
+        ("Demand 2027", [*MONTHS, "FY27"], 260 / 12),
+        ("Annual forecast", [*"JFMAMJJASOND", "Total"], 260 / 12),
         ("Daily demand", [*MONTHS, "Total"], 1),
         ("Annual demand", [*range(1, 13), "Total"], 260 / 12),
         ("Demand per week", [f"P{n}" for n in range(1, 13)] + ["Sum"], 5),

@@ -118,3 +118,9 @@ def test_the_library_words_a_remedy_as_a_keyword_and_prints_nothing(capsys):
         read_instance(frame, hours=8)
     assert "ignore='Scrap'" in read_instance(frame, hours_per_day=8).warnings[0]
     assert capsys.readouterr() == ("", "")
+
+
+def test_a_sheet_of_lines_may_name_them_more_fully(read):
+    lines = [["Line", "Shifts per day", "Hours per shift"], ["Line 1", 3, 8], ["Line 2", 1, 6]]
+    instance = read(as_workbook({"P": planner({"Line": [1, 1, 2]}), "Capacity": lines}))
+    assert instance.production_rate[instance.allowed] == pytest.approx([4800, 5760, 1080])

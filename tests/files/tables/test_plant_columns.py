@@ -244,6 +244,9 @@ def test_other_columns_get_none(with_columns):
     ("rows", "words"),
     [
         (planner({"Comments": ["", "must not follow tub", ""]}), "must not follow tub"),
+        (planner({"L1": ["x", "x", ""], "L2": ["", "x", "x"]}), "'L1'"),
+        (planner({"Where": ["Line 1", "Line 1", "Line 2"]}), "'Where'"),
+        ([["Demand in thousands"], *planner()], "may scale"),
         ([["OEE:", "85%"], [], *planner()], "--default"),
         ([planner()[0], ["Line 1"], *planner()[1:3], ["Line 2"], planner()[3]], "'Line 1'"),
         (planner({"lid": ["-", 5, 9], "tray": [4, "-", 9], "tub": [4, 5, "-"]}), "matrix"),
@@ -343,3 +346,8 @@ def test_columns_that_only_resemble_a_field_do_not_stop_the_reading(with_columns
     instance = with_columns(added, without="Demand")
     assert_same_numbers(instance, with_columns({}))
     assert len(instance.warnings) == 3
+
+
+def test_efficiency_is_not_applied_twice(with_columns):
+    added = {"Run rate (net, per hour)": [160] * 3, "OEE": [0.8] * 3}
+    assert with_columns(added, without="Run").production_rate[0, 0] == 1280

@@ -2,147 +2,44 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import takewhile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text, column_letters
-from elsp_cli.files.columns.headers import usual_field
 from elsp_cli.files.columns.numbers import hours_on_clock, is_number, split_time
 from elsp_cli.files.columns.remedies import ReadingError
 from elsp_cli.files.columns.units import Unit
-from elsp_cli.files.columns.vocabulary import is_one_of, listed, mentions
-from elsp_cli.files.csv_text import from_text
+from elsp_cli.files.columns.usual_headers import usual_field
+from elsp_cli.files.columns.vocabulary import mentions
 from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.tables.account import Account
 from elsp_cli.files.tables.changeovers import titles
+from elsp_cli.files.tables.changeovers.blocks import FROM_OR_TO, Block, find_blocks, name_in
 from elsp_cli.files.tables.changeovers.found import FORBIDDEN, Found
 from elsp_cli.files.tables.changeovers.request import Request
 from elsp_cli.files.tables.changeovers.rules import EVERY_MACHINE, Indices, Names
 from elsp_cli.model.errors import InputError
 
-_SUMMARIES = listed("lists", "totals") | {"average", "avg", "mean", "max", "min", "notes", "note"}
-_END = re.compile(r"(?:from|to)[ :]+", re.IGNORECASE)
 _TITLE_ROWS = 4
-_LONGEST_SEARCH = 5000
-
-
-@dataclass(frozen=True)
-class _Block:
-    """Indices in the sheet: the row of names, the column of names, and the cells."""
-
-    top: int
-    left: int
-    rows: list[int]
-    columns: list[int]
 
 
 def read_matrices(sheet: Sheet, request: Request, names: Names, account: Account) -> list[Found]:
     filled = replace(sheet, rows=sheet.unmerged(across=True))
     found: list[Found] = []
-    blocks = list(_blocks(sheet, names))
+    blocks = list(find_blocks(sheet, names))
     for block in blocks:
         found += _Matrix(filled, block, blocks, request, names).read(account)
     return found
-
-
-def _name(cell: Cell, names: Names) -> str:
-    text = from_text(cell_text(cell))
-    prefix = None if names.knows(text) else _END.match(text)
-    return text[prefix.end() :] if prefix else text
-
-
-def _is_name(cell: Cell, names: Names) -> bool:
-    return cell != "" and names.knows(_name(cell, names))
-
-
-def _is_value(cell: Cell) -> bool:
-    if cell in BLANKS or is_number(split_time(cell)[0]) or hours_on_clock(cell) is not None:
-        return True
-    return is_one_of(cell_text(cell), FORBIDDEN)
-
-
-def _blocks(sheet: Sheet, names: Names) -> Iterator[_Block]:
-    taken: dict[int, list[range]] = {}
-    for top, row in enumerate(sheet.rows[:_LONGEST_SEARCH]):
-        start = 1
-        while start < len(row):
-            inside = next((span for span in taken.get(top, ()) if start in span), None)
-            block = None
-            if inside is None and _is_name(row[start], names):
-                block = _block_at(sheet, top, start, names)
-            if block:
-                inside = range(block.left, block.columns[-1] + 1)
-                for number in block.rows:
-                    taken.setdefault(number, []).append(inside)
-                yield block
-            start = inside.stop if inside else start + 1
-
-
-def _block_at(sheet: Sheet, top: int, start: int, names: Names) -> _Block | None:
-    """The matrix whose row of names has a known one at `start`."""
-    # A row of descriptions, or the word "from", may stand between the names and the numbers.
-    for first in top + 1, top + 2:
-        lefts = [
-            left
-            for left in range(start - 1, max(start - 5, -1), -1)
-            if any(_is_name(sheet.cell(row, left), names) for row in (first, first + 1))
-            and sheet.cell(first, left) != ""
-        ]
-        # Where products have numbers for names, a value may look like one.
-        lefts = [left for left in lefts if not _is_name(sheet.cell(top, left), names)]
-        if (
-            lefts
-            and not _ends_only(sheet.cell(first, lefts[0]), names)
-            and _is_value(sheet.cell(first, start))
-        ):
-            break
-        if _is_name(sheet.cell(first, start), names):  # families over their products
-            return None
-    else:
-        return None
-    left = lefts[0]
-    while (
-        start - 1 > left
-        and sheet.cell(top, start - 1) != ""
-        and sheet.cell(first, start - 1) != ""
-        and _is_value(sheet.cell(first, start - 1))
-    ):
-        start -= 1  # a misspelt name
-
-    def goes_on(label: Cell) -> bool:
-        return label != "" and (
-            _is_name(label, names) or not mentions(cell_text(label), _SUMMARIES)
-        )
-
-    header = sheet.rows[top]
-    columns = list(takewhile(lambda n: goes_on(header[n]), range(start, len(header))))
-    rows = []
-    for row in range(first, len(sheet.rows)):
-        label, cells = sheet.cell(row, left), sheet.rows[row][start : columns[-1] + 1]
-        is_empty = cells.count("") == len(cells)
-        if label == "" and is_empty and _is_name(sheet.cell(row + 1, left), names):
-            continue  # a gap between families
-        if not goes_on(label) or (
-            not _is_name(label, names) and (is_empty or cells == header[start : columns[-1] + 1])
-        ):
-            break
-        rows.append(row)
-    return _Block(top, left, rows, columns) if rows and len(rows) * len(columns) > 1 else None
-
-
-def _ends_only(cell: Cell, names: Names) -> bool:
-    return usual_field(cell) in ("from", "to") and not _is_name(cell, names)
 
 
 class _Matrix:
     def __init__(
         self,
         sheet: Sheet,
-        block: _Block,
-        all_blocks: Sequence[_Block],
+        block: Block,
+        all_blocks: Sequence[Block],
         request: Request,
         names: Names,
     ) -> None:
@@ -157,7 +54,7 @@ class _Matrix:
         self._corner += self._texts([*block.rows, top], range(edge, left))[:1]
         self._above = self._texts(over[:1], columns)
         first_name = cell_text(sheet.cell(top, columns[0]))
-        if not names.knows(first_name) and (prefix := _END.match(first_name)):
+        if not names.knows(first_name) and (prefix := FROM_OR_TO.match(first_name)):
             self._above.insert(0, prefix[0])
         self._titles = self._texts(over, range(edge, columns[-1] + 2))
         below = range(block.rows[-1] + 1, block.rows[-1] + 3) if len(all_blocks) == 1 else ()
@@ -172,9 +69,9 @@ class _Matrix:
 
     def read(self, account: Account) -> list[Found]:
         block, request = self._block, self._request
-        down = [_name(self._sheet.cell(row, block.left), self._names) for row in block.rows]
+        down = [name_in(self._sheet.cell(row, block.left), self._names) for row in block.rows]
         along = [
-            _name(self._sheet.cell(block.top, column), self._names) for column in block.columns
+            name_in(self._sheet.cell(block.top, column), self._names) for column in block.columns
         ]
         is_titled = request.asked_for or titles.is_about_changeovers(self._around)
         common = {self._names.items.find(n) for n in down} & {
@@ -205,6 +102,12 @@ class _Matrix:
         for place in np.flatnonzero(sources == targets).tolist():
             if not is_number(split_time(cells[place])[0]) and hours_on_clock(cells[place]) is None:
                 cells[place] = ""  # on the diagonal, any mark is no rule
+        if _is_half_empty(cells, down, along):
+            account.warn(
+                "one half of the matrix is empty, and is not mirrored from the other: those "
+                "changeovers take the product's own setup",
+                origin=self._sheet.origin,
+            )
         return [
             Found(
                 *(field, unit, False, sources, targets, machines, cells),
@@ -260,3 +163,12 @@ class _Matrix:
         return (
             f"row {self._block.rows[row] + 1}, column {column_letters(self._block.columns[column])}"
         )
+
+
+def _is_half_empty(cells: Sequence[Cell], down: Sequence[str], along: Sequence[str]) -> bool:
+    if down != along or len(down) < 3:
+        return False
+    is_filled = np.array([cell not in BLANKS for cell in cells]).reshape(len(down), -1)
+    upper = np.triu_indices(len(down), 1)
+    halves = is_filled[upper], is_filled.T[upper]
+    return any(half.all() for half in halves) and not all(half.any() for half in halves)

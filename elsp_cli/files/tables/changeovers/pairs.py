@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text
-from elsp_cli.files.columns.headers import HEADER_SEARCH_ROWS, usual_column, usual_field
+from elsp_cli.files.columns.headers import HEADER_SEARCH_ROWS
 from elsp_cli.files.columns.units import parse_unit
+from elsp_cli.files.columns.usual_headers import usual_column, usual_field
 from elsp_cli.files.columns.vocabulary import is_one_of, listed, mentions
 from elsp_cli.files.csv_text import from_text
 from elsp_cli.files.grid.sheet import Sheet

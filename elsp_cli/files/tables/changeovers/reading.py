@@ -59,14 +59,18 @@ class ChangeoverReader:
     def matrices(self) -> dict[str, Floats | None]:
         """For each field, from × to × (1 or machines), with NaN where no rule applies."""
         names = self._names
-        used = {int(number) for rules in self._rules for number in np.unique(rules.targets)}
+        used = {
+            int(number)
+            for rules in self._rules
+            for number in np.union1d(rules.sources, rules.targets)
+        }
         unnamed = [
             product
             for number, product in enumerate(names.products)
             if self._rules and used.isdisjoint((number, names.family_of[number]))
         ]
         if unnamed:
-            self._account.notice(f"no changeover leads to {quoted(unnamed)}, or to its family")
+            self._account.notice(f"no changeover names {quoted(unnamed)} or its family")
         return {f: resolve([r for r in self._rules if r.field == f], names) for f in FIELDS}
 
     def _converted(

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from elsp_cli.files.columns.remedies import ReadingError
-from elsp_cli.files.tables.spellings import NameIndex
+from elsp_cli.files.tables.spellings import MachineIndex, NameIndex
 from elsp_cli.jit.arrays import Floats
 from elsp_cli.model.changeovers import check_changeover_size
 
@@ -34,7 +34,7 @@ class Names:
         self.no_family = len(used) + 1
         self.used = used
         self.items = NameIndex([*used, *others], "neither a product nor a family")
-        self.machines = NameIndex(machines, "not a machine")
+        self.machines = MachineIndex(machines, "not a machine")
         self.machine_count = len(machines)
         self.family_of = np.array([self.number(f) if f else self.no_family for f in families])
 

@@ -26,8 +26,13 @@ def unit_words(text: str) -> Words:
     words, found = words_of(text[:200]), []
     for place, word in enumerate(words):
         in_brackets = words[:place].count(OPEN) > words[:place].count(CLOSE)
-        is_alone = len(words) == 1 or words[place - 1] == "in"
-        is_time = TIMES.get(word) in _LENGTHS and words[place - 1 : place] != ("per",)
+        is_alone = len(words) == 1 or words[place - 1 : place] == ("in",)
+        before = words[place - 1] if place else ""
+        # Not the days of "Day shift, as of 3 days ago".
+        is_placed = in_brackets or before == "in" or (len(words) <= 6 and place >= len(words) - 2)
+        is_time = (
+            TIMES.get(word) in _LENGTHS and is_placed and before != "per" and not before.isdigit()
+        )
         is_unit = is_time or word in CURRENCIES or (in_brackets and word in _SCALES)
         is_count = words[place + 1 : place + 2] != () and words[place + 1].isdigit()  # "week 12"
         if (
@@ -51,8 +56,9 @@ def field_in(texts: Sequence[str]) -> str | None:
 
 
 def unit_in(texts: Sequence[str], field: str) -> Unit:
+    """By the first of the texts that names one."""
+    others = CURRENCIES if field == "setup_time" else TIMES
     for text in texts:
-        others = CURRENCIES if field == "setup_time" else TIMES
         if words := tuple(word for word in unit_words(text) if word not in others):
             try:
                 return parse_unit(field, words)

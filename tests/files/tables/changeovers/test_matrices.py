@@ -37,6 +37,16 @@ def minutes(instance, machine=0):
 LAYOUTS = {
     "blank diagonal": {"Changeover (min)": matrix(diagonal="")},
     "x on the diagonal": {"Setup minutes": matrix("From/To", diagonal="x")},
+    "words on the diagonal": {"Setup (min)": matrix(diagonal="same")},
+    "prose above": {"Setup (min)": [["Day shift standard, as of 3 days ago"], *matrix()]},
+    "descriptions below the names": {
+        "Setup (min)": [matrix()[0], ["", "Red lid", "Big tray", "Tub 2 l"], *matrix()[1:]]
+    },
+    "gaps between families": {
+        "Setup (min)": [
+            [*row[:3], "", *row[3:]] for row in [*matrix()[:3], [], ["Deep ones"], matrix()[3]]
+        ]
+    },
     "zeros on the diagonal": {"Sheet2": matrix("Minutes", diagonal=0)},
     "hours": {"CO matrix": [["Changeover times in hours"], [], *matrix("SKU", MINUTES / 60)]},
     "unit in a footnote": {"Changeovers": [*matrix(), [], ["All times in minutes"]]},
@@ -160,3 +170,8 @@ def test_a_bad_cell_is_refused_with_its_place(with_sheets, row, column, cell, me
     rows[row][column] = cell
     with pytest.raises(InputError, match=f"sheet 'Setup .min.': .*{message}"):
         with_sheets({"Setup (min)": rows})
+
+
+def test_half_a_matrix_gets_a_warning(with_sheets):
+    rows = [["", *NAMES], ["lid", "", 20, 45], ["tray", "", "", 25], ["tub"]]
+    assert "not mirrored" in with_sheets({"Setup (min)": rows}).warnings[0]
