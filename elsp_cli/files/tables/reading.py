@@ -21,27 +21,29 @@ from elsp_cli.files.columns.remedies import (
 from elsp_cli.files.columns.units import Unit
 from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.grid.sources import is_frame
-from elsp_cli.files.tables import notices, setups, unit_checks, unmodelled
+from elsp_cli.files.tables import notices
 from elsp_cli.files.tables.account import Account
-from elsp_cli.files.tables.assembly import Plant, assemble, check_limits
 from elsp_cli.files.tables.changeovers.reading import (
     ChangeoverReader,
     no_changeovers,
     with_family_of_changeovers,
 )
 from elsp_cli.files.tables.changeovers.request import Request
-from elsp_cli.files.tables.gathering import Gathering, missing_columns
+from elsp_cli.files.tables.finding import unmodelled
+from elsp_cli.files.tables.finding.gathering import Gathering, missing_columns
+from elsp_cli.files.tables.finding.layout import find_layout
+from elsp_cli.files.tables.finding.machine_lists import on_every_machine
 from elsp_cli.files.tables.inputs import CHANGEOVERS, Inputs
 from elsp_cli.files.tables.instance_file import InstanceFile
-from elsp_cli.files.tables.layout import find_layout
-from elsp_cli.files.tables.machine_lists import on_every_machine
+from elsp_cli.files.tables.numbers import setups, unit_checks
+from elsp_cli.files.tables.numbers.assembly import Plant, assemble, check_limits
+from elsp_cli.files.tables.numbers.stated import with_default_names
+from elsp_cli.files.tables.numbers.values import Values
+from elsp_cli.files.tables.numbers.working_hours import calendar_of
 from elsp_cli.files.tables.option_values import check_options, cycles_of
 from elsp_cli.files.tables.options import Reading, as_list
 from elsp_cli.files.tables.spellings import one_spelling
-from elsp_cli.files.tables.stated import with_default_names
 from elsp_cli.files.tables.table import Table
-from elsp_cli.files.tables.values import Values
-from elsp_cli.files.tables.working_hours import calendar_of
 from elsp_cli.jit.arrays import Floats
 from elsp_cli.model.fields import FIELDS
 from elsp_cli.model.instance import Instance

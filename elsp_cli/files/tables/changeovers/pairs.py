@@ -17,7 +17,7 @@ from elsp_cli.files.tables.changeovers import titles
 from elsp_cli.files.tables.changeovers.found import Found
 from elsp_cli.files.tables.changeovers.request import FIELDS, Request
 from elsp_cli.files.tables.changeovers.rules import EVERY_MACHINE, Indices, Names
-from elsp_cli.files.tables.unmodelled import looks_like_constraint
+from elsp_cli.files.tables.finding.unmodelled import looks_like_constraint
 from elsp_cli.model.errors import InputError
 
 _YES, _NO = listed("lists", "yes") | {"x"}, listed("lists", "no")

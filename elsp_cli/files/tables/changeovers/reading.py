@@ -12,15 +12,15 @@ from elsp_cli.files.columns.numbers import NumberReader
 from elsp_cli.files.columns.remedies import ReadingError, located, or_ignore, quoted
 from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.tables.account import Account
-from elsp_cli.files.tables.assembly import Plant
 from elsp_cli.files.tables.changeovers.found import Found, read_cells
 from elsp_cli.files.tables.changeovers.matrices import read_matrices
 from elsp_cli.files.tables.changeovers.pairs import read_pairs
 from elsp_cli.files.tables.changeovers.request import FIELDS, Request
 from elsp_cli.files.tables.changeovers.rules import Names, Rules, resolve
 from elsp_cli.files.tables.changeovers.titles import is_about_changeovers
+from elsp_cli.files.tables.numbers.assembly import Plant
+from elsp_cli.files.tables.numbers.values import Values
 from elsp_cli.files.tables.table import Table
-from elsp_cli.files.tables.values import Values
 from elsp_cli.jit.arrays import Floats
 from elsp_cli.model.changeovers import check_changeover_size
 

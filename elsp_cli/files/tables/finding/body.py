@@ -13,11 +13,11 @@ from elsp_cli.files.columns.remedies import ReadingError, located, or_ignore, qu
 from elsp_cli.files.columns.usual_headers import Column
 from elsp_cli.files.columns.vocabulary import listed, mentions, words_of
 from elsp_cli.files.tables.account import Account
-from elsp_cli.files.tables.choosing import choose_columns
-from elsp_cli.files.tables.layout import Layout
-from elsp_cli.files.tables.machine_lists import one_machine_a_row
+from elsp_cli.files.tables.finding.choosing import choose_columns
+from elsp_cli.files.tables.finding.layout import Layout
+from elsp_cli.files.tables.finding.machine_lists import one_machine_a_row
+from elsp_cli.files.tables.finding.unmodelled import check_note
 from elsp_cli.files.tables.table import Entries, Table
-from elsp_cli.files.tables.unmodelled import check_note
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import MAX_MACHINES, MAX_PRODUCTS
 

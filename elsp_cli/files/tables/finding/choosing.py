@@ -15,8 +15,8 @@ from elsp_cli.files.columns.units import ADJECTIVES, TIMES
 from elsp_cli.files.columns.usual_headers import Column, usual_column
 from elsp_cli.files.columns.vocabulary import CLOSE
 from elsp_cli.files.tables.account import Account
-from elsp_cli.files.tables.layout import Layout, PeriodColumns
-from elsp_cli.files.tables.machine_lists import numbers_the_rows
+from elsp_cli.files.tables.finding.layout import Layout, PeriodColumns
+from elsp_cli.files.tables.finding.machine_lists import numbers_the_rows
 
 CellsOf = Callable[[int], list[Cell]]
 _EITHER_WILL_DO = "product", *fields.LABELS, "alternative_machine"

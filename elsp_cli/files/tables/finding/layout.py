@@ -11,7 +11,7 @@ from elsp_cli.files.columns.periods import Period, period_in, period_length
 from elsp_cli.files.columns.usual_headers import LOOSE, Column, usual_field
 from elsp_cli.files.columns.vocabulary import listed, mentions
 from elsp_cli.files.grid.sheet import Sheet
-from elsp_cli.files.tables.header_rows import HeaderRows
+from elsp_cli.files.tables.finding.header_rows import HeaderRows
 
 _CHANGEOVER_WORDS = listed("lists", "changeover_words")
 _DESCRIPTIONS = frozenset({"name", "description", "designation"})

@@ -12,8 +12,8 @@ from elsp_cli.files.columns.usual_headers import usual_field
 from elsp_cli.files.columns.vocabulary import is_one_of, listed, mentions
 from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.tables.account import Account
-from elsp_cli.files.tables.layout import Layout
-from elsp_cli.files.tables.machine_lists import numbers_the_rows
+from elsp_cli.files.tables.finding.layout import Layout
+from elsp_cli.files.tables.finding.machine_lists import numbers_the_rows
 from elsp_cli.files.tables.spellings import NameIndex
 from elsp_cli.files.tables.table import Entries, Table
 

@@ -11,9 +11,9 @@ from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import BLANKS
 from elsp_cli.files.columns.remedies import ReadingError, Setting, or_ignore, quoted
 from elsp_cli.files.tables.account import Account
+from elsp_cli.files.tables.numbers.values import Values
 from elsp_cli.files.tables.spellings import as_seen, refuse_near_misses
 from elsp_cli.files.tables.table import NO_ROW, Table
-from elsp_cli.files.tables.values import Values
 from elsp_cli.jit.arrays import Flags, Floats
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import MAX_MACHINES

@@ -7,7 +7,7 @@ from elsp_cli.files.columns.cells import BLANKS, NO_VALUE, Cell, cell_text
 from elsp_cli.files.columns.numbers import hours_on_clock
 from elsp_cli.files.columns.remedies import ReadingError, message_of
 from elsp_cli.files.columns.vocabulary import is_one_of, listed
-from elsp_cli.files.tables.stated import Stated
+from elsp_cli.files.tables.numbers.stated import Stated
 from elsp_cli.jit.arrays import Flags, Floats
 from elsp_cli.model.errors import InputError
 

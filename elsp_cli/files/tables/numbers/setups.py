@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from elsp_cli.files.tables.assembly import Plant
+from elsp_cli.files.tables.numbers.assembly import Plant
 from elsp_cli.jit.arrays import Flags, Floats
 from elsp_cli.model.changeovers import check_changeover_size
 

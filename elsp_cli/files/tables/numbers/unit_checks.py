@@ -7,7 +7,7 @@ from elsp_cli.files.columns.remedies import ReadingError
 from elsp_cli.files.columns.units import MEASURES, is_small_change, require_one_kind
 from elsp_cli.files.columns.vocabulary import words_of
 from elsp_cli.files.tables.account import Account
-from elsp_cli.files.tables.stated import Stated
+from elsp_cli.files.tables.numbers.stated import Stated
 from elsp_cli.model.errors import InputError
 
 StatedByField = Mapping[str, Sequence[Stated]]

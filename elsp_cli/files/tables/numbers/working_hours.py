@@ -9,7 +9,7 @@ from elsp_cli.files.columns.calendar import Calendar
 from elsp_cli.files.columns.conversion import Converter
 from elsp_cli.files.columns.remedies import Setting
 from elsp_cli.files.tables.account import Account
-from elsp_cli.files.tables.values import Values
+from elsp_cli.files.tables.numbers.values import Values
 from elsp_cli.jit.arrays import Floats
 
 

@@ -1,0 +1,1 @@
+"""Finding one table of products among headers, notes and sheets."""
