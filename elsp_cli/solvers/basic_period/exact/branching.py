@@ -41,7 +41,7 @@ PROGRESS = np.dtype(
 
 # Packing steps allowed above the leaves, where a verdict only saves time.
 _PARTIAL_STEPS = 1000
-# Work in nanoseconds, fitted to the CPU time of searches over 10 to 30 products.
+# Work in about nanoseconds: searches over 12 to 50 products took 1.3 to 1.5 ns of CPU a unit.
 _NODE_WORK, _STEP_WORK, _PRODUCT_WORK, _RELAXING_WORK = 25, 20, 10, 300
 
 

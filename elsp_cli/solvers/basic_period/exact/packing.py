@@ -13,8 +13,9 @@ import numpy as np
 
 from elsp_cli.jit.arrays import Floats, Ints, Record, Records
 from elsp_cli.jit.compiling import kernel
+from elsp_cli.solvers.basic_period.stacking import MAX_MULTIPLIER
 
-LEVELS = 7
+LEVELS = MAX_MULTIPLIER.bit_length()
 FITS, DOES_NOT_FIT, UNDECIDED = 0, 1, 2
 # How far rounding may take a period's load past its length.
 ROUNDING = 1e-12
