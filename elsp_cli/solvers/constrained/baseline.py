@@ -1,4 +1,4 @@
-"""`cc` and `carreno` on a real line: the cheapest rotation on each machine that keeps the limits."""
+"""`cc` and `carreno` on a real line: each machine's cheapest rotation within the limits."""
 
 import math
 

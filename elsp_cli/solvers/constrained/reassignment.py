@@ -1,4 +1,4 @@
-"""Trying other assignments: regroup a few machines, search their wheels, and keep what is cheaper."""
+"""Trying other assignments: regroup a few machines, search their wheels, keep what is cheaper."""
 
 import math
 

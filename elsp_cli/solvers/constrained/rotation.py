@@ -11,12 +11,13 @@ from elsp_cli.solvers.constrained.annealing.loops import anneal_estimate, restar
 from elsp_cli.solvers.constrained.annealing.proposals import ROTATION_MOVES
 from elsp_cli.solvers.constrained.annealing.state import new_state
 from elsp_cli.solvers.constrained.line import Line
+from elsp_cli.solvers.constrained.tours import cheaper_tour
 from elsp_cli.solvers.core.budget import Budget
 
 # Temperatures, as shares of one product's cost.
-_HOT, _COLD = 0.06, 0.003
+_HOT, _COLD = 0.18, 0.02
 # One annealing run gets about this much work for each squared number of products.
-_RUN_WORK = 2e4
+_RUN_WORK = 6e3
 # The penalty for a forbidden changeover or an overrun, as a multiple of the whole cost.
 _PENALTY = 3.0
 
@@ -41,7 +42,7 @@ def rotation_cycles(line: Line) -> tuple[float, float]:
 
 
 def time_price(line: Line, order: Ints) -> float:
-    """What a unit of setup time costs this rotation: nothing while the machine has time to spare."""
+    """What a unit of setup time costs this rotation: nothing while there is time to spare."""
     steps = line.changeovers[np.roll(order, 1), order]
     setup_cost, setup_time = steps["cost"].sum(), steps["time"].sum()
     if setup_time == 0:
@@ -83,8 +84,20 @@ def cheapest_order(line: Line, budget: Budget, random: Stream, start: Ints | Non
     totals = state.present.totals[0]
     setups_cost = totals["setup_cost"] + state.index["time_price"][0] * totals["setup_time"]
     unit = min(cost, 2 * setups_cost / totals["cycle"]) / products or cost / products
-    while not budget.over:
-        run = budget.piece(_RUN_WORK * products**2)
+
+    def anneal() -> None:
+        run = budget.piece(_RUN_WORK * products**2, most_share=0.4)
         for temperature, work in run.cooling(_HOT * unit, _COLD * unit):
             run.spend(anneal_estimate(state, ROTATION_MOVES, temperature, work, random, best))
+
+    anneal()
+    price = time_price(line, best.sequence)
+    costs = np.where(setups["forbidden"], math.inf, setups["cost"] + price * setups["time"])
+    tour, proved = cheaper_tour(costs, best.sequence.copy(), budget.part(0.6))
+    if (tour_cost := restart(state, tour, 0.0)) < best.totals["cost"][0]:
+        best.sequence[:], best.totals["cost"] = tour, tour_cost
+    # Where setup time has a price, the cost is not linear in the changeovers, and that is no proof.
+    if not (proved and price == 0 == time_price(line, tour)):
+        while budget.used < 0.95:
+            anneal()
     return best.sequence

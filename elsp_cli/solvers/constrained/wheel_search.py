@@ -1,19 +1,24 @@
 """The search for one line's wheel: annealing from many starts, by successive halving."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from elsp_cli.jit.arrays import Ints
 from elsp_cli.jit.randomness import Stream, uniform
-from elsp_cli.solvers.constrained.candidate import Annealer, Candidate, T
+from elsp_cli.solvers.constrained.annealer import Annealer, Candidate
 from elsp_cli.solvers.constrained.line import Line
 from elsp_cli.solvers.constrained.rotation import cheapest_order, rotation_work, without_limits
+from elsp_cli.solvers.constrained.starts import Starts
 from elsp_cli.solvers.constrained.timing.interior_point import best_timing
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.candidates import Shortlist
 
-_MOST_STARTS = 48
+# k starts need k² times this much work for each product.
+_START_WORK, _MOST_STARTS = 2e5, 48
+# The share of a stage's places that go to doubled copies of its best wheels.
+_DOUBLED_SHARE = 0.25
 # Simpler wheels are sought under this many caps on the lots.
 _SHORTER_CAPS = 4
 
@@ -22,7 +27,7 @@ class WheelSearch:
     """`found` holds the wheels met so far. Each `run` adds new starts to the best of the last."""
 
     def __init__(self, line: Line, order: Ints, max_lots: int, random: Stream) -> None:
-        """`order` is a good rotation. It is timed at once, so that there may always be an answer."""
+        """`order` is a good rotation. It is timed at once, in case the search is cut short."""
         self.products = len(order)
         self.found = Shortlist()
         self.tried = self.products == 0
@@ -70,11 +75,16 @@ class WheelSearch:
 
     def _halve(self, max_lots: int, leaders: list[Candidate], budget: Budget) -> list[Candidate]:
         """Each stage has an equal share of the work, and passes on its better half."""
-        annealer = Annealer(self._line, self._order, max_lots, self.found, self._random)
-        starts = int(np.clip(math.sqrt(budget.size / (T["cw"] * self.products)), 2, _MOST_STARTS))
-        starts = annealer.affordable_starts(starts, budget.size)
-        lengths = [(start + uniform(self._random)) / starts for start in range(starts)]
-        candidates = leaders + [annealer.start(length, budget) for length in lengths]
+        starts = Starts(self._line, self._order, max_lots)
+        annealer = Annealer(self._line, starts, max_lots, self.found, self._random)
+        wanted = math.sqrt(budget.size / (_START_WORK * self.products))
+        # Each start is timed at least twice, and that should not take over a quarter of the work.
+        affordable = budget.size / 8 / starts.timing_work(min(starts.most_lots, 3 * self.products))
+        count = int(np.clip(min(max(wanted, 2), affordable), 1, _MOST_STARTS))
+        lengths = [(place + uniform(self._random)) / max(count, 2) for place in range(count)]
+        candidates = leaders + [
+            annealer.new_candidate(starts.start(length, self._random), budget) for length in lengths
+        ]
         stages = max(1, math.ceil(math.log2(len(candidates))))
         for stage in range(stages):
             share = budget.part(1 / (stages - stage))
@@ -82,7 +92,24 @@ class WheelSearch:
                 if not share.over:
                     annealer.improve(candidate, share.part(1 / (len(candidates) - place)))
             candidates.sort(key=lambda candidate: (candidate.cost, candidate.breach))
-            if T["log"]:
-                print(stage, " ".join(f"{len(c.sequence)}:{c.cost:.2f}" for c in candidates[:14]))
-            del candidates[(len(candidates) + 1) // 2 :]
+            places = (len(candidates) + 1) // 2
+            candidates = _distinct(candidates)[:places]
+            doubles = [
+                replace(candidate, wheel=wheel)
+                for candidate in candidates[: int(_DOUBLED_SHARE * places + 0.5)]
+                if stage + 1 < stages and (wheel := starts.doubled(candidate.wheel))
+            ]
+            candidates = candidates[: places - len(doubles)] + doubles
         return candidates
+
+
+def _distinct(candidates: list[Candidate]) -> list[Candidate]:
+    """Without those that repeat the one before, as many starts end at the same wheel."""
+    return [
+        candidate
+        for place, candidate in enumerate(candidates)
+        if place == 0
+        or candidate.cost == math.inf
+        or len(candidate.wheel.sequence) != len(candidates[place - 1].wheel.sequence)
+        or candidate.cost > candidates[place - 1].cost * (1 + 1e-7)
+    ]

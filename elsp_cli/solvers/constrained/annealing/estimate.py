@@ -1,4 +1,4 @@
-"""A quick price for a sequence: idle time is spread evenly, and broken limits cost a penalty."""
+"""A quick price for a sequence: a product's lots run equally long, and broken limits cost extra."""
 
 import math
 from typing import NamedTuple
@@ -10,28 +10,33 @@ from elsp_cli.jit.compiling import inlined_kernel, kernel
 from elsp_cli.model.lots import run_time, stock_area
 from elsp_cli.solvers.constrained.line import Line
 
-LOT = np.dtype([(name, "f8") for name in ("setup_time", "run", "start", "span")])
+# `idle` is the weight of the idle time after the lot, and `slope` is scratch for shifting that.
+LOT = np.dtype([(name, "f8") for name in ("setup_time", "idle", "start", "span", "slope")])
 # One product in a draft. `excess` is what uneven spans and broken limits add to its cost, and
 # `breach` its penalty alone. The rest is scratch: a lot's delay is its start less its even place.
 USE = np.dtype(
     [(name, "i8") for name in ("count", "first_lot", "last_lot")]
     + [(name, "f8") for name in ("even_span", "excess", "breach")]
-    + [(name, "f8") for name in ("due", "least_delay", "most_delay", "total_delay")]
+    + [(name, "f8") for name in ("due", "least_delay", "most_delay", "total_delay", "slope")]
 )
 # `holding` is Σ H/f. `even_cost` is the cost if every product's lots were evenly spaced.
 TOTALS = np.dtype(
     [("lots", "i8")]
-    + [(name, "f8") for name in ("setup_time", "setup_cost", "forbidden", "holding")]
+    + [(name, "f8") for name in ("setup_time", "setup_cost", "forbidden", "holding", "idle")]
     + [(name, "f8") for name in ("cycle", "even_cost", "cost", "breach")]
 )
 # A product without decay that has the true one's run time and stock at its present mean span.
 SIMPLIFIED = np.dtype([("load", "f8"), ("holding", "f8")])
-# `spare` is 1 − Σρ, and `penalty` is a cost for each product.
-TERMS = np.dtype([("spare", "f8"), ("penalty", "f8"), ("limited", "?")], align=True)
+# `spare` is 1 − Σρ, `penalty` a cost for each product, and `limited` says if any has a window. Two
+# ways stand in for the best use of idle time: spans may be `leeway` mean idle times off for free,
+# and with `moves_idle` the search shifts it.
+TERMS = np.dtype(
+    [("spare", "f8"), ("penalty", "f8"), ("leeway", "f8"), ("moves_idle", "?"), ("limited", "?")],
+    align=True,
+)
 # Multiples of the penalty: for a forbidden changeover, for each share of the cycle by which setups
 # overrun it, and for a number of lots that cannot fit a product's window.
 _FORBIDDEN, _OVERRUN, _WRONG_COUNT = 0.3, 2.0, 0.01
-_PASSES, _RELIEF = 1, 0.0
 
 
 class Draft(NamedTuple):
@@ -109,7 +114,7 @@ def add_up(pricing: Pricing, draft: Draft) -> None:
     for use in draft.uses:
         use.count = 0
     setup_time = setup_cost = forbidden = holding = 0.0
-    before = draft.sequence[totals.lots - 1]
+    before, idle = draft.sequence[totals.lots - 1], 1e-12
     for lot in range(totals.lots):
         product = draft.sequence[lot]
         changeover = pricing.line.changeovers[before, product]
@@ -117,12 +122,13 @@ def add_up(pricing: Pricing, draft: Draft) -> None:
         setup_time += changeover.time
         setup_cost += changeover.cost
         forbidden += changeover.forbidden
+        idle += draft.lots[lot].idle
         draft.uses[product].count += 1
         before = product
     for product in range(len(draft.uses)):
         holding += pricing.simplified[product].holding / draft.uses[product].count
     totals.setup_time, totals.setup_cost = setup_time, setup_cost
-    totals.forbidden, totals.holding = forbidden, holding
+    totals.forbidden, totals.holding, totals.idle = forbidden, holding, idle
 
 
 @kernel
@@ -133,18 +139,8 @@ def estimate(pricing: Pricing, draft: Draft, cycle: float) -> float:
     idle = (totals.cycle * terms.spare - totals.setup_time) / totals.lots
     for use in draft.uses:
         use.even_span = totals.cycle / use.count
-    for lot in range(totals.lots):
-        product = draft.sequence[lot]
-        draft.lots[lot].run = pricing.simplified[product].load * draft.uses[product].even_span
-    _lay_out(draft, idle)
-    for _ in range(_PASSES):
-        # Once more, with each run as long as its span needs.
-        for lot in range(totals.lots):
-            product = draft.sequence[lot]
-            if not (terms.limited and pricing.line.windows[product].may_start_early):
-                draft.lots[lot].run = pricing.simplified[product].load * draft.lots[lot].span
-        _lay_out(draft, idle)
-    _price_spans(pricing, draft, _RELIEF * max(idle, 0.0))
+    _lay_out(pricing, draft, idle)
+    _price_spans(pricing, draft, terms.leeway * max(idle, 0.0))
     totals.cost = totals.even_cost
     for product in range(len(draft.uses)):
         if terms.limited:
@@ -166,14 +162,19 @@ def _fit_counts(pricing: Pricing, draft: Draft, cycle: float) -> float:
 
 
 @inlined_kernel
-def _lay_out(draft: Draft, idle: float) -> None:
+def _lay_out(pricing: Pricing, draft: Draft, idle: float) -> None:
     totals, clock = draft.totals[0], 0.0
+    idle *= totals.lots / totals.idle
     for use in draft.uses:
         use.last_lot = -1
     for place in range(totals.lots):
         lot, use = draft.lots[place], draft.uses[draft.sequence[place]]
         lot.start = clock + lot.setup_time
-        clock += lot.setup_time + lot.run + idle
+        clock += (
+            lot.setup_time
+            + pricing.simplified[draft.sequence[place]].load * use.even_span
+            + idle * lot.idle
+        )
         if use.last_lot < 0:
             use.first_lot = place
         else:

@@ -15,6 +15,7 @@ from elsp_cli.solvers.constrained.annealing.estimate import (
     natural_cycle,
     price_evenly,
 )
+from elsp_cli.solvers.constrained.annealing.idle_time import shift_idle_time
 from elsp_cli.solvers.constrained.annealing.proposals import Move, Moves, propose
 from elsp_cli.solvers.constrained.annealing.respacing import respace
 from elsp_cli.solvers.constrained.annealing.state import State, accept, add_up_pieces, join_pieces
@@ -24,6 +25,8 @@ from elsp_cli.solvers.core.candidates import lot_penalty
 # Work in about nanoseconds, fitted to timings of 10 to 300 products: for drawing a move and sizing
 # it up, and for each lot and each product of a sequence that is estimated or accepted.
 _MOVE_WORK, _ESTIMATE_WORK, _ACCEPT_WORK = 90.0, 11.0, 6.0
+# A trial gets this many shifts of idle time, if it is within this share of its excess of passing.
+_IDLE_STEPS, _IDLE_GAIN = 3, 0.3
 
 
 @kernel
@@ -32,6 +35,7 @@ def restart(state: State, sequence: Ints, cycle: float) -> float:
     state.trial.totals[0].lots = len(sequence)
     for lot in range(len(sequence)):
         state.trial.sequence[lot] = sequence[lot]
+        state.trial.lots[lot].idle = 1.0
     for _ in range(2):  # decay is fitted to the spans, which the first round finds
         add_up(state.pricing, state.trial)
         natural = natural_cycle(state.pricing.terms[0], state.trial.totals[0])
@@ -154,6 +158,14 @@ def _try_move(state: State, moves: Moves, ceiling: float, random: Stream) -> tup
         join_pieces(state)
         add_up(pricing, state.trial)
     cost = estimate(pricing, state.trial, cycle)
+    for _ in range(_IDLE_STEPS if pricing.terms[0].moves_idle else 0):
+        if cost - ceiling > _IDLE_GAIN * (cost - trial.even_cost):
+            break
+        shift_idle_time(pricing, state.trial, 0.02 + 0.7 * uniform(random) ** 2)
+        before, cost = cost, estimate(pricing, state.trial, trial.cycle)
+        work += 1.3 * _ESTIMATE_WORK * (present.lots + products)
+        if cost <= ceiling or cost >= before:
+            break
     cost *= lot_penalty(products, float(trial.lots)) / lot_penalty(products, float(present.lots))
     return cost <= ceiling, _MOVE_WORK + work
 
@@ -178,13 +190,10 @@ def _lasting_excess(state: State) -> float:
     present, block = state.present.totals[0], state.pieces[0]
     excess = present.cost - present.even_cost
     moved = min(block.end - block.begin, present.lots - block.end + block.begin) + 1
-    if state.index[0].pieces == 1:
-        block_product = state.laps[block.end]
-    else:
-        block_product = state.laps[block.begin]
-    return max(
-        0.0, excess * (1 - 2 * moved / present.lots) - state.present.uses[block_product].excess
-    )
+    # The first piece is the block that moves, except after a drop, when it is all the rest.
+    product = state.laps[block.end if state.index[0].pieces == 1 else block.begin]
+    mendable = state.present.uses[product].excess + 2 * excess * moved / present.lots
+    return max(0.0, excess - mendable)
 
 
 @kernel

@@ -24,6 +24,7 @@ class Move(IntEnum):
     DROP_CAMPAIGN = 9
     RESPACE_PRODUCT = 10
     RESIZE_CYCLE = 11
+    SWAP_PATHS = 12
 
 
 # Each move's weight in the search for any wheel, and in that for a rotation.
@@ -32,6 +33,7 @@ _WEIGHTS = {
     Move.SHIFT_TO_NEIGHBOUR: (16, 3),
     Move.SWAP_NEARBY: (14, 1),
     Move.EXCHANGE_SEGMENTS: (10, 12),
+    Move.SWAP_PATHS: (4, 0),
     Move.SHIFT_CAMPAIGN: (6, 2),
     Move.SWAP_CAMPAIGNS: (3, 1),
     Move.COPY_LOTS: (12, 0),
@@ -68,6 +70,8 @@ def propose(state: State, move: int, random: Stream) -> bool:
         begin, end, _, _ = _two_campaigns(state, random)
         return drop(state, begin, end)
     begin = below(random, lots)
+    if move == Move.SWAP_PATHS:
+        return _swap_paths(state, begin, random)
     end = begin + _block_length(random)
     if end > begin + lots:
         return False
@@ -124,6 +128,23 @@ def _exchange_segments(state: State, begin: int, random: Stream) -> bool:
         return False
     end = next_lot_of(state, _neighbour(state, state.laps[middle - 1], random), middle + 1)
     return shift(state, begin, middle, end)
+
+
+@inlined_kernel
+def _swap_paths(state: State, origin: int, random: Stream) -> bool:
+    """Two runs of lots that lead from the same product to the same product change places.
+
+    Every changeover stays as it is, so only the spacing changes.
+    """
+    lots = state.present.totals[0].lots
+    end = origin + 1 + _distance(state, random)
+    if end >= origin + lots:
+        return False
+    other_origin = next_lot_of(state, state.laps[origin], end + below(random, lots // 2 + 1))
+    if other_origin >= origin + lots:
+        return False
+    other_end = next_lot_of(state, state.laps[end], other_origin + 1)
+    return swap(state, origin, end, other_origin, other_end)
 
 
 @inlined_kernel

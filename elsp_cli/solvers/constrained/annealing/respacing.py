@@ -43,10 +43,17 @@ def respace(state: State, product: int, count: int, phase: float) -> bool:
                 if cost < least:
                     chosen, least = written, cost
                 trial.sequence[written] = before = after
+                trial.lots[written].idle = present.lots[
+                    place - lots if place >= lots else place
+                ].idle
                 written += 1
             place += 1
         for lot in range(written, chosen, -1):
-            trial.sequence[lot] = trial.sequence[lot - 1]
+            trial.sequence[lot], trial.lots[lot].idle = (
+                trial.sequence[lot - 1],
+                trial.lots[lot - 1].idle,
+            )
+        trial.lots[chosen].idle = 1.0
         trial.sequence[chosen] = product
         written += 1
     trial.totals[0].lots = written

@@ -88,7 +88,10 @@ def accept(state: State) -> None:
     for lot in range(lots):
         product = trial.sequence[lot]
         present.sequence[lot] = state.laps[lot] = state.laps[lots + lot] = product
-        present.lots[lot].start = trial.lots[lot].start
+        present.lots[lot].start, present.lots[lot].idle = (
+            trial.lots[lot].start,
+            trial.lots[lot].idle,
+        )
         state.lots_by_product[state.product_ends[product]] = lot
         state.product_ends[product] += 1
     state.laps[2 * lots] = state.laps[0]
@@ -148,8 +151,11 @@ def add_up_pieces(state: State) -> None:
 
 @inlined_kernel
 def join_pieces(state: State) -> None:
-    lot = 0
+    lot, lots = 0, state.present.totals[0].lots
     for number in range(state.index[0].pieces):
         for place in range(state.pieces[number].begin, state.pieces[number].end):
             state.trial.sequence[lot] = state.laps[place]
+            state.trial.lots[lot].idle = state.present.lots[
+                place - lots if place >= lots else place
+            ].idle
             lot += 1

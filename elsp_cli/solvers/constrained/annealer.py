@@ -1,0 +1,180 @@
+"""Improving one candidate wheel: annealing on the estimate, timing, and annealing on the timing."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from elsp_cli.jit.arrays import Ints
+from elsp_cli.jit.randomness import Stream, uniform
+from elsp_cli.solvers.constrained.annealing.estimate import Draft, new_draft
+from elsp_cli.solvers.constrained.annealing.loops import (
+    anneal_estimate,
+    anneal_timing,
+    force_count,
+    restart,
+)
+from elsp_cli.solvers.constrained.annealing.proposals import WHEEL_MOVES
+from elsp_cli.solvers.constrained.annealing.state import State, new_state
+from elsp_cli.solvers.constrained.line import Line, TimedWheel
+from elsp_cli.solvers.constrained.starts import Start, Starts, counts_within_windows
+from elsp_cli.solvers.constrained.timing.interior_point import best_timing
+from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.core.candidates import Shortlist
+
+# These were set on generated lines of 10 to 28 products. Temperatures are shares of one lot's cost:
+# for a new start, for one annealed before, and at the end; then the same on the exact timing.
+_HOT, _REHEATED, _COLD = 0.2, 0.1, 0.01
+_EXACT_HOT, _EXACT_COLD = 0.04, 0.004
+# How far a move's estimate may miss and still be timed, and how much the penalties are then eased.
+_LENIENCY, _EASING = 0.1, 0.1
+# Annealing on the timing gets this share of the work, if all the work would pay for this many.
+_EXACT_SHARE, _LEAST_TIMINGS = 0.35, 60
+# The share of the work on the estimate that may go to timing sequences on the way.
+_SAMPLING_SHARE = 0.3
+# A typical penalty, as a multiple of one product's cost.
+_STRICTNESS = 20.0
+
+
+@dataclass
+class Candidate:
+    """`cost` is exact, and infinite until a timing keeps the limits.
+
+    Until then `breach` says how far it is from that, `hardest` lists the products at fault, and
+    `strictness`, which scales the penalties, keeps rising.
+    """
+
+    wheel: Start
+    strictness: float
+    cost: float = math.inf
+    breach: float = math.inf
+    hardest: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    annealed: bool = False
+
+
+class Annealer:
+    """The workspace for one line. Every wheel that it times is offered to `found`."""
+
+    def __init__(
+        self, line: Line, starts: Starts, max_lots: int, found: Shortlist, random: Stream
+    ) -> None:
+        self._line, self._starts, self._max_lots = line, starts, max_lots
+        self._found, self._random, self._products = found, random, len(line.products)
+        self._state = new_state(line, starts.most_lots, starts.time_price, random)
+
+    def new_candidate(self, start: Start, budget: Budget) -> Candidate:
+        """With each product's number of lots brought within its window."""
+        budget.spend(2e5 + 3e3 * self._products)
+        candidate = Candidate(start, _STRICTNESS * 3 ** (2 * uniform(self._random) - 1))
+        counts = np.bincount(start.sequence)
+        wanted = counts_within_windows(self._line, counts, start.cycle)
+        if (wanted == counts).all():
+            return candidate
+        state = self._state_for(candidate)
+        if self._products == 1:
+            sequence = np.zeros(min(wanted[0], len(state.trial.sequence)), np.int64)
+        else:
+            state.pricing.terms["limited"] = False  # or the cycle would bend to the present counts
+            restart(state, start.sequence, start.cycle)
+            for product in np.argsort(wanted - counts, kind="stable"):
+                if wanted[product] != counts[product]:
+                    force_count(state, product, wanted[product], self._random)
+            state.pricing.terms["limited"] = True
+            sequence = _sequence(state.present)
+        candidate.wheel = start._replace(sequence=sequence)
+        return candidate
+
+    def improve(self, candidate: Candidate, budget: Budget) -> None:
+        timing_work = self._starts.timing_work(len(candidate.wheel.sequence))
+        exact = candidate.cost < math.inf and _LEAST_TIMINGS * timing_work < budget.size
+        self._anneal_estimate(candidate, budget.part(1 - _EXACT_SHARE if exact else 1.0))
+        if exact:
+            self._anneal_timing(candidate, budget.part(1.0))
+
+    def _state_for(self, candidate: Candidate) -> State:
+        state, line, repeats = self._state, self._line, candidate.wheel.repeats
+        penalty = candidate.strictness * self._starts.typical_cost / self._products
+        state.pricing.terms["penalty"] = penalty
+        if repeats == 1:
+            return state
+        cycle = line.shortest_cycle / repeats
+        line = line._replace(shortest_cycle=cycle, longest_cycle=cycle)
+        room = max(len(candidate.wheel.sequence), self._max_lots // repeats)
+        return state._replace(
+            pricing=state.pricing._replace(line=line),
+            trial=state.trial._replace(sequence=state.trial.sequence[:room]),
+        )
+
+    def _vary_estimate(self, state: State) -> None:
+        """No one way to guess at the best idle times suits all lines, so each run draws its own."""
+        terms, moves_idle = state.pricing.terms, uniform(self._random) < 0.5
+        terms["moves_idle"] = moves_idle
+        terms["leeway"] = (1.0 if moves_idle else 4.0) * uniform(self._random) ** 2
+
+    def _anneal_estimate(self, candidate: Candidate, budget: Budget) -> None:
+        state, best = self._state_for(candidate), new_draft(self._products, self._starts.most_lots)
+        self._vary_estimate(state)
+        restart(state, candidate.wheel.sequence, candidate.wheel.cycle)
+        unit = self._starts.typical_cost / len(candidate.wheel.sequence)
+        hot, candidate.annealed = _REHEATED if candidate.annealed else _HOT, True
+        best.totals["cost"], for_timing, timed = math.inf, 0.0, False
+        for temperature, work in budget.cooling(hot * unit, _COLD * unit):
+            if temperature > 2 * _COLD * unit:  # each step offers its own best, for variety
+                best.totals["cost"] = math.inf
+            budget.spend(anneal_estimate(state, WHEEL_MOVES, temperature, work, self._random, best))
+            for_timing += _SAMPLING_SHARE * work
+            needed = self._starts.timing_work(best.totals["lots"][0])
+            if 0.4 < budget.used < 1 and 0 < needed < for_timing:
+                for_timing -= needed
+                timed |= self._time(candidate, state, best, budget)
+        if best.totals["lots"][0] == 0:
+            best = state.present
+        if self._time(candidate, state, best, budget) or timed:
+            return
+        if candidate.cost == math.inf:
+            cycle, breaches = float(best.totals["cycle"][0]), state.present.uses["breach"]
+            candidate.wheel = candidate.wheel._replace(sequence=_sequence(best), cycle=cycle)
+            candidate.breach = best.totals["breach"][0] / state.pricing.terms["penalty"][0]
+            candidate.hardest = np.argsort(-breaches)[: np.count_nonzero(breaches)]
+        candidate.strictness = min(3 * candidate.strictness, 1e6)
+
+    def _anneal_timing(self, candidate: Candidate, budget: Budget) -> None:
+        state, best = self._state_for(candidate), new_draft(self._products, self._starts.most_lots)
+        state.pricing.terms["penalty"] *= _EASING
+        restart(state, candidate.wheel.sequence, candidate.wheel.cycle)
+        cost = best.totals["cost"] = candidate.cost
+        unit = self._starts.typical_cost / len(candidate.wheel.sequence)
+        for temperature, work in budget.cooling(_EXACT_HOT * unit, _EXACT_COLD * unit):
+            cost, done = anneal_timing(
+                state, WHEEL_MOVES, temperature, _LENIENCY * unit, work, self._random, cost, best
+            )
+            budget.spend(done)
+        if best.totals["lots"][0]:
+            self._time(candidate, state, best, budget)
+
+    def _time(self, candidate: Candidate, state: State, draft: Draft, budget: Budget) -> bool:
+        """Returns whether the draft has a timing that keeps the limits."""
+        line, sequence, repeats = state.pricing.line, _sequence(draft), candidate.wheel.repeats
+        wheel, work = best_timing(line, sequence, draft.equal_lots)
+        if wheel is None and (line.windows["may_start_early"] & ~draft.equal_lots).any():
+            budget.spend(work)
+            wheel, work = best_timing(line, sequence, line.windows["may_start_early"].copy())
+        budget.spend(work + 3e4)
+        if wheel is None:
+            return False
+        if len(sequence) * repeats <= self._max_lots:
+            self._found.offer(_repeated(wheel, repeats))
+        if wheel.cost < candidate.cost:
+            candidate.wheel = Start(sequence, wheel.cycle, repeats)
+            candidate.cost, candidate.breach = wheel.cost, 0.0
+        return True
+
+
+def _sequence(draft: Draft) -> Ints:
+    return draft.sequence[: draft.totals["lots"][0]].copy()
+
+
+def _repeated(wheel: TimedWheel, times: int) -> TimedWheel:
+    starts = (wheel.starts + wheel.cycle * np.arange(times)[:, None]).ravel()
+    sequence, spans = np.tile(wheel.sequence, times), np.tile(wheel.spans, times)
+    return TimedWheel(wheel.cost, wheel.cycle * times, sequence, starts, spans)
