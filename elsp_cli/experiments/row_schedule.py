@@ -35,7 +35,7 @@ class Shown:
     difference: str = ""
 
 
-class Row:
+class SweepRow:
     """One row of a sweep, with its instance as the files now give it. Raises InputError.
 
     `base` is the config's folder, if it has moved since the sweep.

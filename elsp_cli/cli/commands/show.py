@@ -53,11 +53,11 @@ def show(
     """
     from elsp_cli.cli.output.schedule_text import summary
     from elsp_cli.cli.output.sweep_text import entry_text
-    from elsp_cli.experiments.row_schedule import Row
+    from elsp_cli.experiments.row_schedule import SweepRow
     from elsp_cli.files.schedules.writing import as_json, as_run_list
 
     base = config.parent if config and not config.is_dir() else config
-    row = Row(folder, instance, label, replication, base)
+    row = SweepRow(folder, instance, label, replication, base)
     if row.entry.outcome.status != "ok":
         raise click.ClickException(f"the row has no schedule: {entry_text(row.entry, folder)}")
     if plot:
