@@ -17,16 +17,17 @@ from tests.instances import ROOT, path_of
 BOMBERGER = str(path_of("bomberger"))
 SOLVE = "-m", "elsp_cli", "solve", BOMBERGER
 CALLS = f"""
-import timeit, elsp_cli
+import time, timeit, elsp_cli
 instance = elsp_cli.read_instance({BOMBERGER!r})
-print(min(timeit.repeat(lambda: elsp_cli.solve(instance, "cc"), number=200, repeat=10)) / 200)
+timer = timeit.Timer(lambda: elsp_cli.solve(instance, "cc"), timer=time.process_time)
+print(min(timer.repeat(10, 200)) / 200)
 """
 FIGURES = (
     "First `elsp solve`, s",
     "The same, s of CPU",
     "Later `elsp solve`, s",
     "Later `elsp solve --method cc`, s",
-    'One call of `solve(instance, "cc")`, ms',
+    'One call of `solve(instance, "cc")`, ms of CPU',
 )
 
 
