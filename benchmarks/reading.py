@@ -1,4 +1,4 @@
-"""How long a 10,000-row instance file takes to read, beside the csv module on the plain one.
+"""How long a table of 10,000 rows and a changeover matrix take to read, beside the csv module.
 
 python -m benchmarks.reading
 """
@@ -14,15 +14,18 @@ from functools import partial
 from pathlib import Path
 
 import openpyxl
+import xlsxwriter
 
+from benchmarks.measuring import section, table
 from elsp_cli import read_instance
 
 ROWS = 10_000
+MATRIX = 500
 PLAIN = "product", "demand_rate", "production_rate", "setup_time", "setup_cost", "holding_cost"
 TYPED = "SKU", "Annual demand", "Run rate (per hour)", "Setup (min)", "Setup cost", "Unit cost"
 CALENDAR = {"hours_per_day": 8, "days_per_year": 240, "holding_rate": 0.1}
 FILES = {
-    "plain.csv": ("Plain CSV", {}),
+    "plain.csv": ("plain CSV", {}),
     "typed.csv": ("CSV in Windows-1252 with units, decimal commas and euro signs", CALENDAR),
     "typed.xlsx": ("xlsx with units", CALENDAR),
 }
@@ -45,6 +48,23 @@ def write_files(folder: Path) -> None:
     workbook.save(folder / "typed.xlsx")
 
 
+def write_matrices(folder: Path) -> None:
+    draw = random.Random(0).uniform
+    names = [f"P{n}" for n in range(MATRIX)]
+    rows = [
+        ["minutes", *names],
+        *([name, *(round(draw(5, 500), 2) for _ in names)] for name in names),
+    ]
+    with (folder / "products.csv").open("w", newline="") as file:
+        csv.writer(file).writerows([PLAIN, *([name, 1, 1000, 1, 1, 1] for name in names)])
+    with (folder / "matrix.csv").open("w", newline="") as file:
+        csv.writer(file).writerows(rows)
+    with xlsxwriter.Workbook(folder / "matrix.xlsx") as workbook:
+        sheet = workbook.add_worksheet()
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row)
+
+
 def bare_csv(path: Path) -> list:
     with path.open(newline="") as file:
         return [[name, *map(float, numbers)] for name, *numbers in list(csv.reader(file))[1:]]
@@ -52,27 +72,31 @@ def bare_csv(path: Path) -> list:
 
 def report() -> str:
     """A section of docs/benchmarks.md."""
-    lines = [
-        "## Reading instance files",
-        "",
-        f"`read_instance` on {ROWS:,} rows, the least of five timings, beside Python's `csv`",
-        "module and `float` on the plain file. The target is under a second.",
-        "",
-        "| File | Seconds | Times the `csv` module |",
-        "|---|--:|--:|",
-    ]
+    rows = []
     with tempfile.TemporaryDirectory() as name, without_notices():
         folder = Path(name)
         write_files(folder)
+        write_matrices(folder)
         base = least_seconds(partial(bare_csv, folder / "plain.csv"))
         for file, (about, flags) in FILES.items():
             seconds = least_seconds(partial(read_instance, folder / file, **flags))
-            lines.append(f"| {about} | {seconds:.2f} | {seconds / base:.1f} |")
-    return "\n".join(lines) + "\n"
+            rows.append([f"{ROWS:,} rows: {about}", f"{seconds:.2f}", f"{seconds / base:.1f}"])
+        base = least_seconds(partial(bare_csv, folder / "matrix.csv"))
+        for kind in "csv", "xlsx":
+            flags = {"changeovers": folder / f"matrix.{kind}", "hours_per_day": 8}
+            seconds = least_seconds(partial(read_instance, folder / "products.csv", **flags))
+            about = f"A {MATRIX} × {MATRIX} changeover matrix: {kind}"
+            rows.append([about, f"{seconds:.2f}", f"{seconds / base:.1f}"])
+    return section(
+        "Reading instance files",
+        "`read_instance`, the least of three timings, beside Python's `csv` module and `float` on "
+        "a plain CSV file of the same size.",
+        table(["File", "Seconds", "Times the `csv` module"], rows),
+    )
 
 
 def least_seconds(call: Callable[[], object]) -> float:
-    return min(timeit.repeat(call, number=1, repeat=5))
+    return min(timeit.repeat(call, number=1, repeat=3))
 
 
 @contextlib.contextmanager

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -59,7 +58,7 @@ class _Matrix:
         self._titles = self._texts(over, range(edge, columns[-1] + 2))
         below = range(block.rows[-1] + 1, block.rows[-1] + 3) if len(all_blocks) == 1 else ()
         self._footnotes = self._texts(below, range(edge, left + 1))
-        self._around = [*self._corner, *self._titles, sheet.name or Path(request.name).stem]
+        self._around = [*self._corner, *self._titles, request.title(sheet)]
         self._cells = [sheet.cell(row, column) for row in block.rows for column in columns]
 
     def _texts(self, rows: Sequence[int], columns: Sequence[int]) -> list[str]:

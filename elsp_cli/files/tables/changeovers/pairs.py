@@ -7,6 +7,7 @@ import numpy as np
 
 from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text
 from elsp_cli.files.columns.headers import HEADER_SEARCH_ROWS
+from elsp_cli.files.columns.remedies import quoted
 from elsp_cli.files.columns.units import parse_unit
 from elsp_cli.files.columns.usual_headers import usual_column, usual_field
 from elsp_cli.files.columns.vocabulary import is_one_of, listed, mentions
@@ -32,7 +33,9 @@ def read_pairs(sheet: Sheet, request: Request, names: Names, account: Account) -
         return []
     labels = list(map(cell_text, sheet.rows[top]))
     around = [cell_text(cell) for row in sheet.rows[:top][::-1] for cell in row if cell != ""]
-    around.append(sheet.name or request.name)
+    # The plain form means what it says, whatever its file is called.
+    if sheet.name or not {*FIELDS}.intersection(labels):
+        around.append(request.title(sheet))
     columns = _columns(labels, around, request)
     body = [
         (number, row + [""] * (len(labels) - len(row)) if len(row) < len(labels) else row)
@@ -58,11 +61,14 @@ def read_pairs(sheet: Sheet, request: Request, names: Names, account: Account) -
             account.warn(f"column {label!r} is not part of the changeovers", origin=sheet.origin)
 
     sources, targets = (_numbered(cells[end], rows, names.number) for end in ("from", "to"))
+    only = ""
     if "machine" in cells:
         machines = [_numbered(cells["machine"], rows, lambda name: _machine(name, names))]
     else:
         confined = titles.machines_in(around, names.machines.names) or [EVERY_MACHINE]
         machines = [np.full(len(rows), machine) for machine in confined]
+        if confined != [EVERY_MACHINE]:
+            only = f" for {quoted(names.machines.names[machine] for machine in confined)} only"
     found = []
     for field in FIELDS:
         if field in cells:
@@ -80,7 +86,7 @@ def read_pairs(sheet: Sheet, request: Request, names: Names, account: Account) -
                 unit,
                 label == field,
                 *(sources, targets, machines[0], cells[field]),
-                how=f"column {label!r}, by pairs",
+                how=f"column {label!r}, by pairs{only}",
                 place=lambda n, label=label: f"row {rows[n]}, column {label!r}",  # type: ignore[misc]
             )
             found += [replace(first, machines=each) for each in machines]

@@ -1,11 +1,13 @@
 """What is known of a sheet of changeovers before it is read."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from elsp_cli.files.columns.headers import split_unit
 from elsp_cli.files.columns.remedies import ReadingError, Setting
 from elsp_cli.files.columns.units import Unit, parse_unit
 from elsp_cli.files.columns.vocabulary import words_of
+from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.model.errors import InputError
 
 FIELDS = "setup_time", "setup_cost"
@@ -33,6 +35,11 @@ class Request:
                 Setting("changeovers", text), f": the field is {' or '.join(FIELDS)}, not {field!r}"
             )
         return cls(name if equals else rest, known if equals else None, unit)
+
+    def title(self, sheet: Sheet) -> str:
+        """The sheet's name, or else the file's, unless that is a single letter."""
+        stem = Path(self.name).stem
+        return sheet.name or (stem if stem[1:] else "")
 
     def given_unit(self, field: str) -> Unit | None:
         if self.unit is None:

@@ -76,9 +76,7 @@ def machines_in(texts: Sequence[str], machines: Sequence[str]) -> list[int]:
             name = " ".join(words_of(machine))
             # A machine called 1 or A is meant only after a word such as "line".
             forms = (
-                [name]
-                if len(name) > 2
-                else [f"{word} {name}" for word in (*_MACHINE_WORDS, "l", "m")]
+                [name] if len(name) > 2 else [f"{word} {name}" for word in (*_MACHINE_WORDS, "l")]
             )
             if any(f" {form} " in spaced for form in forms):
                 named.append(number)

@@ -146,3 +146,9 @@ def test_written_files_read_back_with_every_field(tmp_path, machines):
     assert_same_numbers(again, instance, rtol=0)
     for machine in range(machines):
         np.testing.assert_array_equal(again.changeovers(machine), instance.changeovers(machine))
+
+
+def test_the_plain_form_takes_nothing_from_its_file_s_name(read, tmp_path):
+    (tmp_path / "n8_m2_line_1_min.csv").write_text("from,to,setup_time\na,b,3\n")
+    instance = read(PLANT, changeovers="n8_m2_line_1_min.csv", machines=2)
+    assert [instance.changeovers(machine).time[0, 1] for machine in (0, 1)] == [3, 3]
