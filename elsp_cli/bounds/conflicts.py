@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from elsp_cli.bounds import limited_capacity
-from elsp_cli.bounds.lot_ranges import MARGIN, LotTables, longest_gaps, lot_tables, with_margin
+from elsp_cli.bounds.lot_ranges import MARGIN, LotTables, longest_pauses, lot_tables, with_margin
 from elsp_cli.jit.arrays import Flags, Floats
 from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
@@ -166,7 +166,7 @@ def _run_outlasts_stock(instance: Instance, tables: LotTables) -> str:
         return ""
     if len(instance.products) == 1 or (instance.identical_machines and len(instance.machines) > 1):
         return ""
-    gaps = longest_gaps(with_margin(instance))
+    pauses = longest_pauses(with_margin(instance))
     for machine, tied in enumerate(tables.tied):
         if len(tied) < 2:
             continue
@@ -179,13 +179,13 @@ def _run_outlasts_stock(instance: Instance, tables: LotTables) -> str:
         longest, second = np.argsort(-(setup + run), kind="stable")[:2]
         blocker = np.where(np.arange(len(tied)) == longest, second, longest)
         wait = (setup + run)[blocker] + setup
-        for limit, gap in gaps.items():
-            for victim in np.flatnonzero(wait > gap[tied] * (1 + MARGIN))[:1]:
+        for limit, pause in pauses.items():
+            for victim in np.flatnonzero(wait > pause[tied] * (1 + MARGIN))[:1]:
                 other = instance.products[tied[blocker[victim]]]
                 what = "a run of min_lot" if run[blocker[victim]] else "any run"
                 return (
                     f"product {instance.products[tied[victim]]!r}: {limit} lets its stock last "
-                    f"{gap[tied[victim]]:.4g}, but {what} of {other!r}, with the setups to it and "
-                    f"back, takes at least {wait[victim]:.4g}"
+                    f"{pause[tied[victim]]:.4g}, but {what} of {other!r}, with the setups to it "
+                    f"and back, takes at least {wait[victim]:.4g}"
                 )
     return ""

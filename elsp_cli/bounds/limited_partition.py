@@ -25,11 +25,12 @@ def limited_partition_bound(
     instance: Instance, should_stop: Callable[[], bool] = lambda: False
 ) -> float:
     """Zero if the instance is too large or time runs out; infinite if no schedule exists."""
+    most = _MOST_WITH_DECAY if instance.deteriorates else _MOST_PRODUCTS
+    if len(instance.machines) > 1 and len(instance.products) > most:
+        return 0.0
     products, ranges, cycle = lot_tables(instance)
     if len(instance.machines) == 1:
         return _one_machine_bound(products[0], ranges[0], cycle)
-    if len(instance.products) > (_MOST_WITH_DECAY if instance.deteriorates else _MOST_PRODUCTS):
-        return 0.0
 
     def bound_subsets(machine: int, alone: Floats) -> None:
         time, cost = instance.changeovers(machine)

@@ -22,11 +22,11 @@ _UPPER_LIMITS = Feature.MAX_LOT, Feature.MAX_STOCK, Feature.SHELF_LIFE
 
 # One product on one machine. Its mean span, the cycle over its number of lots, is at most
 # `longest`. It is at least `shortest`, unless stock decays: then a product may let the surplus
-# spoil, and only `shortest_run` holds. No time between two runs exceeds `longest_gap`.
+# spoil, and only `shortest_run` holds. No pause between two runs exceeds `longest_pause`.
 RANGE = np.dtype(
     [
         (name, np.float64)
-        for name in ("shortest", "longest", "shortest_run", "longest_gap", "fixed_cost")
+        for name in ("shortest", "longest", "shortest_run", "longest_pause", "fixed_cost")
     ]
 )
 
@@ -96,7 +96,7 @@ def with_margin(instance: Instance) -> Instance:
     )
 
 
-def longest_gaps(instance: Instance) -> dict[str, Floats]:
+def longest_pauses(instance: Instance) -> dict[str, Floats]:
     """How long each product's stock can last, by the name of the limit on its peak."""
     decay, demand = instance.deterioration_rate, instance.demand_rate
     cover = (instance.max_stock - instance.safety_stock) / (demand + decay * instance.safety_stock)
@@ -124,7 +124,7 @@ def _ranges(instance: Instance, products: Records) -> Records:
     ranges["shortest"], ranges["longest"] = shortest, longest
     ranges["shortest_run"] = (instance.min_lot / instance.production_rate).T[:rows]
     within_cycle = cap * np.maximum(1 - products["load"], 0.0) if cap < math.inf else cap
-    by_stock = np.minimum.reduce(list(longest_gaps(instance).values()))
-    ranges["longest_gap"] = np.minimum(np.maximum(by_stock, 0.0), within_cycle)
+    by_stock = np.minimum.reduce(list(longest_pauses(instance).values()))
+    ranges["longest_pause"] = np.minimum(np.maximum(by_stock, 0.0), within_cycle)
     ranges["fixed_cost"] = fixed_cost(instance)[:rows]
     return ranges

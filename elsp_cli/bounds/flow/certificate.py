@@ -111,7 +111,7 @@ def _lagrangian(
         cost_weight * network.ranges["fixed_cost"]
         + run_price * load
         - _sums(rows["node"], weights * rows["constant"], nodes)
-        + (1 - load) * _least_gap_prices(network, multipliers, lot_price, area_price)
+        + (1 - load) * _least_pause_prices(network, multipliers, lot_price, area_price)
     )
     terms = np.concatenate(
         [
@@ -149,12 +149,12 @@ def _lot_prices(network: Network, arcs: Floats, own: Floats, potential: Floats) 
     return prices
 
 
-def _least_gap_prices(
+def _least_pause_prices(
     network: Network, multipliers: Multipliers, lot_price: Floats, area_price: Floats
 ) -> Floats:
-    """For each node, the least cost of a gap for each unit of the time that it uses up.
+    """For each node, the least cost of a pause for each unit of the time that it uses up.
 
-    A gap γ costs lot_price + area_price·γ²/2 − Σ (rate·γ − offset)₊, and uses γ + area_time·γ²/2.
+    A pause γ costs lot_price + area_price·γ²/2 − Σ (rate·γ − offset)₊, and uses γ + area_time·γ²/2.
     The waits that count are always the first few by offset/rate, so each such start is tried.
     """
     rate, offset = _summed_waits(network, multipliers)
@@ -163,11 +163,11 @@ def _least_gap_prices(
     bend = square + rate * spoiling
     with np.errstate(all="ignore"):
         best = (fixed * spoiling + np.sqrt((fixed * spoiling) ** 2 + fixed * bend)) / bend
-        # Stock beyond what the gaps need uses up time too, by spoiling.
+        # Stock beyond what the pauses need uses up time too, by spoiling.
         surplus = np.where(spoiling > 0, square / spoiling, math.inf)
     best = np.where(bend > 0, best, math.inf)
-    gap = np.clip(np.minimum(best, network.ranges["longest_gap"][:, None]), 1e-100, 1e100)
-    least = (fixed / gap + square * gap - rate) / (1 + spoiling * gap)
+    pause = np.clip(np.minimum(best, network.ranges["longest_pause"][:, None]), 1e-100, 1e100)
+    least = (fixed / pause + square * pause - rate) / (1 + spoiling * pause)
     return np.minimum(least, surplus).min(axis=1)
 
 

@@ -15,9 +15,12 @@ from elsp_cli.jit.arrays import Floats, Ints
 _MOST_ITERATIONS = 60
 # The certificate makes any multipliers safe, so this costs only strength.
 _TOLERANCE = 1e-6
+# From this many rows on, the supernodal factorisation repays the time that it takes to set up.
+_MANY_ROWS = 13_000
 # A unit of work is about a second. The weights were fitted to CPU times on drawn lines of 30 to
-# 1,000 products: an iteration takes so much a row, and so much a multiplication in its factors.
-_A_ROW, _A_MULTIPLICATION = 5e-7, 2.5e-10
+# 1,000 products. An iteration takes so much a row, and so much for its factorisation: by entries
+# of the factor if that is supernodal, and otherwise by multiplications.
+_A_ROW, _AN_ENTRY, _A_MULTIPLICATION = 5e-7, 5e-8, 2.5e-10
 
 
 class _Cone(IntEnum):
@@ -85,6 +88,7 @@ class ConicProgram:
             (-factors[used], (place[rows[used]], variables[used])), (len(cones), len(costs))
         )
         zero, nonnegative, second_order = np.bincount(cones, minlength=len(_Cone)).tolist()
+        supernodal = len(cones) >= _MANY_ROWS
         solver = clarabel.DefaultSolver(
             sparse.csc_matrix((len(costs), len(costs))),
             costs,
@@ -92,7 +96,7 @@ class ConicProgram:
             constants[order],
             [clarabel.ZeroConeT(zero), clarabel.NonnegativeConeT(nonnegative)]
             + [clarabel.SecondOrderConeT(3)] * (second_order // 3),
-            _settings(),
+            _settings(supernodal),
         )
         raised: list[BaseException] = []
         watch = _watch(should_stop, raised)
@@ -107,7 +111,8 @@ class ConicProgram:
         )
         values, multipliers = np.array(found.x), np.array(found.z)[place]
         factor = solver.get_info().linsolver.nnzL
-        work = (found.iterations + 2) * (_A_ROW * len(cones) + _A_MULTIPLICATION * factor**1.5)
+        factorising = _AN_ENTRY * factor if supernodal else _A_MULTIPLICATION * factor**1.5
+        work = (found.iterations + 2) * (_A_ROW * len(cones) + factorising)
         return Answer(values, multipliers, infeasible, work)
 
     def _rows(self, cone: _Cone, count: int, constant: ArrayLike) -> Ints:
@@ -133,11 +138,12 @@ def _watch(
         yield True
 
 
-def _settings() -> Any:
+def _settings(supernodal: bool) -> Any:
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     settings.max_iter = _MOST_ITERATIONS
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _TOLERANCE
-    settings.direct_solve_method = "qdldl"  # one thread, and the same answer on any processor
+    settings.direct_solve_method = "faer" if supernodal else "qdldl"
+    settings.max_threads = 1
     settings.iterative_refinement_enable = False
     return settings

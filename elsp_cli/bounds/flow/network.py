@@ -51,7 +51,7 @@ class Network:
 
     @cached_property
     def area_cost(self) -> Floats:
-        """The cost of a node's area, which is half its summed squared gaps per unit time."""
+        """The cost of a node's area, which is half its summed squared pauses per unit time."""
         return self.records["holding"] / (1 - self.records["load"]) ** 2
 
     @cached_property
@@ -65,10 +65,10 @@ class Network:
         return self.records["load"] * self.records["decay"] / (1 - self.records["load"])
 
     @cached_property
-    def longest_gap(self) -> Floats:
+    def longest_pause(self) -> Floats:
         """For each product, on whichever machine it is."""
         longest = np.zeros(self.products)
-        np.maximum.at(longest, self.product, self.ranges["longest_gap"])
+        np.maximum.at(longest, self.product, self.ranges["longest_pause"])
         return longest
 
     @cached_property
@@ -109,7 +109,7 @@ def network_of(instance: Instance) -> Network | None:
     records["setup_cost"] /= cost_unit * time_unit
     records["holding"] *= time_unit / cost_unit
     records["decay"] *= time_unit
-    for field in ("shortest", "longest", "shortest_run", "longest_gap"):
+    for field in ("shortest", "longest", "shortest_run", "longest_pause"):
         ranges[field] /= time_unit
     ranges["fixed_cost"] /= cost_unit
     return Network(

@@ -35,8 +35,10 @@ class Contents:
 
 @dataclass(frozen=True)
 class Multipliers:
-    """A wait is the inequality Σ (rate·gap − offset)₊ ≥ rate·away − offset·visits, over the gaps of
-    `wait_product`, with the time away from `wait_set` and the visits to it."""
+    """A wait is the inequality Σ (rate·pause − offset)₊ ≥ rate·away − offset·visits.
+
+    It sums over the pauses of `wait_product`, and takes the absences from `wait_set`.
+    """
 
     time: Floats
     potential: Floats
@@ -56,7 +58,7 @@ class Flow:
     changeovers: Floats
     setup_time: Floats
     occupied: Floats
-    gap_time: Floats
+    pause_time: Floats
     area: Floats
     spans: Floats
 
@@ -94,7 +96,7 @@ class Relaxation:
         # The part that no choice changes is left out, as it may dwarf the rest.
         self._share = program.variables(count, fixed - least_fixed[network.product])
         self._area = program.variables(count, network.area_cost)
-        self._lots, self._gap_time = program.variables(count), program.variables(count)
+        self._lots, self._pause_time = program.variables(count), program.variables(count)
         self._occupied = program.variables(count)
         program.add(program.zero_rows(network.products, -1.0)[network.product], self._share)
         if network.kinds > 1:
@@ -102,10 +104,10 @@ class Relaxation:
         not_running = program.zero_rows(count)
         program.add(not_running, self._share, 1 - network.records["load"])
         program.add(not_running, self._area, -network.area_time)
-        program.add(not_running, self._gap_time, -1.0)
+        program.add(not_running, self._pause_time, -1.0)
         if network.area_time.any():
-            program.add(program.nonnegative_rows(count), self._gap_time)
-        program.at_least_half_squares(self._area, self._lots, self._gap_time)
+            program.add(program.nonnegative_rows(count), self._pause_time)
+        program.at_least_half_squares(self._area, self._lots, self._pause_time)
         self._time_rows = program.nonnegative_rows(network.kinds, network.capacity)
         program.add(self._time_rows[network.machine], self._occupied, -1.0)
         self._lot_rows = program.nonnegative_rows(len(rows))
@@ -126,7 +128,7 @@ class Relaxation:
         idle = program.nonnegative_rows(count)
         program.add(idle, self._occupied)
         program.add(idle, self._share, -1.0)
-        program.add(idle, self._gap_time)
+        program.add(idle, self._pause_time)
         program.add(idle[head], self._arcs, -self._arc_time)
 
     def _add_sets(self) -> None:
@@ -141,11 +143,12 @@ class Relaxation:
         program.add_table(absent, self._occupied, -sets[:, network.product].astype(float))
         program.add(absent[row], self._arcs[arc], self._arc_time[arc])
         # The member whose stock runs out first sets the longest time away.
-        self._tightest = np.where(sets, network.longest_gap, np.inf).argmin(axis=1)
+        self._tightest = np.where(sets, network.longest_pause, np.inf).argmin(axis=1)
         self._timed = np.flatnonzero(
-            sets[np.arange(len(sets)), self._tightest] & (network.longest_gap[self._tightest] < FAR)
+            sets[np.arange(len(sets)), self._tightest]
+            & (network.longest_pause[self._tightest] < FAR)
         )
-        self._longest_away = network.longest_gap[self._tightest[self._timed]]
+        self._longest_away = network.longest_pause[self._tightest[self._timed]]
         self._return_rows = program.nonnegative_rows(len(self._timed))
         program.add(self._return_rows, self._visits[self._timed], self._longest_away)
         program.add(self._return_rows, self._away[self._timed], -1.0)
@@ -155,7 +158,7 @@ class Relaxation:
         program.add(self._visit_rows, self._visits[self._counted])
 
     def _add_chains(self) -> None:
-        """A chain of k sets puts its product's gaps in k + 1 classes, by how far they stray."""
+        """A chain of k sets puts its product's pauses in k + 1 classes, by how far they stray."""
         program, chains = self._program, self._contents.chains
         product = np.array([chain.product for chain in chains], dtype=int)
         sizes = np.array([len(chain.sets) + 1 for chain in chains], dtype=int)
@@ -178,7 +181,7 @@ class Relaxation:
         program.add(self._few, self._visits[self._wait_set])
         program.add(self._long, self._away[self._wait_set], -1.0)
         program.add_table(few[last], self._lots, self._nodes_of[product])
-        program.add_table(long[last], self._gap_time, -self._nodes_of[product])
+        program.add_table(long[last], self._pause_time, -self._nodes_of[product])
 
     def solve(self, should_stop: Callable[[], bool]) -> Relaxed:
         answer, network = self._program.solve(should_stop), self._network
@@ -217,7 +220,7 @@ class Relaxation:
             changeovers=changeovers,
             setup_time=setup_time,
             occupied=self._nodes_of @ values[self._occupied],
-            gap_time=self._nodes_of @ values[self._gap_time],
+            pause_time=self._nodes_of @ values[self._pause_time],
             area=self._nodes_of @ values[self._area],
             spans=1 / lots[self._network.product],
         )

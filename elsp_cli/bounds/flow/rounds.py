@@ -61,7 +61,7 @@ def flow_bound(instance: Instance, should_stop: Callable[[], bool] = lambda: Fal
 
 def _allowed_work(network: Network) -> float:
     """In the solver's unit of work, which is about a second."""
-    return float(np.interp(network.products, (30, 100, 300), (0.5, 2.2, 9.0)))
+    return float(np.interp(network.products, (30, 100, 300), (0.5, 2.2, 11.0)))
 
 
 def _cuts_a_round(network: Network) -> int:
@@ -112,11 +112,11 @@ def _revised(
 
 
 def _new_sets(network: Network, contents: Contents, flow: Flow) -> Flags:
-    """A product's inequalities are weakest at the lengths that its gaps now have, so cut there."""
+    """A product's inequalities are weakest at the lengths of its present pauses, so cut there."""
     splits = best_splits(network, flow, contents.sets)
-    products = np.concatenate([np.full(len(split.gaps), split.chain.product) for split in splits])
-    lengths = np.concatenate([split.gaps for split in splits])
-    lengths = np.clip(np.minimum(lengths, network.longest_gap[products]), 1 / FAR, FAR)
+    products = np.concatenate([np.full(len(split.pauses), split.chain.product) for split in splits])
+    lengths = np.concatenate([split.pauses for split in splits])
+    lengths = np.clip(np.minimum(lengths, network.longest_pause[products]), 1 / FAR, FAR)
     tried = np.random.default_rng(len(contents.chains)).permutation(len(products))
     tried = tried[: _cuts_a_round(network)]
     cuts = cut_sets(network, flow, products[tried], lengths[tried])

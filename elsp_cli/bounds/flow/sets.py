@@ -33,10 +33,10 @@ def absences(flow: Flow, sets: Flags) -> Absences:
 
 
 class Split(NamedTuple):
-    """A product's gaps as a chain divides them: the length in each class, and the area of all."""
+    """A product's pauses as a chain divides them: the length in each class, and the area of all."""
 
     chain: Chain
-    gaps: Floats
+    pauses: Floats
     area: float
 
 
@@ -81,8 +81,8 @@ def single_set_rises(network: Network, flow: Flow, sets: Flags) -> Floats:
     """Sets × products: the area that each set alone asks of its members, beyond the flow's."""
     visits, away = (column[:, None] for column in absences(flow, sets))
     lots = np.maximum(flow.changeovers.sum(axis=0), _FEWEST_VISITS)
-    area = flow.gap_time**2 / (2 * lots) + _split_gain(visits, away, lots, flow.gap_time)
-    overdue = np.maximum(away - network.longest_gap * visits, 0.0)
+    area = flow.pause_time**2 / (2 * lots) + _split_gain(visits, away, lots, flow.pause_time)
+    overdue = np.maximum(away - network.longest_pause * visits, 0.0)
     return np.where(sets, np.maximum(area - flow.area, 0.0) + overdue, 0.0)
 
 
@@ -96,7 +96,7 @@ def best_splits(network: Network, flow: Flow, sets: Flags) -> list[Split]:
     splits = []
     for product in range(network.products):
         rows = np.flatnonzero(sets[:, product] & (visits < all_lots[product]))
-        counts, totals = [0.0, all_lots[product]], [0.0, flow.gap_time[product]]
+        counts, totals = [0.0, all_lots[product]], [0.0, flow.pause_time[product]]
         chosen: list[int] = []
         while len(rows) and len(chosen) < _LONGEST_CHAIN:
             place = np.searchsorted(counts, visits[rows])
@@ -115,13 +115,15 @@ def best_splits(network: Network, flow: Flow, sets: Flags) -> list[Split]:
             counts.insert(place[best], visits[row])
             totals.insert(place[best], away[row])
             rows = rows[nested[row, rows] & (visits[rows] != visits[row])]
-        gaps = np.diff(totals) / np.diff(counts)
+        pauses = np.diff(totals) / np.diff(counts)
         chosen.sort(key=lambda row: -sets[row].sum())
-        splits.append(Split(Chain(product, tuple(chosen)), gaps, float(gaps @ np.diff(totals)) / 2))
+        splits.append(
+            Split(Chain(product, tuple(chosen)), pauses, float(pauses @ np.diff(totals)) / 2)
+        )
     return splits
 
 
-def _split_gain(visits: Floats, away: Floats, lots: Floats, gap_time: Floats) -> Floats:
-    """The area added to equal gaps when `visits` of the `lots` must cover `away` of `gap_time`."""
-    excess = np.maximum(np.minimum(away, gap_time) - gap_time * visits / lots, 0.0)
+def _split_gain(visits: Floats, away: Floats, lots: Floats, pause_time: Floats) -> Floats:
+    """The area added to equal pauses when `visits` of the `lots` must cover `away`."""
+    excess = np.maximum(np.minimum(away, pause_time) - pause_time * visits / lots, 0.0)
     return excess**2 * lots / (2 * visits * np.maximum(lots - visits, _FEWEST_VISITS))
