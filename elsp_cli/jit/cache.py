@@ -21,6 +21,7 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import compiler, serialize
+from numba.core.runtime import rtsys
 
 from elsp_cli.jit.fingerprint import fingerprint
 from elsp_cli.support.replacing import replacing
@@ -40,7 +41,8 @@ class KernelCache:
         return str(cache_root())
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # Loading needs only the allocator. numba's own cache imports the whole compiler here.
+        rtsys.initialize(target_context)
         try:
             stored = self._path(signature, target_context.codegen()).read_bytes()
             checksum, payload = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]

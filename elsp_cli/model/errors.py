@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+_MOST_LISTED = 20
+
 
 class InputError(ValueError):
     """A file, config or argument is wrong; the message says where and why."""
@@ -13,9 +15,13 @@ class InvalidSchedule(ValueError):
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """A hint to follow "unknown ...; ": the nearest choice, or else all of them."""
+    """A hint to follow "unknown ...; ": the nearest choice, or else the first few."""
     known = list(choices)
-    nearest = difflib.get_close_matches(word.lower(), known, n=1)
+    by_lower_case = {choice.lower(): choice for choice in reversed(known)}
+    nearest = difflib.get_close_matches(word.lower(), by_lower_case, n=1)
     if nearest:
-        return f"did you mean {nearest[0]!r}?"
-    return f"choose from {', '.join(known)}" if known else "there are none to choose from"
+        return f"did you mean {by_lower_case[nearest[0]]!r}?"
+    if not known:
+        return "there are none to choose from"
+    more = f" and {len(known) - _MOST_LISTED:,} more" if len(known) > _MOST_LISTED else ""
+    return f"choose from {', '.join(known[:_MOST_LISTED])}{more}"

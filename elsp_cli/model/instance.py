@@ -1,15 +1,15 @@
 """The data of one problem."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from elsp_cli.jit.arrays import Flags, Floats
+from elsp_cli.model.arguments import check_count, checked_duration, distinct_names
 from elsp_cli.model.changeovers import Changeovers, checked_matrix, filled_in
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.features import Feature
@@ -93,10 +93,10 @@ class Instance:
     ) -> None:
         given = dict(locals())
         count = int(machines) if isinstance(machines, int | np.integer) else len(machines)
-        _check_count("products", len(products), MAX_PRODUCTS)
-        _check_count("machines", count, MAX_MACHINES)
-        self.products = _names("product", products)
-        self.machines = _names(
+        check_count("products", len(products), MAX_PRODUCTS)
+        check_count("machines", count, MAX_MACHINES)
+        self.products = distinct_names("product", products)
+        self.machines = distinct_names(
             "machine", range(1, count + 1) if isinstance(machines, int | np.integer) else machines
         )
         self.allowed: Flags = self._shaped("allowed", allowed, by_machine=True) != 0
@@ -117,7 +117,10 @@ class Instance:
         self.changeover_cost = checked_matrix(
             "changeover_cost", changeover_cost, self.products, count
         )
-        self.cycle, self.max_cycle = _duration("cycle", cycle), _duration("max_cycle", max_cycle)
+        self.cycle, self.max_cycle = (
+            checked_duration("cycle", cycle),
+            checked_duration("max_cycle", max_cycle),
+        )
         if self.cycle and self.max_cycle and self.cycle > self.max_cycle:
             raise InputError(f"cycle is {self.cycle:g}, above max_cycle, {self.max_cycle:g}")
         self.warnings = tuple(warnings)
@@ -201,9 +204,11 @@ class Instance:
             for matrix in self.changeovers(machine)
         )
 
+    def _shape(self, by_machine: bool) -> tuple[int, ...]:
+        return (len(self.products), len(self.machines)) if by_machine else (len(self.products),)
+
     def _shaped(self, field: str, values: ArrayLike, by_machine: bool) -> Floats:
-        products = len(self.products)
-        shaped = np.empty((products, len(self.machines)) if by_machine else products)
+        shaped = np.empty(self._shape(by_machine))
         try:
             given = np.asarray(values, dtype=float)
             shaped[:] = given[:, None] if by_machine and given.ndim == 1 else given
@@ -212,14 +217,15 @@ class Instance:
         return shaped
 
     def _numbers(self, field: Field, values: ArrayLike) -> Floats:
+        if isinstance(values, float) and values == field.default:
+            return _constant(self._shape(field.by_machine), values)
         numbers = self._shaped(field.name, values, field.by_machine)
-        if not (isinstance(values, float) and values == field.default):
-            if field.by_machine and self._has_barred:
-                # Never read, but keeps whole-table arithmetic finite.
-                numbers[~self.allowed] = 1.0 if field.default is None else field.default
-            self._check_range(field, numbers)
-            if field.feature and np.count_nonzero(numbers != field.default):
-                self._features.add(field.feature)
+        if field.by_machine and self._has_barred:
+            # Never read, but keeps whole-table arithmetic finite.
+            numbers[~self.allowed] = 1.0 if field.default is None else field.default
+        self._check_range(field, numbers)
+        if field.feature and np.count_nonzero(numbers != field.default):
+            self._features.add(field.feature)
         numbers.setflags(write=False)
         return numbers
 
@@ -254,23 +260,9 @@ class Instance:
                 )
 
 
-def _duration(field: str, value: float | None) -> float | None:
-    if value is None:
-        return None
-    if isinstance(value, bool | str) or not SMALLEST <= value <= LARGEST:
-        raise InputError(f"{field} is {value!r}, but must be a number above zero")
-    return float(value)
-
-
-def _check_count(kind: str, count: int, limit: int) -> None:
-    if count < 1:
-        raise InputError(f"the instance has no {kind}")
-    if count > limit:
-        raise InputError(f"the instance has {count:,} {kind}; the limit is {limit:,}")
-
-
-def _names(kind: str, names: Sequence[object]) -> tuple[str, ...]:
-    texts = tuple(map(str, names))
-    if len(set(texts)) < len(texts):
-        raise InputError(f"{kind} {Counter(texts).most_common(1)[0][0]!r} is listed twice")
-    return texts
+@lru_cache(maxsize=8)
+def _constant(shape: tuple[int, ...], value: float) -> Floats:
+    """Shared, since most instances leave most optional fields at their defaults."""
+    numbers = np.full(shape, value)
+    numbers.setflags(write=False)
+    return numbers

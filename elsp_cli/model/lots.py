@@ -4,11 +4,12 @@ With q = 1 − ρ, a lot that lasts L costs a + H·A(L) and runs for ρL + ρqθ
 A(L) = (ln(1 + ρ(e^θL − 1))/ρ − θL)/(qθ²), which is L²/2 without decay. A is convex.
 """
 
+import functools
 import math
 
 import numpy as np
 
-from elsp_cli.jit.arrays import Record, Records
+from elsp_cli.jit.arrays import Floats, Record, Records
 from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.limits import gross_demand
@@ -26,6 +27,11 @@ MAX_FADING = 40.0
 
 def product_table(instance: Instance) -> Records:
     """PRODUCT records, one row a machine. They leave out `limits.fixed_cost`."""
+    return _numbers_of(instance).copy().view(PRODUCT)
+
+
+@functools.lru_cache(maxsize=1)  # the bounds and the method each ask, in every run of a sweep
+def _numbers_of(instance: Instance) -> Floats:
     table = np.empty((len(instance.machines), len(instance.products)), PRODUCT)
     demand = gross_demand(instance)
     lost_unit = instance.deterioration_cost + instance.production_cost.T
@@ -35,7 +41,7 @@ def product_table(instance: Instance) -> Records:
     table["holding"] = demand * (instance.holding_cost + instance.deterioration_rate * lost_unit)
     table["decay"] = instance.deterioration_rate
     _apply_loads(table.ravel())
-    return table
+    return table.view(np.float64)
 
 
 @kernel

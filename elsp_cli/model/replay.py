@@ -153,9 +153,8 @@ def _rows_made(
 def _setups(instance: Instance, made: list[int], column: int) -> tuple[list[float], list[float]]:
     """The time and the cost of the setup before each lot. The first lot follows the last."""
     if Feature.CHANGEOVERS not in instance.features:
-        return instance.setup_time[made, column].tolist(), instance.setup_cost[
-            made, column
-        ].tolist()
+        times, costs = instance.setup_time[:, column], instance.setup_cost[:, column]
+        return [times.item(row) for row in made], [costs.item(row) for row in made]
     changeovers, before = instance.changeovers(column), made[-1:] + made[:-1]
     return changeovers.time[before, made].tolist(), changeovers.cost[before, made].tolist()
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from elsp_cli.jit.arrays import Flags
-from elsp_cli.model.features import Feature
+from elsp_cli.model.features import CYCLE_LIMITS, Feature
 from elsp_cli.model.instance import Instance
 from elsp_cli.solvers.builtin import BUILTIN
 from elsp_cli.solvers.interface import Solver
@@ -34,11 +34,18 @@ def unsupported_reason(solver: Solver, instance: Instance) -> str:
 
 def cap_notice(instance: Instance) -> str:
     """Names the products for which ever longer, or ever shorter, cycles are always cheaper."""
-    if instance.holding_cost.all() and instance.setup_cost.all():
+    changeovers = Feature.CHANGEOVERS in instance.features
+    if instance.holding_cost.all() and (changeovers or instance.setup_cost.all()):
         return ""
     spoils = (instance.deterioration_rate > 0) & (instance.deterioration_cost > 0)
     free_stock = (instance.holding_cost == 0) & ~spoils
-    free_setup = ((instance.setup_cost == 0) & (instance.setup_time == 0)).any(axis=1)
+    # A limit gives such a product a best cycle after all.
+    free_stock &= np.isinf(instance.max_stock) & np.isinf(instance.shelf_life)
+    free_stock &= np.isinf(instance.max_lot).all(axis=1) & instance.features.isdisjoint(
+        CYCLE_LIMITS
+    )
+    free_setup = (instance.setup_cost == 0) & (instance.setup_time == 0) & (instance.min_lot == 0)
+    free_setup = free_setup.any(axis=1) & (not changeovers)
     notices = [
         f"no finite best cycle for {_listed(instance, which)} ({why}), so it is capped"
         for which, why in ((free_stock, "nothing to pay for stock"), (free_setup, "free setups"))

@@ -92,9 +92,9 @@ class Solver:
 
     def lacks(self, features: Iterable[Feature]) -> list[Feature]:
         """Those of the features that the method does not honour."""
-        missing = set(features) - set(self.supports)
+        missing = set(features).difference(self.supports)
         if self.parallel_machines:
             missing.discard(Feature.PARALLEL_MACHINES)
         if self.deterioration:
             missing.discard(Feature.DETERIORATION)
-        return [feature for feature in Feature if feature in missing]
+        return [feature for feature in Feature if feature in missing] if missing else []

@@ -4,7 +4,7 @@ import math
 import time
 import traceback
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from typing import Any
 
 from elsp_cli.model.errors import InputError, InvalidSchedule
 from elsp_cli.model.instance import Instance
@@ -20,6 +20,8 @@ from elsp_cli.solvers.warm_up import prepare
 
 # The most of a time limit that may go to the bounds.
 _BOUND_SHARE = 0.4
+# Fields of the result, as they become known.
+_Fields = dict[str, Any]
 
 
 def solve(
@@ -43,11 +45,11 @@ def solve(
     chosen = parse_options(solver, options or {})
     if seed < 0:
         raise InputError(f"the seed must not be negative, but is {seed}")
-    result = Result(method=solver.name, status=Status.ERROR, seed=seed, warnings=instance.warnings)
+    known: _Fields = {"method": solver.name, "seed": seed, "warnings": instance.warnings}
     try:
         prepare(solver, instance, chosen, tighten_bound)
     except Exception as error:
-        return _with_error(result, error)
+        return Result(**known, **_failure(error))
     context = Context(
         seed=seed,
         progress=progress or Context.progress,
@@ -60,95 +62,87 @@ def solve(
         return context.should_stop() or time.perf_counter() > deadline
 
     try:
-        result = _with_basic_bounds(result, instance, out_of_time)
-        if result.status is not Status.INFEASIBLE:
-            if reason := unsupported_reason(solver, instance):
-                raise Unsupported(reason)
-            if tighten_bound and solver.tightens_bound:
-                result = _with_strongest_bound(result, instance, out_of_time)
-        if result.status is not Status.INFEASIBLE:
-            solution = _as_solution(solver.run(instance, chosen, context))
-            result = _with_solution(result, instance, solution, offer_simpler)
-    except Unsupported as error:
-        result = replace(result, status=Status.UNSUPPORTED, message=str(error))
-    except NoSchedule as error:
-        result = replace(result, status=Status.NO_SCHEDULE, message=str(error))
-    except InvalidSchedule as error:
-        result = replace(result, message=f"the replay rejected the schedule: {error}")
+        known |= _basic_bounds(instance, out_of_time)
+        if reason := unsupported_reason(solver, instance):
+            raise Unsupported(reason)
+        if tighten_bound and solver.tightens_bound:
+            known["lower_bound"] = max(
+                known["lower_bound"], _strongest_bound(instance, out_of_time)
+            )
+        known |= _judged(instance, solver.run(instance, chosen, context), offer_simpler)
     except Exception as error:
-        result = _with_error(result, error)
-    return replace(result, seconds=time.perf_counter() - context.began)
+        known |= _failure(error)
+    return Result(**known, seconds=time.perf_counter() - context.began)
 
 
-def _with_error(result: Result, error: Exception) -> Result:
-    return replace(
-        result,
-        message=f"{type(error).__name__}: {error}",
-        traceback="".join(traceback.format_exception(error)),
-    )
+class _Infeasible(Exception):
+    """A bound has proved that no schedule exists."""
 
 
-def _proved_infeasible(result: Result, instance: Instance) -> Result:
-    from elsp_cli.bounds.infeasibility import infeasibility_reason
+def _failure(error: Exception) -> _Fields:
+    statuses = {
+        _Infeasible: Status.INFEASIBLE,
+        Unsupported: Status.UNSUPPORTED,
+        NoSchedule: Status.NO_SCHEDULE,
+    }
+    for kind, status in statuses.items():
+        if isinstance(error, kind):
+            return {"status": status, "message": str(error)}
+    if isinstance(error, InvalidSchedule):
+        return {"status": Status.ERROR, "message": f"the replay rejected the schedule: {error}"}
+    return {
+        "status": Status.ERROR,
+        "message": f"{type(error).__name__}: {error}",
+        "traceback": "".join(traceback.format_exception(error)),
+    }
 
-    return replace(result, status=Status.INFEASIBLE, message=infeasibility_reason(instance))
 
-
-def _with_basic_bounds(
-    result: Result, instance: Instance, out_of_time: Callable[[], bool]
-) -> Result:
+def _basic_bounds(instance: Instance, out_of_time: Callable[[], bool]) -> _Fields:
     from elsp_cli.bounds.selection import basic_bounds  # late: importing numba takes half a second
 
-    known = basic_bounds(instance, out_of_time)
-    if known.capacity_bound == math.inf:
-        return _proved_infeasible(result, instance)
-    return replace(
-        result,
-        independent_cost=known.independent_cost,
-        capacity_bound=known.capacity_bound,
-        lower_bound=known.capacity_bound,
-    )
+    found = basic_bounds(instance, out_of_time)
+    return {
+        "independent_cost": found.independent_cost,
+        "capacity_bound": _finite(found.capacity_bound, instance),
+        "lower_bound": found.capacity_bound,
+    }
 
 
-def _with_strongest_bound(
-    result: Result, instance: Instance, out_of_time: Callable[[], bool]
-) -> Result:
+def _strongest_bound(instance: Instance, out_of_time: Callable[[], bool]) -> float:
     from elsp_cli.bounds.selection import strongest_bound
 
-    bound = strongest_bound(instance, out_of_time)
+    return _finite(strongest_bound(instance, out_of_time), instance)
+
+
+def _finite(bound: float, instance: Instance) -> float:
     if bound == math.inf:
-        return _proved_infeasible(result, instance)
-    return replace(result, lower_bound=max(bound, result.lower_bound or 0.0))
+        from elsp_cli.bounds.infeasibility import infeasibility_reason
+
+        raise _Infeasible(infeasibility_reason(instance))
+    return bound
 
 
-def _as_solution(returned: object) -> Solution:
-    solution = returned if isinstance(returned, Solution) else Solution(returned)  # type: ignore[arg-type]
+def _judged(instance: Instance, returned: Schedule | Solution, offer_simpler: bool) -> _Fields:
+    solution = returned if isinstance(returned, Solution) else Solution(returned)
     if not isinstance(solution.schedule, Schedule):
         kind = type(solution.schedule).__name__
         raise InvalidSchedule(f"the method returned {kind}, not a Schedule")
-    return solution
-
-
-def _with_solution(
-    result: Result, instance: Instance, solution: Solution, offer_simpler: bool
-) -> Result:
     played = replay(instance, solution.schedule)
     approximate, emi = played.cost, None
     if instance.deteriorates:
         approximate = model_cost(instance, played)
         emi = percent_above(approximate, model_independent_cost(instance))
     simpler = solution.simpler() if offer_simpler else ()
-    return replace(
-        result,
-        status=Status.OK,
-        schedule=solution.schedule,
-        replay=played,
-        model_cost=approximate,
-        emi_pct=emi,
-        class_bound=solution.class_bound,
-        simpler=tuple(
+    return {
+        "status": Status.OK,
+        "schedule": solution.schedule,
+        "replay": played,
+        "model_cost": approximate,
+        "emi_pct": emi,
+        "class_bound": solution.class_bound,
+        "simpler": tuple(
             SimplerWheel(options, schedule, replay(instance, schedule))
             for options, schedule in simpler
         ),
-        message="; ".join(filter(None, (solution.note, cap_notice(instance)))),
-    )
+        "message": "; ".join(filter(None, (solution.note, cap_notice(instance)))),
+    }

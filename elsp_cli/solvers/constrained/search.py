@@ -29,8 +29,10 @@ def best_on_real_lines(instance: Instance, options: SearchOptions, context: Cont
     plant, max_lots = Plant(instance), lot_limit(instance, options.max_lots)
     work = default_work(len(instance.products))
     budget = Budget.of(options, work, context)
-    # Given the very work of `cc` and `carreno`, this stage finds what those methods would.
-    orders = rotation_orders(plant, budget.part(_ROTATION_SHARE), max_lots)
+    # Whatever the effort, this stage has the work of `cc` and `carreno`, and finds what they would.
+    orders = rotation_orders(
+        plant, Budget(math.inf, _ROTATION_SHARE * budget.seconds, context), max_lots
+    )
     searches = MachineSearches(plant, orders, max_lots, stream(context.seed, "best"))
     if len(instance.machines) > 1:
         reassign(searches, budget.part(_ASSIGNMENT_SHARE))

@@ -56,7 +56,7 @@ LAUGHS = "a0: &a0 [x, x]\n" + "".join(
         (BASE + "utilization: [[1.0, 1.1]]", "1.1 overloads the machines"),
         (BASE + "utilization: [[0.5, 0.6], [0.5, 0.6]]", "[0.5, 0.6] is listed twice"),
         (BASE + "machines: 9", "cannot draw 5 product(s) on 9 machine(s)"),
-        (BASE + "cases: [b2]", "no case 'b2'; choose from A, B1, B2"),
+        (BASE + "cases: [b2]", "no case 'b2'; did you mean 'B2'"),
         (BASE + "speed_spread: 1", "speed_spread: must be less than 1"),
         (BASE + "scale: production", "line 3: scale: unknown value 'production'; did you mean"),
         (BASE + "changeovers: shades", "use `changeover_kind`"),
