@@ -34,7 +34,14 @@ def basic_period_search(instance: Instance) -> None:
 
 def wheel_search(instance: Instance) -> None:
     """For `best`, in two halves that take about as long to compile."""
-    if not is_constrained(instance):
+    if is_constrained(instance):
+        from elsp_cli.solvers.constrained.baseline import cheapest_rotations
+        from elsp_cli.solvers.constrained.warm_up import wheel_annealers
+
+        with compiling_beside(wheel_annealers):
+            basic_bounds(instance)
+            cheapest_rotations(instance, Context())
+    else:
         with compiling_beside(sequence_annealing):
             basic_bounds(instance)
             strongest_bound(instance)
