@@ -47,6 +47,13 @@ class Wheel:
     def __len__(self) -> int:
         return len(self.order)
 
+    @cached_property
+    def highest_cover(self) -> Floats:
+        """For each product."""
+        highest = np.zeros(self.order.max() + 1)
+        np.maximum.at(highest, self.order, self.peak_cover)
+        return highest
+
     def start_of(self, turns: Ints) -> Floats:
         return self.start[turns % len(self)] + self.cycle * (turns // len(self))
 
@@ -114,18 +121,23 @@ def line_of(
     given = plant.lot_multiple[rows]
     multiple = np.where(given > 0, given, _fitting_default(wheel, *limits))
     min_lot, max_lot = whole_limits(*limits, multiple)
+    rate = instance.production_rate[rows, column]
+    max_cover = np.minimum(cover_of(instance.max_stock[rows], demand, decay), shelf_life[rows])
+    # Where the wheel itself is past a limit, a lead-in is only asked to do no worse.
+    peak = wheel.highest_cover
+    peak_when_rounded = peak + multiple / demand + (multiple / rate).sum()
     return Line(
         rows,
         wheel,
         demand,
-        rate=instance.production_rate[rows, column],
+        rate=rate,
         decay=decay,
         holding_cost=instance.holding_cost[rows] + decay * instance.deterioration_cost[rows],
         multiple=multiple,
         min_lot=min_lot,
         max_lot=np.maximum(min_lot, max_lot),
         safety_cover=cover_of(instance.safety_stock[rows], demand, decay),
-        max_cover=np.minimum(cover_of(instance.max_stock[rows], demand, decay), shelf_life[rows]),
+        max_cover=np.where(peak > max_cover * (1 + _ROUNDING), peak_when_rounded, max_cover),
         own_setup=Changeovers(instance.setup_time[rows, column], instance.setup_cost[rows, column]),
         changeovers=_changeovers(instance, column, rows),
     )

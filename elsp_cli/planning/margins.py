@@ -10,14 +10,20 @@ from typing import Any
 
 import numpy as np
 
-from elsp_cli.jit.arrays import Floats
+from elsp_cli.jit.arrays import Flags, Floats
 from elsp_cli.model.features import LOT_LIMITS, Feature
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.replay import MachineReplay, Replay
 from elsp_cli.planning.clock import Clock
-from elsp_cli.planning.multiples import default_multiple, share_lost_to_rounding, whole_limits
+from elsp_cli.planning.multiples import (
+    default_multiple,
+    has_room_for_a_lot,
+    share_lost_to_rounding,
+    whole_limits,
+)
 from elsp_cli.planning.plant import Horizon, Plant
 
+_STOCK_LIMITS = "max_stock", "shelf_life"
 # Before the wheel is known, a machine is taken to have up to this many times its share of products.
 _UNEVEN_SHARE = 1.5
 # The next wheel may have a smaller share of setups, so a little more idle time is reserved.
@@ -57,14 +63,15 @@ def instances_with_margins(plant: Plant) -> Iterator[Instance]:
         np.where(instance.allowed, working_shelf_life(plant, closed).T, np.inf).min(axis=1)
         for closed in (True, False)
     )
+    # Each step is a shelf life in working time, and a share of the margin for rounding.
     steps = (with_closures, 1), (with_closures, 0.3), (weekly, 1), (weekly, 0.3), (weekly, 0)
-    seen = []
-    for shelf_life, share in (*steps, (instance.shelf_life, 0)):
-        limits = _stock_limits(instance, shelf_life, share * multiple)
-        possible = (limits["max_stock"] > instance.safety_stock) & (limits["shelf_life"] > 0)
-        if possible.all() and (key := [each.tolist() for each in limits.values()]) not in seen:
-            seen.append(key)
-            yield instance.replace(**whole, **limits)
+    narrower = instance.replace(**whole)
+    instances = [narrower]
+    for shelf_life, share in reversed(steps):
+        wider = _with_stock_margins(narrower, _stock_limits(instance, shelf_life, share * multiple))
+        if any((getattr(wider, name) != getattr(narrower, name)).any() for name in _STOCK_LIMITS):
+            instances.append(narrower := wider)
+    yield from reversed(instances)
     if any((limit != getattr(instance, name)).any() for name, limit in whole.items()):
         yield instance
 
@@ -121,6 +128,17 @@ def _whole_lot_limits(plant: Plant, multiple: Floats) -> dict[str, Any]:
         "min_lot": np.where(fits & (instance.min_lot > 0), least, instance.min_lot),
         "max_lot": np.where(fits, most, instance.max_lot),
     }
+
+
+def _with_stock_margins(instance: Instance, limits: dict[str, Floats]) -> Instance:
+    """A product for which these limits leave no lot keeps the instance's."""
+
+    def applied_to(chosen: Flags) -> Instance:
+        kept = {name: np.where(chosen, limits[name], getattr(instance, name)) for name in limits}
+        return instance.replace(**kept)
+
+    valid = (limits["max_stock"] > instance.safety_stock) & (limits["shelf_life"] > 0)
+    return applied_to(valid & has_room_for_a_lot(applied_to(valid)))
 
 
 def _stock_limits(instance: Instance, shelf_life: Floats, multiple: Floats) -> dict[str, Floats]:

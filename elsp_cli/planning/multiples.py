@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from elsp_cli.jit.arrays import Floats
+from elsp_cli.jit.arrays import Flags, Floats
 from elsp_cli.model.errors import InputError
+from elsp_cli.model.features import LOT_LIMITS
 from elsp_cli.model.instance import Instance
+from elsp_cli.model.limits import span_windows
 
 # In multiples: 0.3 is three times 0.1, although floats say otherwise.
 ROUNDING = 1e-7
@@ -42,3 +44,24 @@ def check_multiples(instance: Instance, lot_multiple: Floats) -> None:
                 f"{lot_multiple[row]:g}, fits between min_lot, {limits[0][0]:g}, "
                 f"and max_lot, {limits[1][0]:g}"
             )
+    if lot_multiple.any() and not instance.features.isdisjoint(LOT_LIMITS):
+        _check_stock_limits(instance, lot_multiple)
+
+
+def has_room_for_a_lot(instance: Instance) -> Flags:
+    """For each product, whether some machine can make a lot that keeps all its limits."""
+    shortest, longest = span_windows(instance)
+    return (instance.allowed.T & (shortest <= longest * (1 + ROUNDING)) & (longest > 0)).any(axis=0)
+
+
+def _check_stock_limits(instance: Instance, lot_multiple: Floats) -> None:
+    given = lot_multiple[:, None] > 0
+    multiple = np.where(given, lot_multiple[:, None], 1.0)
+    least = np.where(given, whole_limits(instance.min_lot, instance.max_lot, multiple)[0], 0.0)
+    fits = has_room_for_a_lot(instance.replace(min_lot=least, max_lot=np.inf))
+    for row in np.flatnonzero(~fits & has_room_for_a_lot(instance))[:1]:
+        raise InputError(
+            f"product {instance.products[row]!r}: no multiple of lot_multiple, "
+            f"{lot_multiple[row]:g}, fits its limits: the smallest lot, "
+            f"{least[row, instance.allowed[row]].min():g}, is too much for its max_stock or shelf_life"
+        )

@@ -20,6 +20,7 @@ from elsp_cli.planning.plant import Plant
 from elsp_cli.planning.rounding import Intended, Rounded, followed_by_wheel, rounded
 
 MAX_LOTS = 200_000
+_ENDLESS_COVER = 1e6  # days; more would only upset the linear programme
 # A lot within this share of the wheel's, rounding aside, counts as on the wheel.
 _LIKE_THE_WHEEL = 0.1
 # The machines share the search for lead-ins, but each gets at least this part of it.
@@ -39,7 +40,7 @@ def make_plan(plant: Plant, wheel: Schedule) -> Plan:
         line = line_of(plant, column, timeline, _made_on(played, timeline), shelf_life[column])
         if plant.on_hand is None:
             opening[line.rows] = _opening_stock_needed(line)
-        cover = cover_of(opening[line.rows], line.demand, line.decay)
+        cover = cover_of(opening[line.rows], line.demand, line.decay).clip(max=_ENDLESS_COVER)
         lead_in = None if plant.on_hand is None else find_lead_in(line, cover, effort)
         lots, turns = _lots(line, cover, clocks[column].horizon, lead_in)
         names = tuple(instance.products[row] for row in line.rows)

@@ -174,3 +174,11 @@ def test_small_lots_get_decimals_and_a_fixed_batch_is_kept():
     } == {0}
     batches = planned(plant_of(instance.replace(min_lot=2.345, max_lot=2.345)), **QUICK)
     assert {lot.quantity for lot in all_lots(batches)} == {2.345}
+
+
+def test_a_product_that_can_have_no_margin_leaves_the_others_theirs():
+    instance = draw(1, 4, utilization=0.5)
+    peak = 20_000 * (1 - instance.load[0, 0])
+    tight = instance.replace(min_lot=[20_000, 0, 0, 0], max_stock=[peak, np.inf, np.inf, np.inf])
+    checked = planned(plant_of(tight, multiple=100, shelf_life_days=[np.inf, 11, 11, 11]), **QUICK)
+    assert {breach.product for breach in checked.replay.breaches} <= {"P1"}

@@ -196,8 +196,7 @@ class _Model:
         line, wheel = self._line, self._line.wheel
         limited = np.flatnonzero(np.isfinite(line.max_cover[self._products]))
         products = self._products[limited]
-        peak = np.zeros(len(line.rows))
-        np.maximum.at(peak, wheel.order, wheel.peak_cover + line.rounding_delay)
+        peak = wheel.highest_cover + line.rounding_delay
         limit = np.maximum(line.max_cover, peak)
         room = np.minimum(line.multiple / line.demand, limit - peak)[products]
         room[self._whole[limited]] = 0

@@ -63,11 +63,10 @@ def _machines(sheet: Sheet, checked: CheckedPlan) -> None:
     rows: list[list[Cell]] = []
     for machine, outcome in zip(checked.plan.machines, checked.replay.machines, strict=True):
         week = checked.plant.weeks[checked.plant.instance.machines.index(machine.machine)]
+        joins = machine.joins_wheel or "after the horizon"
         cycle = Amount(checked.cycle_of(machine), 2)
         shares = Share(outcome.production_share), Share(outcome.setup_share)
-        rows.append(
-            [machine.machine, week.text, machine.joins_wheel, cycle, len(machine.lots), *shares]
-        )
+        rows.append([machine.machine, week.text, joins, cycle, len(machine.lots), *shares])
     header = "Machine", "Shifts", "On the wheel from", "Cycle (working days)", "Lots"
     sheet.table((*header, "Production", "Setup"), rows)
 

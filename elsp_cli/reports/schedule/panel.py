@@ -113,6 +113,8 @@ def _draw_stock(axes: Axes, row: Row, floor: float, lane_inches: float) -> None:
     axes.plot(row.times, heights, color=row.colour, linewidth=1.0)
     if row.is_short:
         axes.fill_between(row.times, zero, short, color=SHORTAGE_COLOUR, linewidth=0, zorder=3)
+        worst = row.times[row.levels.argmin()]  # marked, since a brief shortage is too thin to see
+        axes.plot(worst, floor, "v", color=SHORTAGE_COLOUR, markersize=5, zorder=4, clip_on=False)
     for name, level in limits.items():
         axes.plot(row.times, zero - inches_a_unit * level, linewidth=0.9, **LIMIT_STYLES[name])
     peak = figure(row.levels.max(), 3)

@@ -185,6 +185,7 @@ OTHER_WHEEL = json.dumps(
         (["--weeks", 521], {}, "the limit of 520"),
         (["--weeks", 0], {}, "--weeks is 0"),
         ([], {"table": LIMITED}, "no multiple of lot_multiple, 50, fits"),
+        ([], {"table": LIMITED.replace("max_lot", "max_stock").replace("140", "100")}, "too much"),
         (["--schedule", "-"], {"stdin": OTHER_WHEEL}, "not a wheel for line.csv"),
         (["--schedule", "-", "--effort", 2], {}, "leave out the flags"),
         (["--plot", "plan.gif"], {}, ".png, .svg or .pdf"),
