@@ -63,5 +63,6 @@ def _check_stock_limits(instance: Instance, lot_multiple: Floats) -> None:
         raise InputError(
             f"product {instance.products[row]!r}: no multiple of lot_multiple, "
             f"{lot_multiple[row]:g}, fits its limits: the smallest lot, "
-            f"{least[row, instance.allowed[row]].min():g}, is too much for its max_stock or shelf_life"
+            f"{least[row, instance.allowed[row]].min():g}, "
+            "is too much for its max_stock or shelf_life"
         )

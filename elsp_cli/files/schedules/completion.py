@@ -3,6 +3,9 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
+from elsp_cli.jit.arrays import Floats, Ints
 from elsp_cli.model.errors import InvalidSchedule
 from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
@@ -11,30 +14,30 @@ from elsp_cli.model.schedule import Lot, MachineSchedule, Schedule
 
 def completed(schedule: Schedule, instance: Instance) -> Schedule:
     """A lot with no times follows the one before at once. The replay still judges the result."""
-    rows = {name: row for row, name in enumerate(instance.products)}
-    return Schedule([_machine(timeline, instance, rows) for timeline in schedule.machines])
+    return Schedule([_machine(timeline, instance) for timeline in schedule.machines])
 
 
-def _machine(
-    timeline: MachineSchedule, instance: Instance, rows: dict[str, int]
-) -> MachineSchedule:
-    column = (
-        instance.machines.index(timeline.machine) if timeline.machine in instance.machines else 0
-    )
-    if any(lot.product not in rows for lot in timeline.lots):
-        return replace(timeline, cycle_time=1.0)  # the replay names the stranger
-    made = [rows[lot.product] for lot in timeline.lots]
+def rates_and_setups(timeline: MachineSchedule, instance: Instance) -> tuple[Ints, Floats, Floats]:
+    """Each lot's row, production rate and setup time. The replay names any forbidden changeover."""
+    machines, rows = instance.machines, {name: row for row, name in enumerate(instance.products)}
+    column = machines.index(timeline.machine) if timeline.machine in machines else 0
+    made = np.array([rows[lot.product] for lot in timeline.lots])
     setups = instance.setup_time[made, column]
     if Feature.CHANGEOVERS in instance.features:
-        setups = instance.changeovers(column).time[made[-1:] + made[:-1], made]
+        setups = instance.changeovers(column).time[np.roll(made, 1), made]
+    return made, instance.production_rate[made, column], np.nan_to_num(setups, posinf=0)
+
+
+def _machine(timeline: MachineSchedule, instance: Instance) -> MachineSchedule:
+    if not {lot.product for lot in timeline.lots} <= set(instance.products):
+        return replace(timeline, cycle_time=1.0)  # the replay names the stranger
+    _, rates, setups = rates_and_setups(timeline, instance)
     lots: list[Lot] = []
-    for lot, row, setup in zip(timeline.lots, made, setups.tolist(), strict=True):
-        setup = setup if setup < math.inf else 0.0  # the replay names a forbidden changeover
-        rate = instance.production_rate.item(row, column)
+    for lot, setup, rate in zip(timeline.lots, setups.tolist(), rates.tolist(), strict=True):
         lots.append(_lot(lot, setup, rate, free_at=lots[-1].end if lots else 0.0))
     cycle = timeline.cycle_time
     if math.isnan(cycle):
-        cycle = instance.cycle or _cycle_of(timeline.machine, lots, instance, rows)
+        cycle = instance.cycle or _cycle_of(timeline.machine, lots, instance)
     return MachineSchedule(timeline.machine, cycle, lots)
 
 
@@ -52,13 +55,14 @@ def _lot(lot: Lot, setup: float, rate: float, free_at: float) -> Lot:
     )
 
 
-def _cycle_of(machine: str, lots: list[Lot], instance: Instance, rows: dict[str, int]) -> float:
+def _cycle_of(machine: str, lots: list[Lot], instance: Instance) -> float:
     """The time in which the first product's lots are used up."""
     first = lots[0].product
-    if instance.deterioration_rate[rows[first]]:
+    row = instance.products.index(first)
+    if instance.deterioration_rate[row]:
         raise InvalidSchedule(f"machine {machine!r} needs a cycle_time, as {first!r} deteriorates")
     made = math.fsum(lot.quantity for lot in lots if lot.product == first)
-    return made / instance.demand_rate.item(rows[first])
+    return made / instance.demand_rate.item(row)
 
 
 def _first_given(*values: float) -> float:

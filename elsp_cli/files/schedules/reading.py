@@ -14,6 +14,7 @@ from elsp_cli.files.grid import decoding
 from elsp_cli.files.grid.workbook import is_workbook
 from elsp_cli.files.schedules.completion import completed
 from elsp_cli.files.schedules.run_list import run_list_in_text, run_list_in_workbook
+from elsp_cli.files.schedules.unrounding import unrounded
 from elsp_cli.files.tables.spellings import NameIndex, as_seen
 from elsp_cli.model.errors import InputError, InvalidSchedule
 from elsp_cli.model.instance import Instance
@@ -47,9 +48,16 @@ class StatedSchedule:
         return sum(1 for timeline in self.schedule.machines if timeline.lots)
 
     def schedule_for(self, instance: Instance) -> Schedule:
-        """With the instance's spelling of each name, and the open numbers filled in."""
+        """With the instance's spelling of each name, and a run list's numbers whole and exact."""
         schedule = _respelled(self.schedule, instance, loosely=self.is_run_list)
-        return completed(schedule, instance) if self.is_run_list else schedule
+        if not self.is_run_list:
+            return schedule
+        schedule = completed(schedule, instance)
+        try:
+            replay(instance, schedule)
+        except InvalidSchedule:
+            return unrounded(schedule, instance)
+        return schedule
 
 
 def verify(instance: Instance, schedule: Schedule | str | os.PathLike[str]) -> Replay:

@@ -24,6 +24,8 @@ _FAULT, _NO_ROOM = 1e6, 1e3
 _NO_ROOM_WHEN_CAUTIOUS = _FAULT / 2
 # A lot of the wrong size costs less than one made early, which holds all its stock for longer.
 _WRONG_SIZE = 0.25
+# A round has as many lots as the machine has products. Later ones would outweigh the faults.
+_LAST_ROUND_WEIGHED = 20
 
 
 @dataclass(frozen=True)
@@ -132,8 +134,8 @@ class _Model:
         holding = line.holding_cost * line.demand * wheel.cycle / np.bincount(wheel.order)
         self._money = holding.mean() or 1.0
         self._product_weight = np.maximum(holding / self._money, 0.01)
-        cycles = np.maximum.accumulate(np.maximum(turns - self._order.entry, 0)) / len(wheel)
-        self._lateness = (1 + np.minimum(cycles, 3)) ** 2
+        rounds = np.maximum.accumulate(np.maximum(turns - self._order.entry, 0)) / len(line.rows)
+        self._lateness = 1 + np.minimum(rounds, _LAST_ROUND_WEIGHED)
         self._weight = self._product_weight[self._products] * self._lateness
 
     def _departure(self, cost: Floats) -> Ints:

@@ -3,7 +3,8 @@
 import openpyxl
 import pytest
 
-from elsp_cli import InputError, Instance, InvalidSchedule, verify
+from elsp_cli import InputError, Instance, InvalidSchedule, solve, verify
+from tests.instances import load
 
 # Each has one lot of 100 every 10 days: 50 / 10 for setups, and 0.5 for a mean stock of 37.5.
 INSTANCE = Instance(
@@ -58,7 +59,7 @@ def test_a_run_list_may_be_saved_as_a_workbook(tmp_path):
         ("product,quantity\n007,100\n=b,\n", "has no quantity"),
     ],
 )
-def test_numbers_that_are_given_are_never_mended(check, text, fault):
+def test_a_misfit_beyond_rounding_is_a_fault(check, text, fault):
     with pytest.raises(InvalidSchedule, match=fault):
         check(text)
 
@@ -78,3 +79,25 @@ def test_numbers_that_are_given_are_never_mended(check, text, fault):
 def test_a_malformed_run_list_is_bad_input(check, text, message):
     with pytest.raises(InputError, match=f"runs.csv: {message}"):
         check(text)
+
+
+@pytest.mark.parametrize("name", ["bomberger", "bomberger_99"])
+@pytest.mark.parametrize(("times", "quantities"), [(".2f", ".0f"), (".6g", ".6g"), (".4f", ".2f")])
+def test_rounded_numbers_are_priced_but_hide_no_fault(tmp_path, name, times, quantities):
+    instance = load(name)
+    result = solve(instance, options={"effort": 0.05}, tighten_bound=False)
+    (machine,) = result.schedule.machines
+
+    def priced(setup_cut):
+        rows = [
+            f"{lot.product},{lot.setup_start + setup_cut:{times}},{lot.start:{times}},"
+            f"{lot.end:{times}},{lot.quantity:{quantities}},{machine.cycle_time:{times}}"
+            for lot in machine.lots
+        ]
+        header = "product,setup_start,start,end,quantity,cycle_time"
+        (tmp_path / "runs.csv").write_text("\n".join([header, *rows]))
+        return verify(instance, tmp_path / "runs.csv").cost
+
+    assert priced(0) == pytest.approx(result.cost, rel=1e-3)
+    with pytest.raises(InvalidSchedule, match="setup is too short"):
+        priced(0.1)
