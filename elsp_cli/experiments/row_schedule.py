@@ -130,7 +130,8 @@ class SweepRow:
         name = key_parts(self.entry.key)["method"]
         kept = Solver(name=name, summary="", run=lambda *_: schedule, supports=set(Feature))
         result = solve(self.instance, kept, seed=self._seed, tighten_bound=False)
-        return replace(result, message=self.entry.outcome.message)
+        message = self.entry.outcome.message.removesuffix("; ".join(result.warnings))
+        return replace(result, message=message.removesuffix("; "))
 
     def _with_rows_figures(self, result: Result) -> Result:
         outcome = self.entry.outcome

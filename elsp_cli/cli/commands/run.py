@@ -175,7 +175,8 @@ def _sweep(
         return stop.exit_code
     log.info(f"{design.name}: finished in {duration_text(seconds)}: {counts_text(statuses)}")
     if not quiet:
-        tables = closing_tables(folder, {cell.case for cell in design.cells if cell.is_file})
+        files = {cell.case for cell in design.cells if cell.is_file}
+        tables = closing_tables(folder, files, tally.proven_gaps)
         click.echo(f"\n{tables}\n\nResults are in {folder}")
     if failed := sum(statuses[status] for status in FAILURES):
         log.error(f"{design.name}: {failed} of {planned} runs failed; see {folder / 'runs.csv'}")

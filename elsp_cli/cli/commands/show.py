@@ -5,6 +5,8 @@ from pathlib import Path
 
 import click
 
+from elsp_cli.cli.searching import plot_flag
+
 log = logging.getLogger(__name__)
 
 
@@ -22,11 +24,7 @@ log = logging.getLogger(__name__)
     default="text",
     help="A summary (default), the schedule for programs, or the run list.",
 )
-@click.option(
-    "--plot",
-    type=click.Path(dir_okay=False, writable=True, path_type=Path),
-    help="Draw the schedule to a .png, .svg or .pdf file.",
-)
+@plot_flag
 @click.option(
     "--config",
     type=click.Path(exists=True, path_type=Path),

@@ -4,6 +4,7 @@ import csv
 from collections import defaultdict
 from collections.abc import Container, Mapping
 from pathlib import Path
+from statistics import fmean
 
 from elsp_cli.cli.output.layout import aligned
 from elsp_cli.experiments.store.entries import ResultEntry
@@ -17,6 +18,7 @@ FAILURES_SHOWN = 20
 _MOST_GROUPS = 12
 _MOST_METHODS_ACROSS = 6
 Rows = list[dict[str, str]]
+Gaps = Mapping[str, list[float]]
 
 
 def counts_text(statuses: Mapping[str, int]) -> str:
@@ -35,7 +37,7 @@ def duration_text(seconds: float) -> str:
     return f"{seconds:.1f} s" if seconds >= 1 else f"{1000 * seconds:.1f} ms"
 
 
-def closing_tables(folder: Path, files: Container[str]) -> str:
+def closing_tables(folder: Path, files: Container[str], proven_gaps: Gaps) -> str:
     """A digest of summary.csv. `files` has the cases that are files."""
     with (folder / SUMMARY).open(encoding="utf-8", newline="") as file:
         rows = [row for row in csv.DictReader(file) if int(row["runs"])]
@@ -47,7 +49,7 @@ def closing_tables(folder: Path, files: Container[str]) -> str:
         by_method[method].append(row)
         group = f"{case}, utilisation {row['utilization_low']}" if case in files else band
         groups[printable(group)][method].append(row)
-    tables = [_method_table(by_method, files)] if rows else []
+    tables = [_method_table(by_method, files, proven_gaps)] if rows else []
     if 1 < len(groups) <= _MOST_GROUPS and len(by_method) <= _MOST_METHODS_ACROSS:
         body = [
             [name, *(_gap(own[m], "bound", files) for m in by_method)]
@@ -58,15 +60,16 @@ def closing_tables(folder: Path, files: Container[str]) -> str:
     return "\n\n".join(tables)
 
 
-def _method_table(by_method: Mapping[str, Rows], files: Container[str]) -> str:
-    table = [["method", "gap to bound", "to independent", "time a run", "runs"]]
+def _method_table(by_method: Mapping[str, Rows], files: Container[str], proven_gaps: Gaps) -> str:
+    table = [["method", "proven gap", "gap to bound", "to independent", "time a run", "runs"]]
     for method, rows in by_method.items():
         counts = {status: sum(int(row[status]) for row in rows) for status in STATUSES}
         seconds = _mean(rows, "mean_seconds", files=())
         time = "-" if seconds is None else duration_text(seconds)
         gaps = _gap(rows, "bound", files), _gap(rows, "independent", files)
-        table.append([method, *gaps, time, counts_text(counts)])
-    return aligned(table, "<>>><")
+        proven = f"{fmean(proven_gaps[method]):.2f}%" if proven_gaps.get(method) else "-"
+        table.append([method, proven, *gaps, time, counts_text(counts)])
+    return aligned(table, "<>>>><")
 
 
 def _gap(rows: Rows, base: str, files: Container[str]) -> str:

@@ -68,6 +68,8 @@ class StoredRows:
             bound_revision=self._manifest.get("bound_revision", 1),
             **figures,
         )
+        if outcome.status == Status.OK and outcome.cost is None:
+            raise ValueError(f"the row of {label} on {instance} has no cost")
         key = f"{data} {row['seed']} {self.method_keys[label]}"
         return ResultEntry(key, instance, replication, label, outcome)
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
+from statistics import fmean
 
 from elsp_cli.bounds.revision import BOUND_REVISION
 from elsp_cli.experiments.design.cells import Cell
@@ -58,11 +59,15 @@ Row = tuple[object, ...]
 
 @dataclass
 class Tally:
-    """The statuses of all rows and of the chosen methods' rows, and whether any lacks bounds."""
+    """The statuses of all rows and of the chosen methods' rows, and whether any lacks bounds.
+
+    `proven_gaps` has, by label, each instance's gap to its proven bound.
+    """
 
     statuses: Counter[str] = field(default_factory=Counter)
     chosen: Counter[str] = field(default_factory=Counter)
     lacks_bounds: bool = False
+    proven_gaps: dict[str, list[float]] = field(default_factory=dict)
 
 
 def write_tables(design: Design, stored: Stored, folder: Path) -> Tally:
@@ -112,11 +117,14 @@ class _Tables:
             columns = as_text(cell.case), cell.products, cell.machines, *cell.band
             warnings = _warnings(cell)
             outcomes: dict[Method, list[Outcome]] = {method: [] for method in methods}
+            gaps: dict[Method, list[float]] = {method: [] for method in methods}
             for run in runs:
                 if (outcome := self._stored.outcome(run)) is None:
                     continue
                 outcome, proven_bound = self._with_current_bounds(run, outcome)
                 outcomes[run.method].append(outcome)
+                if (gap := percent_above(outcome.cost, proven_bound)) is not None:
+                    gaps[run.method].append(gap)
                 instance, label = as_text(run.instance), labels[run.method]
                 if outcome.emi_pct is not None:
                     self.emi_rows.append((instance, run.replication, label, outcome.emi_pct))
@@ -144,7 +152,7 @@ class _Tables:
             if any(outcomes.values()):
                 for method, own in outcomes.items():
                     self.summary_rows.append((*columns, labels[method], *summarise(own)))
-                    self._count(method, own)
+                    self._count(cell, method, own, gaps[method])
 
     def _with_current_bounds(self, run: Run, outcome: Outcome) -> tuple[Outcome, float | None]:
         """Until an instance's bounds are computed, a row's own serve if they are up to date."""
@@ -160,7 +168,11 @@ class _Tables:
             outcome = outcome._replace(independent_cost=independent, lower_bound=lower)
         return outcome, bounds.proven_bound
 
-    def _count(self, method: Method, outcomes: list[Outcome]) -> None:
+    def _count(
+        self, cell: Cell, method: Method, outcomes: list[Outcome], gaps: list[float]
+    ) -> None:
+        by_instance = [fmean(gaps)] if gaps and cell.is_file else gaps
+        self.tally.proven_gaps.setdefault(method.label, []).extend(by_instance)
         statuses = Counter(outcome.status for outcome in outcomes)
         self.tally.statuses += statuses
         if method.label in self._chosen:

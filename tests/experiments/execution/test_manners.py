@@ -55,13 +55,13 @@ def test_lost_output_stops_no_sweep(lab, streams):
 
 def test_what_the_model_leaves_out_is_told_even_when_quiet(lab):
     header, *products = path_of("mallya").read_text().splitlines()
-    lines = [f"{header},backorder_cost", *(f"{product},5" for product in products)]
+    lines = [f"{header},allergen", *(f"{product},nuts" for product in products)]
     (lab.folder / "plant.csv").write_text("\n".join(lines))
     lab.configure("instances: plant.csv\nmethods: cc")
     done = elsp("run", "sweep.yaml", "--quiet", "--jobs", 1)
-    assert (done.exit_code, done.stderr.count("backorder_cost")) == (0, 1)
-    assert "backorder_cost" in rows(lab.out)[0]["message"]
-    assert "backorder_cost" in read_results(lab.out).warnings["plant"][0]
+    assert (done.exit_code, done.stderr.count("column 'allergen'")) == (0, 1)
+    assert "allergen" in rows(lab.out)[0]["message"]
+    assert "allergen" in read_results(lab.out).warnings["plant"][0]
 
 
 @pytest.mark.parametrize(
@@ -79,6 +79,18 @@ def test_the_slurm_recipe_requeues_only_after_progress(lab, code, new_rows, requ
     for _ in "first job", "later job":
         done = finish(lab.spawn(["bash", "-c", stand_ins + recipe]))
         assert (done.returncode, "requeued" in done.stdout) == (code, requeued)
+
+
+def test_the_closing_table_has_the_proven_gap_and_counts_a_file_once(lab):
+    lab.configure(
+        f"instances: {path_of('bomberger')}\nproducts: 5\nmachines: 2\nutilization: 0.7\n"
+        "replications: 3\nmethods: carreno"
+    )
+    said = elsp("run", "sweep.yaml", "--jobs", 1).stdout
+    runs = read_results(lab.out).runs
+    runs["proven"] = 100 * (runs.cost / runs.proven_bound - 1)
+    means = runs.groupby("instance")[["proven", "gap_bound_pct"]].mean().mean()
+    assert re.search(rf"carreno +{means.proven:.2f}% +{means.gap_bound_pct:.2f}%", said)
 
 
 def test_the_first_declined_run_says_why(lab):
