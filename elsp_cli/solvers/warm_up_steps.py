@@ -25,6 +25,13 @@ def common_cycle(instance: Instance) -> None:
         common_wheel(ScaledInstance.of(sample()).table[0])
 
 
+def dobson_fitness(instance: Instance) -> None:
+    """On the sample, bounds may settle every assignment before it is priced."""
+    from elsp_cli.solvers.yao.dobson import Dobson
+
+    Dobson(idle=True).quick_cost(ScaledInstance.of(sample()).table[0])
+
+
 def basic_period_search(instance: Instance) -> None:
     from elsp_cli.solvers.basic_period.declarations import EbpSearchOptions
     from elsp_cli.solvers.basic_period.search import ebp_search
