@@ -13,9 +13,9 @@ import numpy as np
 
 from elsp_cli.jit.arrays import Ints, Record, Records
 from elsp_cli.jit.compiling import kernel
-from elsp_cli.jit.randomness import Stream, allowance, below, uniform
+from elsp_cli.jit.randomness import Stream, allowance
 from elsp_cli.model.lots import BARRED
-from elsp_cli.solvers.assignment.moves import NO_PRODUCT, Exchange, is_allowed
+from elsp_cli.solvers.assignment.moves import NO_PRODUCT, draw_exchange, is_allowed
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.decay_free import remove_decay
 
@@ -100,11 +100,7 @@ def anneal_totals(
     """Make moves at one temperature. `trial` is room for the two changed machines' totals."""
     new_source, new_target = trial[0], trial[1]
     for _ in range(int(work / _MOVE_WORK) + 1):
-        product, partner = below(random, len(assignment)), below(random, len(assignment))
-        if uniform(random) < _SWAP_CHANCE:
-            exchange = Exchange(product, partner, assignment[product], assignment[partner])
-        else:
-            exchange = Exchange(product, NO_PRODUCT, assignment[product], below(random, len(terms)))
+        exchange = draw_exchange(assignment, len(terms), _SWAP_CHANCE, random)
         if not is_allowed(terms, exchange):
             continue
         product, partner, source, target = exchange

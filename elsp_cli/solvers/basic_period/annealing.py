@@ -2,9 +2,11 @@
 
 import math
 
-from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.arrays import Records
+from elsp_cli.jit.compiling import inlined_kernel, kernel
 from elsp_cli.jit.randomness import allowance, below, uniform
 from elsp_cli.solvers.assignment.moves import NO_PRODUCT, Exchange
+from elsp_cli.solvers.basic_period.limits import Limits, limited_period
 from elsp_cli.solvers.basic_period.moves import (
     EXCHANGE_CHANCE,
     SOURCE_ROW,
@@ -63,7 +65,7 @@ def anneal(annealer: Annealer, temperature: float, work: float, rebuild_chance: 
     return done
 
 
-@kernel
+@inlined_kernel
 def _accept_if_within(
     annealer: Annealer, source: int, target: int, slack: float
 ) -> tuple[float, float]:
@@ -81,13 +83,15 @@ def _accept_if_within(
         summary, products = trial.machines[row], annealer.table[machine]
         summary.score = 0.0
         if summary.count > 0:
-            cost, summary.period, lots = best_period(
+            cost, summary.period, lots = price_machine(
                 products,
                 trial.slots[row, : summary.count],
                 annealer.tops,
                 room,
                 annealer.max_lots,
                 annealer.overrun_penalty,
+                annealer.limits,
+                machine,
             )
             pricing = summary.count * (_STACKING_WORK if lots > 0 else _SUMMING_WORK)
             work += _LOT_WORK * lots + pricing * (_DECAY_FACTOR if products[0].decay > 0 else 1)
@@ -110,3 +114,20 @@ def _accept_if_within(
         summary.price = max(excess_holding, 0.0) / setup_share
         work += _ACCEPT_WORK * summary.count
     return slack - room, work
+
+
+@inlined_kernel
+def price_machine(
+    products: Records,
+    slots: Records,
+    tops: Records,
+    limit: float,
+    max_lots: int,
+    penalty: float,
+    limits: Limits | None,
+    machine: int,
+) -> tuple[float, float, float]:
+    """numba drops the code for limits only where None is an argument itself, as it is here."""
+    if limits is None:
+        return best_period(products, slots, tops, limit, max_lots, penalty)
+    return limited_period(products, slots, tops, limit, max_lots, penalty, limits, machine)

@@ -1,13 +1,13 @@
 """The basic-period search and its options, whose docstrings `elsp methods` prints."""
 
-from elsp_cli.model.features import YAO_FEATURES
+from elsp_cli.model.features import Feature
 from elsp_cli.solvers.declaring import builtin_method
 from elsp_cli.solvers.options import Policy, SearchOptions
 
 
 class EbpSearchOptions(SearchOptions):
     policy: Policy = "general-integer"
-    """Which multiples of the basic period a product's cycle may be; integers include powers."""
+    """Which multiples of the basic period a product's cycle may be; integers are never dearer."""
 
 
 METHODS = (
@@ -16,7 +16,8 @@ METHODS = (
         "The cheapest basic-period schedule found by annealing.",
         "basic_period.search.ebp_search",
         EbpSearchOptions,
-        supports=YAO_FEATURES,
+        revision=2,
+        supports=frozenset(Feature) - {Feature.CHANGEOVERS},
         tightens_bound=True,
     ),
 )

@@ -10,10 +10,10 @@ from typing import cast
 import numpy as np
 
 from elsp_cli.jit.arrays import Record, Records
-from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.compiling import inlined_kernel, kernel
 from elsp_cli.jit.randomness import Stream, below, uniform
-from elsp_cli.model.lots import BARRED
-from elsp_cli.solvers.assignment.moves import NO_PRODUCT, Exchange
+from elsp_cli.solvers.assignment.moves import NO_PRODUCT, Exchange, is_allowed
+from elsp_cli.solvers.basic_period.limits import Limits, multiplier_in_window
 from elsp_cli.solvers.basic_period.stacking import ANY_OFFSET
 from elsp_cli.solvers.basic_period.state import Annealer, copy_machine
 from elsp_cli.solvers.core.move_weights import cumulative_chances, draw_move
@@ -50,7 +50,7 @@ _NEARBY = 4
 SOURCE_ROW, TARGET_ROW = cast(int, np.int64(0)), cast(int, np.int64(1))
 
 
-@kernel
+@inlined_kernel
 def move_within_machine(annealer: Annealer, machine: int, product: int) -> None:
     random, move = annealer.random, draw_move(_CHANCES, annealer.random)
     slots = annealer.trial.slots[SOURCE_ROW, : annealer.current.machines[machine].count]
@@ -66,10 +66,10 @@ def move_within_machine(annealer: Annealer, machine: int, product: int) -> None:
         free_offsets(slots, uniform(random), random)
         return
     place = below(random, len(slots))
-    nearby = min(len(slots) - 1, place + 1 + below(random, _NEARBY))
     if move == Move.SHIFT_OFFSET.value:
         shift_offset(slots[place], random)
     else:
+        nearby = min(len(slots) - 1, place + 1 + below(random, _NEARBY))
         swap_offsets(slots[place], slots[nearby])
     if uniform(random) < 0.5:  # let the later slots settle around the change
         free_offsets(slots[place + 1 + _NEARBY :], 1.0, random)
@@ -93,24 +93,24 @@ def free_offsets(slots: Records, share: float, random: Stream) -> None:
             slot.offset = ANY_OFFSET
 
 
-@kernel
+@inlined_kernel
 def exchange_products(annealer: Annealer, exchange: Exchange) -> bool:
     """Relocate or swap between two machines; false if the move does not apply."""
     product, partner, source, target = exchange
     trial, random = annealer.trial, annealer.random
+    if not is_allowed(annealer.table, exchange):
+        return False
     if partner == NO_PRODUCT and annealer.current.machines[target].count == trial.slots.shape[1]:
         return False
     sides = (SOURCE_ROW, source, product, partner), (TARGET_ROW, target, partner, product)
     for row, machine, leaving, arriving in sides:
-        if arriving != NO_PRODUCT and annealer.table[machine, arriving].load >= BARRED:
-            return False
         replace_product(annealer, row, machine, leaving, arriving, _EXCHANGE_SPREAD)
         if uniform(random) < 0.5:
             free_offsets(trial.slots[row, : trial.machines[row].count], 1.0, random)
     return True
 
 
-@kernel
+@inlined_kernel
 def replace_product(
     annealer: Annealer, row: int, machine: int, leaving: int, arriving: int, spread: float
 ) -> None:
@@ -120,11 +120,11 @@ def replace_product(
         if uniform(annealer.random) < 0.05:  # now and then, a far jump
             spread *= 4
         summary, products = annealer.trial.machines[row], annealer.table[machine]
-        multiplier = _draw_multiplier(annealer, summary, products[arriving], spread)
+        multiplier = _draw_multiplier(annealer, annealer.limits, summary, machine, arriving, spread)
         insert_slot(summary, annealer.trial.slots[row], products, arriving, multiplier)
 
 
-@kernel
+@inlined_kernel
 def rebuild_machine(annealer: Annealer, machine: int) -> None:
     """Draw another basic period, and round every product's best cycle to it."""
     old, new = annealer.current.machines[machine], annealer.trial.machines[SOURCE_ROW]
@@ -134,15 +134,25 @@ def rebuild_machine(annealer: Annealer, machine: int) -> None:
     # The few products with the largest multipliers cannot even out each other's periods.
     largest = annealer.multipliers[below(random, len(annealer.multipliers))]
     for slot in annealer.current.slots[machine, : old.count]:
-        multiplier = _draw_multiplier(annealer, new, products[slot.product], _REBUILD_SPREAD)
+        multiplier = _draw_multiplier(
+            annealer, annealer.limits, new, machine, slot.product, _REBUILD_SPREAD
+        )
         insert_slot(
             new, annealer.trial.slots[SOURCE_ROW], products, slot.product, min(multiplier, largest)
         )
 
 
-@kernel
-def _draw_multiplier(annealer: Annealer, summary: Record, product: Record, spread: float) -> int:
+@inlined_kernel
+def _draw_multiplier(
+    annealer: Annealer,
+    limits: Limits | None,
+    summary: Record,
+    machine: int,
+    index: int,
+    spread: float,
+) -> int:
     """A multiplier that puts the product near its own best cycle, give or take `spread`."""
+    product = annealer.table[machine, index]
     priced_setup = product.setup_cost + summary.price * product.setup_time
     cycle = math.sqrt(2 * priced_setup / product.holding)
     wanted = cycle / summary.period * math.exp(spread * (2 * uniform(annealer.random) - 1))
@@ -151,6 +161,11 @@ def _draw_multiplier(annealer: Annealer, summary: Record, product: Record, sprea
         # Of two multipliers, the larger is cheaper beyond their geometric mean.
         if chosen * multiplier < wanted * wanted and multiplier * product.load < 1:
             chosen = multiplier
+    if limits is not None:
+        # The period will change a little with the move, so the window is tried at one nearby.
+        period = summary.period * math.exp(spread * (uniform(annealer.random) - 0.5) ** 3 * 4)
+        window = limits.windows[machine, index]
+        chosen = multiplier_in_window(window, period, chosen, annealer.multipliers)
     return chosen
 
 

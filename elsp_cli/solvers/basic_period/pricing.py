@@ -1,12 +1,24 @@
 """The best basic period, and its cost, for given multipliers and offsets."""
 
 import math
+from typing import NamedTuple
 
 from elsp_cli.jit.arrays import Records
-from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.compiling import inlined_kernel, kernel
 from elsp_cli.model.lots import area_slopes, stock_area
 from elsp_cli.solvers.basic_period.stacking import MAX_PERIODS, count_periods, periodic_cost, stack
 from elsp_cli.solvers.core.economic_cycle import economic_cycle
+
+
+class Sums(NamedTuple):
+    """Over a machine's products. Setups and lots are for the mean period, and holding is Σ k·H."""
+
+    setup_cost: float
+    setup_time: float
+    holding: float
+    load: float
+    frequency: float
+    decay: float
 
 
 @kernel
@@ -25,27 +37,15 @@ def best_period(
     overfull. That estimates a schedule whose lots vary, at an extra share of the cost of
     overrun_penalty × (overrun/period)².
     """
-    setups = holding = setup_time = load = frequency = decay = 0.0
-    for slot in slots:
-        product, share = products[slot.product], 1 / slot.multiplier
-        setups += product.setup_cost * share
-        setup_time += product.setup_time * share
-        holding += product.holding * slot.multiplier
-        load += product.load
-        frequency += share
-        decay += product.decay
-    if load >= 1:
+    sums = sum_slots(products, slots)
+    if sums.load >= 1:
         return math.inf, 0.0, 0.0
     # No period is shorter than the one in which the mean load just fits.
-    shortest = setup_time / (1 - load)
-    cost, period = economic_cycle(setups, holding, shortest)
-    if decay > 0:
-        period = _refine_for_decay(products, slots, period, shortest)
-        cost = periodic_cost(products, slots, period)
+    cost, period = ideal_period(products, slots, sums, sums.setup_time / (1 - sums.load))
     if not cost <= limit:
         return math.inf, 0.0, 0.0
     periods = count_periods(slots)
-    lots = periods * frequency
+    lots = periods * sums.frequency
     if periods > MAX_PERIODS or lots > max_lots + 0.5:
         return math.inf, 0.0, 0.0
     # The height is convex in the period, so Newton's method reaches the nearest period that fits
@@ -57,16 +57,42 @@ def best_period(
             return cost, period, lots
         if overrun_penalty > 0:
             return cost * (1 + overrun_penalty * (height / period - 1) ** 2), period, lots
-        if direction * (1 - slope) < 0 or (slope >= 1 and decay == 0):
+        if direction * (1 - slope) < 0 or (slope >= 1 and sums.decay == 0):
             break
         direction = 1 - slope
         period += (height - period) / direction
-        cost = setups / period + holding * period / 2
-        if decay > 0:
+        cost = sums.setup_cost / period + sums.holding * period / 2
+        if sums.decay > 0:
             cost = periodic_cost(products, slots, period)
         if not (period > 0 and cost <= limit):
             break
     return math.inf, 0.0, lots
+
+
+@inlined_kernel
+def sum_slots(products: Records, slots: Records) -> Sums:
+    setup_cost = setup_time = holding = load = frequency = decay = 0.0
+    for slot in slots:
+        product, share = products[slot.product], 1 / slot.multiplier
+        setup_cost += product.setup_cost * share
+        setup_time += product.setup_time * share
+        holding += product.holding * slot.multiplier
+        load += product.load
+        frequency += share
+        decay += product.decay
+    return Sums(setup_cost, setup_time, holding, load, frequency, decay)
+
+
+@inlined_kernel
+def ideal_period(
+    products: Records, slots: Records, sums: Sums, shortest: float
+) -> tuple[float, float]:
+    """The cost and the cheapest period from `shortest` up, whether or not the lots fit it."""
+    cost, period = economic_cycle(sums.setup_cost, sums.holding, shortest)
+    if sums.decay > 0:
+        period = _refine_for_decay(products, slots, period, shortest)
+        cost = periodic_cost(products, slots, period)
+    return cost, period
 
 
 @kernel

@@ -3,29 +3,32 @@
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from elsp_cli.jit.arrays import Records
 from elsp_cli.jit.randomness import Stream, uniform
-from elsp_cli.solvers.basic_period.annealing import anneal
-from elsp_cli.solvers.basic_period.pricing import best_period
-from elsp_cli.solvers.basic_period.stacking import MAX_MULTIPLIER, MAX_PERIODS, SLOT, TOP
+from elsp_cli.solvers.basic_period.annealing import anneal, price_machine
+from elsp_cli.solvers.basic_period.limits import Limits
+from elsp_cli.solvers.basic_period.stacking import MAX_MULTIPLIER, MAX_PERIODS, SLOT, TOP, stack
 from elsp_cli.solvers.basic_period.state import MACHINE, Annealer, PeriodicSchedule
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.candidates import lot_penalty
 
 # Temperatures, as shares of one product's cost; rounds take turns among the reheats.
 _HOT, _COLD, _REHEATS = 0.004, 0.0002, (1.0, 3.0, 0.4)
-# Times the square of the number of products: an allowance, not a measurement. It gives ten
-# products some thirty rounds at the default effort, and a hundred products two or three.
-_ROUND_WORK = 4e4
+# An allowance, times the square of the number of products. On 84 draws of 8 to 30 products, rounds
+# four times as long found dearer schedules on full machines, and shorter ones made no clear gain.
+_ROUND_WORK = 1e4
 # Even rounds open with this share of their work in rebuilds alone, to try other basic periods.
 _REBUILDING_SHARE = 0.1
 # Odd rounds first allow overfull periods, to cross the infeasible schedules between two good ones.
 # The penalty for an overrun is drawn from this range.
-_RELAXED_SHARE, _LEAST_PENALTY, _PENALTY_RANGE = 0.4, 0.04, 100
+_RELAXED_SHARE, _LEAST_PENALTY, _PENALTY_RANGE = 0.4, 0.15, 100
+# Rounds that look for a first schedule within the limits take these penalties and temperatures in
+# turn. The temperatures are shares of a machine's cost times the penalty.
+_PENALTIES, _FIRST_HOTS, _FIRST_COLD = (30.0, 1000.0, 200.0), (0.15, 0.04, 0.4, 0.015), 0.0001
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Rounds:
     max_lots: int
     random: Stream
     overrun_penalty: float = 0.0
+    limits: Limits | None = None
 
     def improve(
         self, table: Records, best: PeriodicSchedule, budget: Budget
@@ -68,6 +72,50 @@ class Rounds:
             if annealer.best.score < best.score:
                 yield (best := annealer.best)
 
+    def make_feasible(self, table: Records, schedule: PeriodicSchedule, budget: Budget) -> bool:
+        """Anneal `schedule`, in place, until it keeps the limits; false if the budget ends."""
+        if self.limits is None:
+            return True
+        machines, products = table.shape
+        turns = map(itertools.cycle, (self.period_counts, _PENALTIES, _FIRST_HOTS))
+        settings = zip(*turns, strict=False)
+        while (priced := self.priced(table, schedule)).score == math.inf:
+            if budget.over:
+                return False
+            periods, penalty, hot = next(settings)
+            relaxed = replace(self, overrun_penalty=penalty)
+            annealer = relaxed.annealer(table, relaxed.priced(table, schedule), periods)
+            # With a vanishing penalty, the score is the cost alone.
+            cost = replace(self, overrun_penalty=1e-9).priced(table, schedule).score
+            scale = penalty * cost / machines
+            part = budget.piece(_ROUND_WORK * products**2 / 2, most_share=0.5)
+            _cool(annealer, part, hot * scale, _FIRST_COLD * scale, rebuild_chance=0.2)
+            schedule.machines[:], schedule.slots[:] = annealer.best
+        schedule.machines[:], schedule.slots[:] = priced
+        return True
+
+    def priced(self, table: Records, schedule: PeriodicSchedule) -> PeriodicSchedule:
+        """A copy with each machine at its best period, or with an infinite score if it has none."""
+        schedule, tops = schedule.copy(), np.empty(MAX_PERIODS, TOP)
+        for machine, summary in enumerate(schedule.machines):
+            if count := summary["count"]:
+                products, slots = table[machine], schedule.slots[machine, :count]
+                cost, period, lots = price_machine(
+                    products,
+                    slots,
+                    tops,
+                    math.inf,
+                    self.max_lots,
+                    self.overrun_penalty,
+                    self.limits,
+                    machine,
+                )
+                summary["score"] = cost
+                if cost < math.inf:
+                    stack(products, slots, period, tops)
+                    summary["score"], summary["period"] = cost * lot_penalty(count, lots), period
+        return schedule
+
     def annealer(self, table: Records, start: PeriodicSchedule, periods: int) -> Annealer:
         return Annealer(
             table=table,
@@ -80,6 +128,7 @@ class Rounds:
             max_lots=self.max_lots,
             overrun_penalty=self.overrun_penalty,
             random=self.random,
+            limits=self.limits,
         )
 
     def _anneal_with_overruns(
@@ -93,13 +142,8 @@ class Rounds:
         )
         _cool(relaxed, budget, hot, cold, 0.2 * min(1, machines / products))
         # A machine that still overruns accepts any move that fits, and can never be in the best.
-        unfit = 2 * annealer.best.score
-        for row, summary, slots in zip(annealer.table, *annealer.current, strict=True):
-            if count := summary["count"]:
-                cost, _, lots = best_period(
-                    row, slots[:count], annealer.tops, math.inf, self.max_lots, 0.0
-                )
-                summary["score"] = cost * lot_penalty(count, lots) if cost < unfit else unfit
+        scores = self.priced(annealer.table, annealer.current).machines["score"]
+        annealer.current.machines["score"] = np.minimum(scores, 2 * annealer.best.score)
 
 
 def _cool(

@@ -1,13 +1,15 @@
 """A basic-period schedule on all machines, in the form that the annealing changes in place."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from elsp_cli.bounds.capacity import pooled_bound
 from elsp_cli.jit.arrays import Ints, Records
-from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.compiling import inlined_kernel
 from elsp_cli.jit.randomness import Stream
+from elsp_cli.solvers.basic_period.limits import Limits
 from elsp_cli.solvers.basic_period.stacking import SLOT
 from elsp_cli.solvers.core.common_cycle import common_cycle
 
@@ -39,7 +41,13 @@ class PeriodicSchedule(NamedTuple):
         """One machine's part, with its products numbered from zero."""
         slots = self.slots[machine : machine + 1, : self.machines["count"][machine]].copy()
         slots["product"] = np.searchsorted(np.sort(slots["product"].ravel()), slots["product"])
-        return PeriodicSchedule(self.machines[machine : machine + 1], slots)
+        return PeriodicSchedule(self.machines[machine : machine + 1].copy(), slots)
+
+    def set_machine(self, machine: int, members: Ints, part: "PeriodicSchedule") -> None:
+        """The reverse of `of_machine`, given the machine's products."""
+        slots = self.slots[machine, : len(members)]
+        self.machines[machine], slots[:] = part.machines[0], part.slots[0]
+        slots["product"] = members[slots["product"]]
 
 
 class Annealer(NamedTuple):
@@ -59,6 +67,7 @@ class Annealer(NamedTuple):
     max_lots: int
     overrun_penalty: float
     random: Stream
+    limits: Limits | None
 
 
 def common_cycle_schedule(table: Records, assignment: Ints) -> PeriodicSchedule:
@@ -71,12 +80,13 @@ def common_cycle_schedule(table: Records, assignment: Ints) -> PeriodicSchedule:
         members = np.flatnonzero(assignment == machine)
         summary["score"], cycle = common_cycle(table[machine][members])
         summary["count"], summary["period"] = len(members), cycle or 1.0
-        _, summary["price"] = pooled_bound(table[machine][members], 1.0)
+        _, price = pooled_bound(table[machine][members], 1.0)
+        summary["price"] = price if price < math.inf else 0.0
         schedule.slots["product"][machine, : len(members)] = members
     return schedule
 
 
-@kernel
+@inlined_kernel
 def copy_machine(
     origin: PeriodicSchedule, row: int, copy: PeriodicSchedule, into: int, left_out: int
 ) -> None:

@@ -3,15 +3,19 @@
 docs/developers/best.md gives the whole method in pseudocode.
 """
 
+from functools import partial
+
 from elsp_cli.jit.randomness import stream
 from elsp_cli.model.instance import Instance
 from elsp_cli.solvers.basic_period.declarations import EbpSearchOptions
 from elsp_cli.solvers.basic_period.search import periodic_work, search_basic_periods
 from elsp_cli.solvers.best.machine_searches import MachineSearches, share_budget
 from elsp_cli.solvers.best.reassignment import reassign_products
+from elsp_cli.solvers.best.successive_halving import WheelSearch
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.outcome import Outcome
 from elsp_cli.solvers.core.scaled import ScaledInstance
+from elsp_cli.solvers.core.shorter import shorter_budget, shorter_searches
 from elsp_cli.solvers.core.size_limits import lot_limit
 from elsp_cli.solvers.interface import Context, Solution
 from elsp_cli.solvers.options import SearchOptions
@@ -35,7 +39,7 @@ def best(instance: Instance, options: SearchOptions, context: Context) -> Soluti
     if not budget.over:
         max_lots = lot_limit(instance, options.max_lots)
         outcome = improve_sequences(outcome, max_lots, context.seed, budget)
-    return outcome.solution(options)
+    return outcome.solution(options, partial(_search_shorter, outcome, options, context))
 
 
 def best_work(instance: Instance) -> float:
@@ -55,3 +59,19 @@ def improve_sequences(start: Outcome, max_lots: int, seed: int, budget: Budget) 
         share_budget(searches.current, budget.piece(_PASS_WORK * len(start.assignment)))
     shortlists = [search.found for search in searches.current]
     return Outcome(start.scaled, searches.assignment, shortlists, ceiling=start.cost)
+
+
+def _search_shorter(outcome: Outcome, options: SearchOptions, context: Context) -> None:
+    """Under each cap, start also from the best wheel so far that keeps it."""
+    scaled, random = outcome.scaled, stream(context.seed, "shorter wheels")
+    whole = shorter_budget(options, best_work(scaled.instance), context)
+    for machine, members, caps in shorter_searches(outcome, whole):
+        found = outcome.shortlists[machine]
+        for max_lots, budget in caps:
+            if max_lots > len(members):  # the rotation is on every shortlist already
+                search = WheelSearch(scaled.table[machine][members], max_lots, random)
+                kept = [wheel for wheel in found.undominated() if len(wheel.sequence) <= max_lots]
+                search.add_start(kept[-1].sequence)
+                search.run(budget)
+                for wheel in search.found:
+                    found.offer(wheel)

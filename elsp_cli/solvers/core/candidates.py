@@ -43,8 +43,13 @@ class Shortlist:
                 kept.append(wheel)
         return kept
 
-    def choice(self, ceiling: float) -> Wheel | None:
-        """The fewest lots within TIE of the cheapest; a tie may not pass `ceiling`."""
-        dearest = max(self.cost, min(self.cost * (1 + TIE), ceiling))
-        tied = [lots for lots, wheel in self._by_lots.items() if wheel.cost <= dearest]
-        return self._by_lots[min(tied)] if tied else None
+    def choice(self, ceiling: float = math.inf) -> Wheel | None:
+        """The cheapest wheel, unless one with fewer lots ties with it; and so on from that one.
+
+        So no wheel with fewer lots costs within TIE of the choice, except above `ceiling`.
+        """
+        chosen = None
+        for wheel in reversed(self.undominated()):
+            if chosen is None or wheel.cost <= min(chosen.cost * (1 + TIE), ceiling):
+                chosen = wheel
+        return chosen

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 from elsp_cli.jit.arrays import Ints
 from elsp_cli.solvers.core.candidates import Shortlist
@@ -28,18 +28,26 @@ class Outcome:
     @property
     def cost(self) -> float:
         """Of the answer under the default options."""
-        fixed_cost = self.scaled.fixed_cost(self.assignment)
-        return total_cost(default_wheels(self.shortlists, self.ceiling - fixed_cost)) + fixed_cost
+        wheels = default_wheels(self.shortlists, self._wheel_ceiling)
+        return total_cost(wheels) + self._fixed_cost
 
     def solution(
         self, options: SearchOptions, search_shorter: Callable[[], None] = lambda: None
     ) -> Solution:
-        fixed_cost = self.scaled.fixed_cost(self.assignment)
         return choose_solution(
             self.shortlists,
             partial(self.scaled.schedule, self.assignment),
             options,
-            ceiling=self.ceiling - fixed_cost,
-            fixed_cost=fixed_cost,
+            ceiling=self._wheel_ceiling,
+            fixed_cost=self._fixed_cost,
             search_shorter=search_shorter,
         )
+
+    @cached_property
+    def _fixed_cost(self) -> float:
+        return self.scaled.fixed_cost(self.assignment)
+
+    @property
+    def _wheel_ceiling(self) -> float:
+        """With room for rounding, so that the very wheels that set the ceiling stay under it."""
+        return self.ceiling * (1 + 1e-13) - self._fixed_cost

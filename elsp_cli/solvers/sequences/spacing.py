@@ -11,14 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from elsp_cli.jit.arrays import Floats, Ints, Record, Records
-from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.compiling import inlined_kernel, kernel
 from elsp_cli.jit.randomness import Stream, allowance, below, uniform
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.sequences.frequencies import even_cycle
 from elsp_cli.solvers.sequences.timing.fixed_idle import successors
 
 # `span` is the time to the product's next lot, and `previous` the item of its lot before.
-ITEM = np.dtype([("length", "f8"), ("holding", "f8"), ("span", "f8"), ("previous", "i8")])
+# Indices are unsigned here, which spares numba its test for negative ones at every access.
+ITEM = np.dtype([("length", "f8"), ("holding", "f8"), ("span", "f8"), ("previous", "u8")])
 # The other moves are relocations.
 _SWAP_CHANCE = 0.5
 # Temperatures, as multiples of what it costs to delay a typical lot by a typical lot's length.
@@ -42,7 +43,7 @@ def spaced_sequence(
 ) -> tuple[Ints, Floats]:
     """The sequence, and the idle time after each of its lots."""
     made, items = evenly_spread_items(products, frequencies, random)
-    order, lots = np.arange(len(items)), int(frequencies.sum())
+    order, lots = np.arange(len(items), dtype=np.uint64), int(frequencies.sum())
     delay_cost = float(items["holding"].sum() / lots * (items["length"] ** 2).sum() / lots)
     if delay_cost > 0:
         for temperature, work in budget.cooling(_HOT * delay_cost, _COLD * delay_cost):
@@ -103,7 +104,7 @@ def anneal_items(
     return done
 
 
-@kernel
+@inlined_kernel
 def try_swap(
     items: Records, order: Ints, stretch: Stretch, temperature: float, random: Stream
 ) -> None:
@@ -124,7 +125,7 @@ def try_swap(
         _delay(items, partner, -backward)
 
 
-@kernel
+@inlined_kernel
 def try_relocation(
     items: Records, order: Ints, stretch: Stretch, temperature: float, random: Stream
 ) -> None:
@@ -143,20 +144,22 @@ def try_relocation(
         _delay(items, mover, -direction * passed)
 
 
-@kernel
+@inlined_kernel
 def _is_accepted(change: float, temperature: float, random: Stream) -> bool:
     """The middle test spares the logarithm where the chance is below one in a million."""
     return change <= 0 or (change < 16 * temperature and change <= allowance(random, temperature))
 
 
-@kernel
+@inlined_kernel
 def _delay_stretch(
     items: Records, order: Ints, stretch: Stretch, delay: float
 ) -> tuple[float, float]:
     """Delay all its items but the first; return the change in cost, and their total length."""
     change = length = 0.0
-    for step in range(1, stretch.distance + 1):
-        item = items[order[_wrapped(stretch.first + stretch.direction * step, len(order))]]
+    place = stretch.first
+    for _ in range(stretch.distance):
+        place = _wrapped(place + stretch.direction, len(order))
+        item = items[order[np.uint64(place)]]
         change += _delay(items, item, delay)
         length += item.length
     return change, length

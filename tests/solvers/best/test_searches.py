@@ -2,9 +2,17 @@ import itertools
 import math
 import time
 
+import numpy as np
 import pytest
 
-from elsp_cli import solve
+from elsp_cli import Instance, solve
+from elsp_cli.solvers.best.search import improve_sequences
+from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.core.candidates import Shortlist
+from elsp_cli.solvers.core.common_cycle import common_wheel
+from elsp_cli.solvers.core.outcome import Outcome
+from elsp_cli.solvers.core.scaled import ScaledInstance
+from elsp_cli.solvers.interface import Context
 from tests import independent
 from tests.instances import draw, load
 from tests.solvers.methods import SEARCHES, lot_counts, quickly, solved
@@ -39,6 +47,37 @@ def test_best_matches_the_cheapest_short_sequence(seed):
     )
 
 
+def test_best_leaves_a_bad_assignment_for_the_enumerated_optimum():
+    """It starts from the dearest rotations that fit, so only the reassignment can get it there."""
+    scaled = ScaledInstance.of(draw(0, 5, 2, 0.6))
+    starts = []
+    for assignment in map(np.array, itertools.product(range(2), repeat=5)):
+        shortlists = [Shortlist(), Shortlist()]
+        for found, products, members in zip(
+            shortlists, scaled.table, scaled.members(assignment), strict=True
+        ):
+            found.offer(common_wheel(products[members]) if len(members) else None)
+        if all(found.undominated() for found in shortlists):
+            starts.append(Outcome(scaled, assignment, shortlists, math.inf))
+    worst = max(starts, key=lambda start: start.cost)
+    outcome = improve_sequences(worst, 4, 0, Budget(1e8, math.inf, Context()))
+    known = {}  # the machines are identical
+
+    def cheapest(alone):
+        if alone.products not in known:
+            known[alone.products] = independent.cheapest_sequence_cost(alone, 4)
+        return known[alone.products]
+
+    optimum = independent.best_assignment_cost(scaled.instance, cheapest)
+    assert optimum * (1 - 1e-6) <= outcome.cost * scaled.cost_unit <= optimum * TIE
+    # The start's own assignment could not have done it.
+    assert (outcome.assignment == outcome.assignment[0]).tolist() != (
+        worst.assignment == worst.assignment[0]
+    ).tolist()
+
+
+# 32.0712 is the optimum under powers of two, which `ebp-exact` proves. The ceilings for `best`
+# are a little below `best_cost` in benchmarks/instances/reference.csv.
 @pytest.mark.parametrize(
     ("name", "method", "ceiling"),
     [
@@ -60,12 +99,49 @@ def test_best_is_never_dearer_than_its_seeds(seed):
         assert cost <= solved(instance, method, seed).cost * (1 + 1e-9)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_general_integers_are_never_dearer_than_powers_of_two(seed):
+    instance = draw(seed, 9, 1 + seed % 3, 0.9, 0.001 * (seed % 4 == 0))
+    for each in instance, load("bomberger_99"):
+        powers = solved(each, "ebp-search", seed, policy="power-of-two").cost
+        assert solved(each, "ebp-search", seed).cost <= powers * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("method", SEARCHES)
+def test_two_like_products_get_the_rotation(method):
+    """Fifteen lots would save 0.006%, which is a tie."""
+    instance = Instance(
+        ["clay", "sand"],
+        demand_rate=[30, 40],
+        production_rate=200,
+        setup_time=0.5,
+        setup_cost=400,
+        holding_cost=0.05,
+    )
+    assert lot_counts(solved(instance, method, effort=1)) == [2]
+
+
+@pytest.mark.parametrize("method", SEARCHES)
+@pytest.mark.parametrize("machines", [1, 3])
+def test_each_simpler_wheel_comes_back_under_its_options(method, machines):
+    instance = draw(4, 18, machines, 0.6)
+    result = solve(instance, method, options={"effort": 0.15}, seed=3, offer_simpler=True)
+    assert result.schedule == solved(instance, method, 3, effort=0.15).schedule
+    assert 3 <= len(result.simpler) <= 5
+    lots = [sum(lot_counts(wheel)) for wheel in (result, *result.simpler)]
+    assert lots == sorted(set(lots), reverse=True)
+    assert lots[-1] == 18
+    for wheel in result.simpler:
+        assert solve(instance, method, options=wheel.options, seed=3).schedule == wheel.schedule
+        assert wheel.replay.cost <= result.cost * (1 + wheel.options["within"] / 100 + 1e-9)
+
+
 @pytest.mark.parametrize("method", SEARCHES)
 class TestBudgets:
     @pytest.mark.parametrize(("machines", "max_lots"), [(1, 12), (1, 17), (3, 4), (3, 9)])
     def test_max_lots_bounds_every_cycle(self, method, machines, max_lots):
         result = solved(draw(0, 12, machines), method, max_lots=max_lots)
-        assert max(lot_counts(result)) <= max_lots
+        assert 12 / machines <= max(lot_counts(result)) <= max_lots
 
     def test_too_few_lots_are_explained(self, method):
         assert "at least 12 lots" in quickly(draw(0, 12), method, max_lots=11).message
@@ -82,6 +158,7 @@ class TestBudgets:
         )
         assert result.status == "ok"
         assert shares == sorted(shares)
+        assert shares or checks < 300  # an early stop comes before any progress
 
     @pytest.mark.parametrize("machines", [1, 3])
     def test_a_time_limit_is_used_and_kept(self, method, machines, monkeypatch):
