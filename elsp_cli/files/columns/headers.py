@@ -46,6 +46,12 @@ class Headers:
                 raise ReadingError(Setting("columns"), f": unknown field {field!r}; {hint}")
         self.chosen = {field: str(header) for field, header in chosen.items()}
         self.ignored = {plain(str(name)) for name in ignored}
+        for field, parts in (
+            ("hours_per_day", fields.WORKING_HOURS),
+            ("machine", ["alternative_machine"]),
+        ):
+            if self.ignores(field):
+                self.ignored.update(parts)
         self.fields_met: set[str] = set()
 
     def ignores(self, name: str) -> bool:

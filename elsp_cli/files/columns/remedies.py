@@ -67,7 +67,8 @@ def quoted(things: Iterable[object]) -> str:
 
 
 def worded(message: Message, spelling: Spelling) -> str:
-    return "".join(part if isinstance(part, str) else spelling(part) for part in message)
+    text = "".join(part if isinstance(part, str) else spelling(part) for part in message)
+    return text.replace("?; or ", "? Or ")  # a remedy may follow "did you mean"
 
 
 def as_flag(setting: Setting) -> str:

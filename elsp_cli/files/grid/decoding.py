@@ -26,9 +26,9 @@ class Decoded(NamedTuple):
 
 def decode_text(data: bytes, encoding: str | None = None) -> Decoded:
     """In the given encoding, else the one that the bytes are marked with, UTF-8 or a code page."""
-    encoding = encoding or marked_encoding(data)
+    encoding = encoding or _marked_encoding(data)
     guess = None if encoding else guess_code_page(data)
-    return Decoded(decode(data, encoding or guess or "utf-8"), guess)
+    return Decoded(_decode(data, encoding or guess or "utf-8"), guess)
 
 
 def read_bytes(source: Path | IO[bytes], limit: int) -> bytes:
@@ -44,7 +44,7 @@ def read_bytes(source: Path | IO[bytes], limit: int) -> bytes:
     return data
 
 
-def marked_encoding(data: bytes) -> str | None:
+def _marked_encoding(data: bytes) -> str | None:
     """The encoding that a byte-order mark, or UTF-16's zero bytes, give away."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -54,7 +54,7 @@ def marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def decode(data: bytes, encoding: str) -> str:
+def _decode(data: bytes, encoding: str) -> str:
     try:
         return data.decode(encoding).removeprefix("\ufeff")
     except LookupError as error:

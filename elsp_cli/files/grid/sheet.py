@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from elsp_cli.files.columns.cells import Cell, cell_text
+from elsp_cli.files.columns.cells import Cell
 
-__all__ = ["MAX_ROWS", "Cell", "Merged", "Sheet", "cell_text"]
 MAX_ROWS = 200_000
 
 

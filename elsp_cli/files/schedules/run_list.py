@@ -7,9 +7,10 @@ import re
 from collections.abc import Sequence
 from itertools import islice
 
+from elsp_cli.files.columns.cells import Cell, cell_text
 from elsp_cli.files.columns.numbers import NumberReader
 from elsp_cli.files.csv_text import from_text
-from elsp_cli.files.grid.sheet import MAX_ROWS, Cell, cell_text
+from elsp_cli.files.grid.sheet import MAX_ROWS
 from elsp_cli.files.grid.workbook import read_workbook
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.schedule import Lot, MachineSchedule, Schedule

@@ -53,14 +53,14 @@ class NameIndex:
 
     def _loosely(self, name: str) -> str:
         """A spreadsheet turns the code 007 into 7 in one table and not in another."""
-        return name.lstrip("0") if name.isdigit() else _roughly(name)
+        return name.lstrip("0") if name.isdigit() else roughly(name)
 
 
 class MachineIndex(NameIndex):
     """Line 1 of one table may be L1, or 1, in another."""
 
     def _loosely(self, name: str) -> str:
-        return re.sub(r"^(?:line|l)?0*(?=\d+$)|^line(?=[a-z]$)", "", _roughly(name))
+        return re.sub(r"^(?:line|l)?0*(?=\d+$)|^line(?=[a-z]$)", "", roughly(name))
 
 
 def one_spelling(table: Table) -> Table:
@@ -82,7 +82,7 @@ def refuse_near_misses(entries: Entries, demands: Floats | None) -> None:
         first_places.setdefault(name, place)
     alike: dict[str, int] = {}
     for name, place in first_places.items():
-        other = alike.setdefault(_roughly(name), place)
+        other = alike.setdefault(roughly(name), place)
         if other != place and (demands is None or math.isclose(demands[place], demands[other])):
             raise ReadingError(
                 f"row {entries.rows[place]}: {field} {name!r} is nearly {names[other]!r} of row "
@@ -91,5 +91,5 @@ def refuse_near_misses(entries: Entries, demands: Floats | None) -> None:
             )
 
 
-def _roughly(name: str) -> str:
+def roughly(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".,;:")

@@ -65,6 +65,7 @@ def test_periods_give_their_mean_rate_without_their_total(check, names, days):
         ("Monthly demand", [*MONTHS, "Total"], 260 / 12),
         ("Demand 2027", [*MONTHS, "FY27"], 260 / 12),
         ("Annual forecast", [*"JFMAMJJASOND", "Total"], 260 / 12),
+        ("Cases", [*MONTHS, "Total"], 260 / 12),
         ("Daily demand", [*MONTHS, "Total"], 1),
         ("Annual demand", [*range(1, 13), "Total"], 260 / 12),
         ("Demand per week", [f"P{n}" for n in range(1, 13)] + ["Sum"], 5),
@@ -143,3 +144,8 @@ def test_no_header_row_lists_what_it_saw(read):
 def test_subtotals_are_left_out(check):
     header, lid, tray, tub = planner()
     check(as_csv([header, lid, tray, ["Total flat", 600], tub, ["Summe", 720]]))
+
+
+def test_a_demand_merged_over_several_products_is_refused(read):
+    with pytest.raises(InputError, match=r"row 2 .*merged over several products"):
+        read(as_workbook({"Plan": planner()}, merged=["B2:B3"]), **CALENDAR)

@@ -14,7 +14,7 @@ from elsp_cli.files.tables.changeovers.found import FORBIDDEN
 from elsp_cli.files.tables.changeovers.rules import Names
 
 FROM_OR_TO = re.compile(r"(?:from|to)[ :]+", re.IGNORECASE)
-_SUMMARIES = listed("lists", "totals") | {"average", "avg", "mean", "max", "min", "note"}
+_SUMMARIES = listed("lists", "totals") | {"average", "avg", "mean", "max", "min"}
 _ROWS_SEARCHED = 5000
 _MOST_COLUMNS_BETWEEN = 3
 
@@ -97,7 +97,8 @@ class _Search:
 
     def _is_summary(self, row: int, column: int) -> bool:
         text = cell_text(self._cell(row, column))
-        return not self.is_name(row, column) and mentions(text, _SUMMARIES)
+        is_aside = mentions(text, _SUMMARIES) or usual_field(text) == "notes"
+        return is_aside and not self.is_name(row, column)
 
     def _columns(self, top: int, start: int) -> list[int]:
         """An empty column may part two families, or this matrix from the next."""

@@ -23,6 +23,7 @@ from elsp_cli.model.errors import InputError
 
 _YES, _NO = listed("lists", "yes") | {"x"}, listed("lists", "no")
 _EVERY_MACHINE = listed("lists", "every_machine") | {"*"}
+_UNKNOWN = frozenset({"n/a", "N/A", "na", "NA"})
 _SHORT_ENDS = {"von": "from", "de": "from", "nach": "to", "a": "to", "à": "to"}
 
 
@@ -52,6 +53,8 @@ def read_pairs(sheet: Sheet, request: Request, names: Names, account: Account) -
     for number, row in body if sheet.separator == "," else ():
         if any(row[len(labels) :]):
             raise InputError(f"row {number} has {len(row)} cells, but the header has {len(labels)}")
+    if "setup_time" in cells and "setup_cost" in cells:  # a cost that is not known forbids nothing
+        cells["setup_cost"] = ["" if cell in _UNKNOWN else cell for cell in cells["setup_cost"]]
     _mark_forbidden(cells, rows, labels, around)
     for index, label in enumerate(labels):
         is_filled = index not in columns.values() and any(

@@ -12,6 +12,7 @@ from elsp_cli.files.columns.numbers import NumberReader, is_number
 from elsp_cli.files.columns.remedies import ReadingError, located, or_ignore, quoted
 from elsp_cli.files.columns.usual_headers import Column
 from elsp_cli.files.columns.vocabulary import listed, mentions, words_of
+from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.tables.account import Account
 from elsp_cli.files.tables.finding.choosing import choose_columns
 from elsp_cli.files.tables.finding.layout import Layout
@@ -66,6 +67,7 @@ def read_table(layout: Layout, wanted: set[str], decimal: str | None, account: A
             else [],
             demand_is_mean=is_mean,
         )
+        _check_merged_totals(table, sheet)
         table = _without_totals(_without_notes(table, account), account)
         _check_length(table)
         return one_machine_a_row(table, account)
@@ -77,6 +79,23 @@ def _filled_rows(layout: Layout) -> list[_Row]:
     header = [rows[index] for index in layout.header]
     numbered = enumerate(rows[layout.header.stop :], layout.header.stop + 1)
     return [(n, row) for n, row in numbered if row.count("") < len(row) and row not in header]
+
+
+def _check_merged_totals(table: Table, sheet: Sheet) -> None:
+    """A demand or a tank that is merged over several products is not each one's."""
+    if not sheet.merged or "product" not in table.fields:
+        return
+    totals = [table.fields[f] for f in ("demand_rate", *fields.STOCKS) if f in table.fields]
+    by_index = {entries.column.index: entries for entries in (*table.periods, *totals)}
+    product_in = dict(zip(table.fields["product"].rows, table.names("product"), strict=True))
+    for down, along in sheet.merged:
+        entries = by_index.get(along.start)
+        if entries and down.start + 1 in product_in and sheet.cell(down.start, along.start) != "":
+            products = {product_in.get(row + 1) for row in down[: len(sheet.rows)]} - {None, ""}
+            if len(products) > 1:
+                cause = "the cell is merged over several products; give each its own share"
+                place = entries.rows.index(down.start + 1)
+                raise entries.fault(place, product_in[down.start + 1], cause)
 
 
 def _check_widths(body: Sequence[_Row], header: int, last_used: int) -> None:

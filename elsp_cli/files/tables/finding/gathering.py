@@ -201,6 +201,9 @@ def missing_columns(missing: Sequence[str], main: Layout) -> ReadingError:
     names = ", ".join(missing).replace("holding_cost", "holding_cost (or unit_cost)")
     remedies: list[str | Setting] = ["\n  If one of these is it, say so with "]
     remedies += [Setting("columns", "HEADER", missing[0])]
+    if "demand_rate" in missing:
+        remedies += ["\n  Columns of months or weeks are named as in "]
+        remedies += [Setting("columns", "C:N [per month]", "demand_rate")]
     if {"setup_cost", "holding_cost"} <= {*missing}:
         remedies += ["\n  With no costs, the shortest wheel is found by "]
         remedies += [Setting("defaults", "0", "setup_cost"), " "]

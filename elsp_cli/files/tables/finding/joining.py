@@ -22,6 +22,8 @@ class RepeatedKey(ReadingError):
 
 def keys_between(have: set[str], other: set[str]) -> list[str]:
     """The fields by which a table with the `other` fields would be joined."""
+    if "product" not in have:
+        return []
     if "product" in other:
         return ["product", *(["machine"] if "machine" in have & other else [])]
     return [key for key in ("machine", "family") if key in have & other]

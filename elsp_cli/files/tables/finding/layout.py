@@ -8,13 +8,15 @@ from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text, column_letters
 from elsp_cli.files.columns.headers import HEADER_SEARCH_ROWS, Headers, chosen_column
 from elsp_cli.files.columns.numbers import is_number
 from elsp_cli.files.columns.periods import Period, period_in, period_length
+from elsp_cli.files.columns.units import MEASURES
 from elsp_cli.files.columns.usual_headers import LOOSE, Column, usual_field
-from elsp_cli.files.columns.vocabulary import listed, mentions
+from elsp_cli.files.columns.vocabulary import CLOSE, OPEN, listed, mentions, words_of
 from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.tables.finding.header_rows import HeaderRows
 
 _CHANGEOVER_WORDS = listed("lists", "changeover_words")
 _DESCRIPTIONS = frozenset({"name", "description", "designation"})
+_PLAIN_HEADINGS = listed("lists", "period_headings") | {OPEN, CLOSE}
 _TOTALS = listed("lists", "totals")
 # Months with no header above them are demand only where nothing else is.
 _UNLABELLED_TIER = 3 * LOOSE
@@ -143,11 +145,13 @@ def _period_columns(
     for (kind, rest), members in groups.items():
         chosen = [demands[index] for index in members if index in demands and demands[index].chosen]
         named = [column for column in headers.meanings(rest) if column.field == "demand_rate"]
+        measures = tuple(word for word in words_of(rest) if word in MEASURES and word[1:])
+        says_little = _PLAIN_HEADINGS.issuperset(set(words_of(rest)) - {*measures})
         if chosen and not named:
             members = {column.index: members[column.index] for column in chosen}
             named = [chosen[0] if chosen[0].unit_given else chosen_column("demand_rate", rest)]
-        elif not rest and len(members) > 2 and "demand_rate" not in headers.chosen:
-            named = [Column("demand_rate", "", (), _UNLABELLED_TIER)]
+        elif says_little and len(members) > 2 and "demand_rate" not in headers.chosen:
+            named = [Column("demand_rate", "", measures, _UNLABELLED_TIER)]
         if named and (len(members) > 1 or kind == "named month"):
             names = [period.text for period in members.values()]
             found.append(_group(named[0], list(members), names, period_length([*members.values()])))

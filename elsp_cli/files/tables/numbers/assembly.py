@@ -12,7 +12,7 @@ from elsp_cli.files.columns.cells import BLANKS
 from elsp_cli.files.columns.remedies import ReadingError, Setting, or_ignore, quoted
 from elsp_cli.files.tables.account import Account
 from elsp_cli.files.tables.numbers.values import Values
-from elsp_cli.files.tables.spellings import as_seen, refuse_near_misses
+from elsp_cli.files.tables.spellings import refuse_near_misses, roughly
 from elsp_cli.files.tables.table import NO_ROW, Table
 from elsp_cli.jit.arrays import Flags, Floats
 from elsp_cli.model.errors import InputError
@@ -163,7 +163,7 @@ def _labels(
     if field == "family":  # "Dark" and "dark" are one
         spellings: dict[str, str] = {}
         is_plain = table.fields[field].column.header == field
-        keys = texts if is_plain else [as_seen(text).casefold() for text in texts]
+        keys = texts if is_plain else [roughly(text) for text in texts]
         texts = [spellings.setdefault(key, text) for key, text in zip(keys, texts, strict=True)]
     labels = []
     for product in products:

@@ -47,6 +47,7 @@ LAYOUTS = {
             [*row[:3], "", *row[3:]] for row in [*matrix()[:3], [], ["Deep ones"], matrix()[3]]
         ]
     },
+    "remarks": {"Setup (min)": [[*row, "Remarks" if row[0] == "" else "ok"] for row in matrix()]},
     "zeros on the diagonal": {"Sheet2": matrix("Minutes", diagonal=0)},
     "hours": {"CO matrix": [["Changeover times in hours"], [], *matrix("SKU", MINUTES / 60)]},
     "unit in a footnote": {"Changeovers": [*matrix(), [], ["All times in minutes"]]},

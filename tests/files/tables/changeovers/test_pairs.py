@@ -152,3 +152,8 @@ def test_the_plain_form_takes_nothing_from_its_file_s_name(read, tmp_path):
     (tmp_path / "n8_m2_line_1_min.csv").write_text("from,to,setup_time\na,b,3\n")
     instance = read(PLANT, changeovers="n8_m2_line_1_min.csv", machines=2)
     assert [instance.changeovers(machine).time[0, 1] for machine in (0, 1)] == [3, 3]
+
+
+def test_a_cost_that_is_not_known_forbids_nothing(with_pairs):
+    time, cost = with_pairs(f"{PAIRS}a,b,3,n/a,").changeovers(0)
+    assert (time[0, 1], cost[0, 1]) == (3, 70)
