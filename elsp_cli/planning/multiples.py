@@ -51,7 +51,8 @@ def check_multiples(instance: Instance, lot_multiple: Floats) -> None:
 def has_room_for_a_lot(instance: Instance) -> Flags:
     """For each product, whether some machine can make a lot that keeps all its limits."""
     shortest, longest = span_windows(instance)
-    return (instance.allowed.T & (shortest <= longest * (1 + ROUNDING)) & (longest > 0)).any(axis=0)
+    fits = instance.allowed.T & (shortest <= longest * (1 + ROUNDING)) & (longest > 0)
+    return np.asarray(fits.any(axis=0))
 
 
 def _check_stock_limits(instance: Instance, lot_multiple: Floats) -> None:

@@ -18,7 +18,7 @@ def wrapped(message: str, first_indent: int = 0) -> str:
     columns = _columns()
     if columns < _NARROWEST:
         return message
-    lines = []
+    lines: list[str] = []
     for line in (" " * first_indent + message).split("\n"):
         indent = "  " if not lines else line[: len(line) - len(line.lstrip())] + "  "
         lines.append(

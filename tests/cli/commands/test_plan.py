@@ -16,7 +16,8 @@ TABLE = (
     "007,20,100,0.25,50,0.04,400,10\n"
 )
 HOURLY = (
-    "Product,Machine,Demand (per week),Rate (per hour),Setup (min),Setup cost,Holding cost (per day)\n"
+    "Product,Machine,Demand (per week),Rate (per hour),Setup (min),Setup cost,"
+    "Holding cost (per day)\n"
     "jam,A:1,2000,100,30,90,0.01\ntea,Stock,1200,60,45,70,0.01\n"
 )
 START, SHIFTS = ["--start", "2027-01-04"], ["--shifts", "Mon-Fri 06:00-22:00"]

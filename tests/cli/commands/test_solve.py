@@ -137,7 +137,7 @@ def test_a_time_limit_is_used_in_full():
         ([BOMBERGER, "--effort", "0"], "--effort must be above 0"),
         ([BOMBERGER, "--time-limit", "nan"], "--time-limit must be above 0"),
         ([BOMBERGER, "--machines", "0"], "--machines"),
-        ([BOMBERGER, "--machines", "201"], "the limit is 200"),
+        ([BOMBERGER, "--machines", "201"], "201 machines; the limit"),
         ([BOMBERGER, "--machines", "2", "--method", "cc"], "use one of best"),
         ([UNEQUAL, "--machines", "2"], "--machines 2 contradicts"),
         ([path_of("bomberger_deteriorating"), "--method", "tvls"], "deteriorating"),
