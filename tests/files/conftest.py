@@ -4,6 +4,7 @@ import pytest
 
 from elsp_cli.files.tables.options import Reading
 from elsp_cli.files.tables.reading import read_instance_file
+from tests.files.samples import CALENDAR, as_csv, planner
 
 
 @pytest.fixture
@@ -22,3 +23,11 @@ def read_file(tmp_path, caplog):
 @pytest.fixture
 def read(read_file):
     return lambda content, **flags: read_file(content, **flags).instance
+
+
+@pytest.fixture
+def with_columns(read):
+    """Reads the planner's table with columns added or left out."""
+    return lambda added, without=(), **flags: read(
+        as_csv(planner(added, without)), **CALENDAR | flags
+    )

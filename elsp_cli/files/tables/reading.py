@@ -121,7 +121,10 @@ class _Reader:
             plant = assemble(values, self._reading.machines, default_machines, account)
         notices.account_for_columns(values, converter, account)
         unit_checks.check_measures(values.stated, plant.labels["unit_of_measure"], account)
+        has_units = converter.in_days
         numbers = self._setups(plant, values)
+        if converter.in_days and not has_units:
+            account.notice("the changeovers have a unit, so the table's time is TAKEN AS DAYS")
         unit_checks.check_currencies(values.stated, values.currencies)
         unmodelled.check_columns(values.table, self._headers, account)
         known = [

@@ -8,7 +8,8 @@ from tests.files.samples import CALENDAR, as_csv, assert_same_numbers, planner
 # Demand by the month, output by the hour, setups in minutes and holding by the year.
 HEADERS = [
     "Artikelnummer;Monatsbedarf;Stundenleistung;Rüstzeit (Min.);Rüstkosten (€);Lagerkosten p.a.",
-    "Produkt;Bedarf pro Monat;Leistung (Stk/Std);Ruestminuten;Kosten je Rüstvorgang;Lagerkosten/Jahr",
+    "Produkt;Bedarf pro Monat;Leistung (Stk/Std);Ruestminuten;Kosten je Rüstvorgang;"
+    "Lagerkosten/Jahr",
     "Art.-Nr.;Absatz [Stück/Monat];Ausbringung je Stunde;Umrüstzeit in Minuten;Umrüstkosten;"
     "jährliche Lagerhaltungskosten",
     "Producto;Demanda mensual;Tasa de producción (uds/hora);Tiempo de cambio (minutos);"

@@ -137,7 +137,9 @@ def test_columns_may_be_chosen_by_letter(check):
 
 
 def test_no_header_row_lists_what_it_saw(read):
-    with pytest.raises(InputError, match="no header row found.*'Nimi', 'Kysyntä', 'Teho' in row 2"):
+    with pytest.raises(
+        InputError, match=r"no header row found.*'Nimi', 'Kysyntä', 'Teho' in row 2"
+    ):
         read("Suunnitelma\nNimi;Kysyntä;Teho\nkansi;5;9")
 
 

@@ -1,4 +1,4 @@
-"""Columns about the plant: lines, hours, efficiency and limits. A day has 8 hours, a year 260 days."""
+"""Columns of hours, efficiency and limits. A day has 8 hours, and a year 260 days."""
 
 import math
 
@@ -7,14 +7,7 @@ import pytest
 
 from elsp_cli import InputError
 from elsp_cli.files.columns.calendar import Calendar
-from tests.files.samples import CALENDAR, PLAIN, as_csv, as_workbook, assert_same_numbers, planner
-
-
-@pytest.fixture
-def with_columns(read):
-    return lambda added, without=(), **flags: read(
-        as_csv(planner(added, without)), **CALENDAR | flags
-    )
+from tests.files.samples import CALENDAR, PLAIN, as_csv, assert_same_numbers, planner
 
 
 @pytest.mark.parametrize(
@@ -143,56 +136,6 @@ def test_a_column_that_cannot_be_right_is_refused(with_columns, added, without, 
 def test_words_that_name_no_other_measure_pass(with_columns, rate):
     added = {"Demand (jars/day)": [1] * 3, rate: [200] * 3}
     assert with_columns(added, ("Demand", "Run")).production_rate[0, 0] == 1600
-
-
-@pytest.mark.parametrize(
-    "header", ["Line", "Primary line", "Resource", "Work Ctr", "Linie", "产线"]
-)
-def test_two_lines_stay_two(with_columns, header):
-    assert with_columns({header: ["A", "A", "B"]}).machines == ("A", "B")
-
-
-@pytest.mark.parametrize(
-    ("names", "both"),
-    [
-        (("L1", "L2"), "L1/L2"),
-        (("L1", "L2"), "L2, L1"),
-        (("L1", "L2"), "L1 or L2"),
-        (("L1", "L2"), "L1 L2"),
-        (("L1", "L2"), "L1-L2"),
-        (("L1", "L2"), "Any"),
-        (("Line 1", "Line 2"), "Line 1/2"),
-        (("Line 1", "Line 2"), "Lines 1 & 2"),
-        (("North", "South"), "North + South"),
-        (("1", "2"), "1,2"),
-    ],
-)
-def test_a_cell_may_list_machines(with_columns, names, both):
-    instance = with_columns({"Line": [*names, both]})
-    assert instance.machines == names
-    assert instance.allowed.tolist() == [[True, False], [False, True], [True, True]]
-
-
-def test_an_alternative_line_is_allowed_too(with_columns):
-    instance = with_columns({"Primary line": ["A", "A", "B"], "Alt. line": ["B", "", "-"]})
-    assert instance.allowed.tolist() == [[True, True], [True, False], [False, True]]
-
-
-def test_a_slash_may_be_part_of_a_name(with_columns, caplog):
-    assert with_columns({"Machine": ["Fill/Cap", "Fill/Cap", "B"]}).machines == ("B", "Fill/Cap")
-    assert "the name of one machine: 'Fill/Cap'" in caplog.text
-
-
-@pytest.mark.parametrize("numbers", [(1, 2, 3), (10, 20, 30)])
-def test_a_line_that_numbers_the_rows_is_no_machine(with_columns, numbers):
-    instance = with_columns({"Line": numbers})
-    assert (instance.machines, instance.warnings) == (("1",), ())
-    assert len(with_columns({"Line": numbers}, columns={"machine": "Line"}).machines) == 3
-
-
-def test_a_line_merged_down_its_products_is_each_one_s(read):
-    book = as_workbook({"Plant": planner({"Line": ["A", "", "B"]})}, merged=["G2:G3"])
-    assert read(book, **CALENDAR).allowed[:, 0].tolist() == [True, True, False]
 
 
 def test_hours_come_from_the_column_then_the_flag_then_the_shifts(read_file):
@@ -351,3 +294,8 @@ def test_columns_that_only_resemble_a_field_do_not_stop_the_reading(with_columns
 def test_efficiency_is_not_applied_twice(with_columns):
     added = {"Run rate (net, per hour)": [160] * 3, "OEE": [0.8] * 3}
     assert with_columns(added, without="Run").production_rate[0, 0] == 1280
+
+
+def test_a_default_holding_cost_needs_no_holding_rate(with_columns):
+    instance = with_columns({"Unit cost": [5] * 3}, "Holding", defaults={"holding_cost": 2})
+    assert instance.holding_cost.tolist() == [2, 2, 2]

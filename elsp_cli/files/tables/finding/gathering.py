@@ -106,7 +106,8 @@ class Gathering:
         return read_table(layout, wanted, self._reading.decimal, self._account)
 
     def _one_holding_cost(self, found: set[str]) -> set[str]:
-        from_unit_cost = self._reading.holding_rate is not None or "holding_cost" not in found
+        is_given = "holding_cost" in (*found, *(self._reading.defaults or ()))
+        from_unit_cost = self._reading.holding_rate is not None or not is_given
         return found - {"holding_cost" if from_unit_cost and "unit_cost" in found else "unit_cost"}
 
     def _join(self, layout: Layout) -> None:

@@ -13,6 +13,7 @@ from elsp_cli.files.tables.spellings import as_seen
 from elsp_cli.files.tables.table import Table
 
 _EVERY_MACHINE = listed("lists", "every_machine") | {"*"}
+_LAST_TIER_OF_ONE_MACHINE = 2
 _NONE = listed("lists", "no_limit")
 _EITHER = "|".join(sorted(listed("lists", "either") | {"or", "and"}))
 _SEPARATOR = re.compile(rf"\s*(?:[,;|\n、，或/\\+&]|\s(?:{_EITHER})\s)+\s*")
@@ -42,9 +43,10 @@ def one_machine_a_row(table: Table, account: Account) -> Table:
         header = table.fields["alternative_machine"].column.header
         account.notice(f"a product may also run on its {header!r}, at the same rate and setup")
         others = ["" if name in BLANKS or is_one_of(name, _NONE) else name for name in others]
-    is_plain = table.fields["machine"].column.header == "machine"
+    # Under "Machine", unlike "Allowed lines", "Press 1, hall B" is likely one name.
+    is_singular = table.fields["machine"].column.tier <= _LAST_TIER_OF_ONE_MACHINE
     alone = {as_seen(name) for name in distinct}
-    lists = {cell: _listed_in(cell, alone, is_plain) for cell in distinct}
+    lists = {cell: _listed_in(cell, alone, is_singular) for cell in distinct}
     everywhere = {cell for cell in distinct if is_one_of(cell, _EVERY_MACHINE)}
     named = [
         n for cell in (*cells, *others) if cell and cell not in everywhere for n in lists[cell]
@@ -85,7 +87,7 @@ def _without(table: Table, field: str, unused: bool) -> Table:
     )
 
 
-def _listed_in(cell: str, alone: Set[str], is_plain: bool) -> list[str]:
+def _listed_in(cell: str, alone: Set[str], is_singular: bool) -> list[str]:
     """A slash may also be part of one name, such as Filler/Capper."""
     if span := _RANGE.fullmatch(cell):
         numbers = range(int(span[2]), int(span[3]) + 1)
@@ -104,5 +106,5 @@ def _listed_in(cell: str, alone: Set[str], is_plain: bool) -> list[str]:
             stem = stem.removesuffix("s ") + " "
         return [stem + each[2] for each in marked if each]
     is_list = any(as_seen(part) in alone for part in parts)
-    is_list |= " or " in cell or (not is_plain and bool(_PLAIN_SEPARATOR.search(cell)))
+    is_list |= " or " in cell or (not is_singular and bool(_PLAIN_SEPARATOR.search(cell)))
     return parts if is_list else [cell]
