@@ -14,7 +14,7 @@ from elsp_cli.jit.arrays import Floats, Ints
 
 _MOST_ITERATIONS = 60
 # The certificate makes any multipliers safe, so this costs only strength.
-_TOLERANCE = 1e-6
+_TOLERANCE = 1e-8
 # From this many rows on, the supernodal factorisation repays the time that it takes to set up.
 _MANY_ROWS = 13_000
 # A unit of work is about a second. The weights were fitted to CPU times on drawn lines of 30 to

@@ -25,6 +25,9 @@ _MOST_ROUNDS = 25
 _SETS_A_ROUND = 30
 # Sets and chains are added while they promise this share of the cost that can change.
 _LEAST_GAIN = 2e-4
+# The solver may diverge on an infeasible relaxation without saying so. A bound of this many times
+# the typical cost is therefore tried as a proof.
+_RUNAWAY = 100
 # A chain with less weight than this is dropped.
 _IDLE_CHAIN = 1e-3
 # The work of a round beside the solver's, in the same unit and measured on the same lines: for each
@@ -47,7 +50,8 @@ def flow_bound(instance: Instance, should_stop: Callable[[], bool] = lambda: Fal
         relaxed = Relaxation(network, contents).solve(should_stop)
         if relaxed.flow is not None:
             best = max(best, certified_bound(network, contents, relaxed.multipliers))
-        elif proves_infeasible(network, contents, relaxed.multipliers):
+        diverged = relaxed.flow is None or best > _RUNAWAY * network.products
+        if diverged and proves_infeasible(network, contents, relaxed.multipliers):
             return math.inf
         work = relaxed.work + _other_work(network)
         work_left -= work

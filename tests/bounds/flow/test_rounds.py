@@ -174,3 +174,12 @@ def test_a_product_alone_pays_its_own_setup():
         changeover_cost=[[0, 900], [900, 0]],
     )
     assert flow_bound(alone) == pytest.approx(2 * math.sqrt(2 * 200 * 2.4), rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_cycles_too_short_for_one_round_of_the_families_are_all_proved_infeasible(seed):
+    instance = in_families(20, 4, seed=seed)
+    least_setups = 4 * 0.4 * 0.8 + 16 * 0.4 * 0.1
+    for share in np.linspace(0.5, 0.99, 8):
+        short = instance.replace(max_cycle=share * least_setups / (1 - instance.utilization))
+        assert flow_bound(short) == math.inf
