@@ -37,7 +37,8 @@ def point(instances: list[Instance], method: str, **options: object) -> tuple[fl
 def report() -> str:
     figure, rows = Figure(figsize=(10, 4), layout="constrained"), []
     for axes, (size, theirs) in zip(figure.subplots(1, 2), SETS.items(), strict=True):
-        title = f"{size[0]} products, {size[1]} machine{'s' * (size[1] > 1)}"
+        products, machines = size
+        title = f"{products} products, {machines} {'machines' if machines > 1 else 'machine'}"
         instances = [draw(200 + seed, *size, band) for seed, band in enumerate(2 * BANDS)]
         points = {method: point(instances, method) for method in theirs}
         for method, place in points.items():
@@ -57,7 +58,8 @@ def report() -> str:
         axes.grid(alpha=0.25)
         axes.legend(loc="lower left")
         rows += [
-            (title, name, f"{gap:.2f}", f"{seconds:.2g}") for name, (seconds, gap) in points.items()
+            (title, name, f"{excess:.2f}", f"{seconds:.2g}")
+            for name, (seconds, excess) in points.items()
         ]
     figure.savefig(DOCS / "cost_and_time.png", dpi=110)
     return section(
@@ -66,5 +68,5 @@ def report() -> str:
         "0.75 and 0.85. Grey squares are our implementations of the report's methods, with their "
         "default options, so Dobson's may leave the machine idle.",
         "![Cost against time](cost_and_time.png)",
-        table(("Instances", "Method", "Above the capacity bound %", "s"), rows),
+        table(("Instances", "Method", "Above the capacity bound %", "Mean time, s"), rows),
     )

@@ -32,14 +32,13 @@ def report() -> str:
     # A child of this process would inherit its peak memory; a child of the small server does not.
     with ProcessPoolExecutor(1, get_context("forkserver"), max_tasks_per_child=1) as pool:
         rows = list(pool.map(measure, *zip(*SIZES, strict=True)))
-    header = "Products", "Machines", "`ebp-search` gap %", "s", "`best` gap %", "s"
+    header = "Products", "Machines", "`ebp-search` gap %", "Time, s", "`best` gap %", "Time, s"
     ga = [solved(draw(seed, 75, 5, 0.55 + seed / 10), "ga-one-stage").seconds for seed in range(4)]
     return section(
         "Growth",
         "One draw from case A for each size, at utilisation 0.75 and default effort, each in a new "
-        "process. The target, for 300 products on one machine and 750 on 50, is a gap of 3% "
-        "within 60 s and 1 GB.",
-        table((*header, "Lots in its longest cycle", "Peak MB"), rows),
+        "process. A gap is the percentage above the method's own lower bound.",
+        table((*header, "Most lots on a machine under `best`", "Peak MB"), rows),
         f"`ga-one-stage` takes {min(ga):.1f} to {max(ga):.1f} s for 75 products on 5 machines, "
         "at utilisations from 0.55 to 0.85.",
     )
