@@ -18,8 +18,8 @@ from elsp_cli.solvers.core.candidates import lot_penalty
 
 # Temperatures, as shares of one product's cost; rounds take turns among the reheats.
 _HOT, _COLD, _REHEATS = 0.004, 0.0002, (1.0, 3.0, 0.4)
-# An allowance, times the square of the number of products. On 84 draws of 8 to 30 products, rounds
-# four times as long found dearer schedules on full machines, and shorter ones made no clear gain.
+# An allowance, times the square of the number of products. On 60 draws of 8 to 20 products on one
+# machine, rounds four times as long found schedules 0.4% dearer on average.
 _ROUND_WORK = 1e4
 # Even rounds open with this share of their work in rebuilds alone, to try other basic periods.
 _REBUILDING_SHARE = 0.1

@@ -68,6 +68,8 @@ def search_basic_periods(
     if general and not budget.over:
         known = outcome.cost if outcome else math.inf
         better = search.stage(_INTEGERS, schedule, known, budget.part(1.0))
+        if better and outcome:
+            better.take_wheels_of(outcome)
         outcome = better if better and better.cost <= known * (1 + 1e-12) else outcome
     if outcome is None:
         raise NoSchedule("found no basic-period schedule that keeps the limits; best may find one")
@@ -105,7 +107,7 @@ class _Search:
         """A rotation on each machine, which may break limits, and the cost not to exceed."""
         table, max_lots = self._table, self.rounds.max_lots
         if self._limits:
-            for product in (table["load"] >= BARRED).all(axis=0).nonzero()[0]:
+            for product in np.flatnonzero(table["load"].min(axis=0) >= BARRED):
                 name = self._scaled.instance.products[product]
                 raise NoSchedule(f"no equal, evenly spaced lots of {name!r} keep its limits")
         try:

@@ -9,7 +9,8 @@ from elsp_cli.solvers.options import BudgetOptions
 
 # The rest of a time limit is for building the timeline and replaying it.
 _SEARCH_SHARE = 0.96
-# Searches count work in about nanoseconds, which `python -m benchmarks work` checks for each.
+# Searches count work in about nanoseconds. Each formula follows its step's loops, with round
+# constants that are not fitted to any processor. `python -m benchmarks work` times them all.
 # Kernels cannot be interrupted, so they run in steps, each charged for the Python around it.
 _STEP, _STEP_OVERHEAD = 4e6, 2e4
 

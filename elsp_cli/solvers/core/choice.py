@@ -91,7 +91,7 @@ class _Frontier:
         for wheels in self._choices:
             most = max((len(wheel.sequence) for wheel in wheels), default=0)
             extended = np.full(len(costs) + most, math.inf)
-            picks = np.zeros(len(extended), np.int64)
+            picks = np.zeros(len(extended), np.min_scalar_type(len(wheels)))
             for place, wheel in enumerate(wheels):
                 reached = slice(len(wheel.sequence), len(wheel.sequence) + len(costs))
                 cheaper = costs + wheel.cost < extended[reached]

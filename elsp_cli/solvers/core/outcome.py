@@ -43,6 +43,13 @@ class Outcome:
             search_shorter=search_shorter,
         )
 
+    def take_wheels_of(self, other: "Outcome") -> None:
+        """Add its wheels to the shortlists, on the machines that make the same products."""
+        for machine, found in enumerate(self.shortlists):
+            if ((self.assignment == machine) == (other.assignment == machine)).all():
+                for wheel in other.shortlists[machine]:
+                    found.offer(wheel)
+
     @cached_property
     def _fixed_cost(self) -> float:
         return self.scaled.fixed_cost(self.assignment)

@@ -6,9 +6,10 @@ move like lots. Both are items, laid end to end round the cycle. What is left to
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from elsp_cli.jit.arrays import Floats, Ints, Record, Records
 from elsp_cli.jit.compiling import inlined_kernel, kernel
@@ -20,6 +21,7 @@ from elsp_cli.solvers.sequences.timing.fixed_idle import successors
 # `span` is the time to the product's next lot, and `previous` the item of its lot before.
 # Indices are unsigned here, which spares numba its test for negative ones at every access.
 ITEM = np.dtype([("length", "f8"), ("holding", "f8"), ("span", "f8"), ("previous", "u8")])
+Order: TypeAlias = NDArray[np.uint64]
 # The other moves are relocations.
 _SWAP_CHANCE = 0.5
 # Temperatures, as multiples of what it costs to delay a typical lot by a typical lot's length.
@@ -88,7 +90,7 @@ def evenly_spread_items(
 
 @kernel
 def anneal_items(
-    items: Records, order: Ints, products: int, temperature: float, work: float, random: Stream
+    items: Records, order: Order, products: int, temperature: float, work: float, random: Stream
 ) -> float:
     """Make moves at one temperature; return the work done."""
     done, reach = 0.0, min(len(order) / 2, 4.0 + 0.5 * products)
@@ -106,7 +108,7 @@ def anneal_items(
 
 @inlined_kernel
 def try_swap(
-    items: Records, order: Ints, stretch: Stretch, temperature: float, random: Stream
+    items: Records, order: Order, stretch: Stretch, temperature: float, random: Stream
 ) -> None:
     """Swap the items at the stretch's ends; those between shift by the difference in length."""
     first, direction, distance = stretch
@@ -127,7 +129,7 @@ def try_swap(
 
 @inlined_kernel
 def try_relocation(
-    items: Records, order: Ints, stretch: Stretch, temperature: float, random: Stream
+    items: Records, order: Order, stretch: Stretch, temperature: float, random: Stream
 ) -> None:
     """Move the stretch's first item to its end; the others shift back by that item's length."""
     place, direction, distance = stretch
@@ -152,7 +154,7 @@ def _is_accepted(change: float, temperature: float, random: Stream) -> bool:
 
 @inlined_kernel
 def _delay_stretch(
-    items: Records, order: Ints, stretch: Stretch, delay: float
+    items: Records, order: Order, stretch: Stretch, delay: float
 ) -> tuple[float, float]:
     """Delay all its items but the first; return the change in cost, and their total length."""
     change = length = 0.0
