@@ -55,8 +55,10 @@ class Rounds:
         scale = best.score / products / spare
         hot, cold = _HOT * scale / spare, _COLD * scale
         rebuild_chance = 0.2 * min(1, machines / products) ** 1.5
+        # Without limits, a lone product already is on its cheapest machine.
+        nothing_to_choose = products == 1 and (machines == 1 or self.limits is None)
         for turn, periods in enumerate(itertools.cycle(self.period_counts)):
-            if budget.over or products == 1:
+            if budget.over or nothing_to_choose:
                 return
             annealer = self.annealer(table, best, periods)
             # The first round leaves work for a second, which may allow overruns.
