@@ -21,6 +21,8 @@ _HOT, _COLD, _REHEATS = 0.004, 0.0002, (1.0, 3.0, 0.4)
 # An allowance, times the square of the number of products. On 60 draws of 8 to 20 products on one
 # machine, rounds four times as long found schedules 0.4% dearer on average.
 _ROUND_WORK = 1e4
+# With less, the opening of a round would use it all, since work is done in steps.
+_LEAST_ROUND_WORK = 6e5
 # Even rounds open with this share of their work in rebuilds alone, to try other basic periods.
 _REBUILDING_SHARE = 0.1
 # Odd rounds first allow overfull periods, to cross the infeasible schedules between two good ones.
@@ -63,7 +65,7 @@ class Rounds:
             annealer = self.annealer(table, best, periods)
             # The first round leaves work for a second, which may allow overruns.
             most_share = 0.5 if turn == 0 and self.overrun_penalty == 0 else 1.0
-            part = budget.piece(_ROUND_WORK * products**2 * math.sqrt(machines), most_share)
+            part = budget.piece(_round_work(products, machines), most_share)
             if turn % 2 == 0:
                 annealer.current.machines["score"] *= 1.5  # so that a dearer one can take its place
                 _cool(annealer, part.part(_REBUILDING_SHARE), cold, cold, rebuild_chance=1.0)
@@ -90,7 +92,7 @@ class Rounds:
             # With a vanishing penalty, the score is the cost alone.
             cost = replace(self, overrun_penalty=1e-9).priced(table, schedule).score
             scale = penalty * cost / machines
-            part = budget.piece(_ROUND_WORK * products**2 / 2, most_share=0.5)
+            part = budget.piece(_round_work(products, 1) / 2, most_share=0.5)
             _cool(annealer, part, hot * scale, _FIRST_COLD * scale, rebuild_chance=0.2)
             schedule.machines[:], schedule.slots[:] = annealer.best
         schedule.machines[:], schedule.slots[:] = priced
@@ -146,6 +148,10 @@ class Rounds:
         # A machine that still overruns accepts any move that fits, and can never be in the best.
         scores = self.priced(annealer.table, annealer.current).machines["score"]
         annealer.current.machines["score"] = np.minimum(scores, 2 * annealer.best.score)
+
+
+def _round_work(products: int, machines: int) -> float:
+    return max(_ROUND_WORK * products**2 * math.sqrt(machines), _LEAST_ROUND_WORK)
 
 
 def _cool(

@@ -92,10 +92,10 @@ def test_a_long_fixed_cycle_repeats_the_pattern_within_max_lots():
     assert lot_counts(search(instance, max_lots=6)) == [6]
 
 
-@pytest.mark.parametrize("unit_costs", [[[9.0, 0.0]], [[0.0, 9.0], [9.0, 0.0]] * 3])
+@pytest.mark.parametrize("unit_costs", [[[9.0, 0.0]], [[0.0, 9.0]], [[0.0, 9.0], [9.0, 0.0]] * 3])
 def test_production_costs_choose_the_machine(unit_costs):
     instance = draw(0, len(unit_costs), 2, 0.4).replace(production_cost=unit_costs)
-    assert search(instance, effort=0.2).replay.production_cost == 0
+    assert search(instance).replay.production_cost == 0
 
 
 def test_safety_stock_only_adds_its_cost():
