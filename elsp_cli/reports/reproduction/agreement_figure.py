@@ -1,5 +1,7 @@
 """agreement.png: a panel for each printed column, and in it a strip for each printed cell."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
@@ -21,7 +23,7 @@ _VERDICTS = {
     "differs": ("#F8D3BE", "×", "neither"),
     UNTESTED: ("#EEEEEE", "?", "the primary reading was not run"),
 }
-_LOOKS = {
+_LOOKS: dict[str, dict[str, Any]] = {
     "primary": {"color": "#0072B2", "marker": "o"},
     "second": {"color": "#666666", "marker": "s", "markerfacecolor": "white"},
     "third": {"color": "#8E3B75", "marker": "^", "markerfacecolor": "white"},

@@ -9,7 +9,7 @@ from importlib.resources import files
 import pandas as pd
 
 # By table and printed column: labels in configs/report/.
-READINGS = {
+READINGS: dict[str, dict[str, tuple[str, ...]]] = {
     "parallel_ebp": {
         "Carreno's heuristic": ("carreno-balanced", "carreno"),
         "Carreno-GA": ("carreno-jpsa-balanced", "carreno-jpsa"),

@@ -124,5 +124,6 @@ METHODS = (
         "yao.genetic_methods.ga_dobson",
         GaTvlsOptions,
         supports={Feature.PARALLEL_MACHINES},
+        warm_up="warm_up_steps.dobson_fitness",
     ),
 )

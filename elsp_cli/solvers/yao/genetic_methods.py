@@ -1,6 +1,7 @@
 """The report's three genetic algorithms: what each minimises, and which assignment it returns."""
 
 import math
+from typing import cast
 
 import numpy as np
 
@@ -75,7 +76,8 @@ class _Search:
         self._loads, self._products = self.scaled.table["load"], np.arange(len(instance.products))
 
     def loads(self, assignment: Ints) -> Floats:
-        return np.bincount(assignment, self._loads[assignment, self._products], len(self._loads))
+        own = self._loads[assignment, self._products]
+        return cast(Floats, np.bincount(assignment, own, len(self._loads)))
 
     def best(self, objective: Objective, cost: Objective) -> Ints:
         """The assignment with the least `objective`, of those met that have a finite `cost`."""

@@ -19,11 +19,12 @@ from elsp_cli.solvers.yao.dobson import Dobson
 from elsp_cli.solvers.yao.junctions import JunctionSearch
 from elsp_cli.solvers.yao.schedulers import Scheduler, wheels_of
 
+_DEFAULT_OPTIONS = CarrenoOptions()
 _FELL_BACK = "fell back on the common cycle"
 
 
 def cc(instance: Instance, options: Options, context: Context) -> Solution:
-    return carreno(instance, CarrenoOptions(), context)
+    return carreno(instance, _DEFAULT_OPTIONS, context)
 
 
 def ebp(instance: Instance, options: EbpOptions, context: Context) -> Solution:

@@ -31,7 +31,7 @@ def cost_without_idle(products: Records, sequence: Ints, may_idle: bool) -> tupl
         setup_time += products[index].setup_time
         total += products[index].setup_cost
     cycle, following = setup_time / (1 - load), successors(sequence, len(products))
-    lots = np.empty(len(sequence), _LOT)
+    lots: Records = np.empty(len(sequence), _LOT)
     for index in range(len(lots)):
         lot, product = lots[index], products[sequence[index]]
         lot.following, lot.load, lot.holding = following[index], product.load, product.holding
