@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from elsp_cli.jit.arrays import Ints, Records
-from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.compiling import inlined_kernel, kernel
 from elsp_cli.jit.randomness import Stream, below, uniform
 from elsp_cli.model.lots import BARRED
 from elsp_cli.solvers.assignment.state import Loading, transfer
@@ -23,7 +23,7 @@ class Exchange(NamedTuple):
     target: int
 
 
-@kernel
+@inlined_kernel
 def draw_exchange(assignment: Ints, machines: int, swap_chance: float, random: Stream) -> Exchange:
     product, target = below(random, len(assignment)), below(random, machines)
     if uniform(random) < swap_chance:
@@ -32,7 +32,7 @@ def draw_exchange(assignment: Ints, machines: int, swap_chance: float, random: S
     return Exchange(product, NO_PRODUCT, assignment[product], target)
 
 
-@kernel
+@inlined_kernel
 def is_allowed(table: Records, exchange: Exchange) -> bool:
     """Whether the machines differ, and each may make the product that it receives."""
     product, partner, source, target = exchange
@@ -41,7 +41,7 @@ def is_allowed(table: Records, exchange: Exchange) -> bool:
     return partner == NO_PRODUCT or table[source, partner].load < BARRED
 
 
-@kernel
+@inlined_kernel
 def apply_exchange(loading: Loading, exchange: Exchange) -> None:
     transfer(loading, exchange.product, exchange.target)
     if exchange.partner != NO_PRODUCT:

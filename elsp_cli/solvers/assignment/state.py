@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elsp_cli.jit.arrays import Ints, Record, Records
-from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.compiling import inlined_kernel, kernel
 from elsp_cli.model.lots import PRODUCT, spoilage_time
 from elsp_cli.solvers.core.common_cycle import common_cycle
 from elsp_cli.solvers.core.economic_cycle import economic_cycle
@@ -54,7 +54,7 @@ def _add(total: Record, product: Record, sign: float) -> None:
     total.count += sign
 
 
-@kernel
+@inlined_kernel
 def transfer(loading: Loading, product: int, machine: int) -> None:
     source = loading.assignment[product]
     _add(loading.totals[source], loading.table[source, product], -1.0)
@@ -74,7 +74,7 @@ def busy_share(loading: Loading, machine: int) -> float:
     return max(share, 1.0) + 0.1 * surplus if surplus > 0 else share
 
 
-@kernel
+@inlined_kernel
 def estimated_cost(loading: Loading, machine: int) -> float:
     """The common-cycle cost: exact without decay."""
     total = loading.totals[machine]

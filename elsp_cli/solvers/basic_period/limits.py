@@ -12,7 +12,7 @@ import numpy as np
 
 from elsp_cli.jit.arrays import Ints, Record, Records
 from elsp_cli.jit.compiling import kernel
-from elsp_cli.model.features import CYCLE_LIMITS, LOT_LIMITS
+from elsp_cli.model.features import CYCLE_LIMITS, LOT_LIMITS, YAO_FEATURES
 from elsp_cli.model.limits import fixed_cost, span_windows
 from elsp_cli.model.lots import BARRED
 from elsp_cli.solvers.basic_period.pricing import ideal_period, sum_slots
@@ -53,6 +53,8 @@ class Limits(NamedTuple):
 def limits_of(scaled: ScaledInstance) -> Limits | None:
     """None where the instance's features at most add a constant to the cost."""
     instance = scaled.instance
+    if instance.features <= YAO_FEATURES:
+        return None
     fixed = np.where(instance.allowed.T, fixed_cost(instance), np.nan)
     extra = np.nan_to_num(fixed - np.nanmin(fixed, axis=0)) / scaled.cost_unit
     if instance.features.isdisjoint(LOT_LIMITS | CYCLE_LIMITS) and not extra.any():

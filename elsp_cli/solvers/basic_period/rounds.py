@@ -1,5 +1,6 @@
 """Rounds of annealing over basic-period schedules, each from the best schedule so far."""
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator
@@ -7,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from elsp_cli.jit.arrays import Records
+from elsp_cli.jit.arrays import Ints, Records
 from elsp_cli.jit.randomness import Stream, uniform
 from elsp_cli.solvers.basic_period.annealing import anneal, price_machine
 from elsp_cli.solvers.basic_period.limits import Limits
@@ -128,7 +129,7 @@ class Rounds:
             best=start.copy(),
             trial=PeriodicSchedule(np.zeros(2, MACHINE), np.zeros((2, start.slots.shape[1]), SLOT)),
             tops=np.empty(MAX_PERIODS, TOP),
-            multipliers=np.array([k for k in range(1, MAX_MULTIPLIER + 1) if periods % k == 0]),
+            multipliers=_multipliers(periods),
             max_lots=self.max_lots,
             overrun_penalty=self.overrun_penalty,
             random=self.random,
@@ -148,6 +149,11 @@ class Rounds:
         # A machine that still overruns accepts any move that fits, and can never be in the best.
         scores = self.priced(annealer.table, annealer.current).machines["score"]
         annealer.current.machines["score"] = np.minimum(scores, 2 * annealer.best.score)
+
+
+@functools.cache
+def _multipliers(periods: int) -> Ints:
+    return np.array([k for k in range(1, MAX_MULTIPLIER + 1) if periods % k == 0])
 
 
 def _round_work(products: int, machines: int) -> float:

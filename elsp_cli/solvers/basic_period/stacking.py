@@ -63,19 +63,21 @@ def stack(products: Records, slots: Records, period: float, tops: Records) -> tu
                 tops[index].slope = tops[index - known].slope
         if slot.offset == ANY_OFFSET:
             slot.offset = lowest_offset(tops, periods, multiplier)
-        highest = index = slot.offset
-        while index < periods:
-            if tops[index].height > tops[highest].height:
-                highest = index
-            index += multiplier
+        # Unsigned indices spare numba its test for negative ones at every access.
+        first, step, end = np.uint64(slot.offset), np.uint64(multiplier), np.uint64(periods)
+        highest = place = first
+        while place < end:
+            if tops[place].height > tops[highest].height:
+                highest = place
+            place += step
         product, span = products[slot.product], multiplier * period
         slot.position = tops[highest].height
         height = slot.position + product.setup_time + run_time(product, span)
         slope = tops[highest].slope + multiplier * run_slope(product, span)
-        index = slot.offset
-        while index < periods:
-            tops[index].height, tops[index].slope = height, slope
-            index += multiplier
+        place = first
+        while place < end:
+            tops[place].height, tops[place].slope = height, slope
+            place += step
         if height > peak:
             peak, peak_slope = height, slope
     return peak, peak_slope
@@ -88,7 +90,7 @@ def lowest_offset(tops: Records, periods: int, multiplier: int) -> int:
     for offset in range(multiplier):
         height, index = 0.0, offset
         while index < periods:
-            height = max(height, tops[index].height)
+            height = max(height, tops[np.uint64(index)].height)
             index += multiplier
         if height < lowest - 1e-12:
             best, lowest = offset, height

@@ -7,6 +7,7 @@ import numpy as np
 
 from elsp_cli.jit.arrays import Floats, Ints, Records
 from elsp_cli.jit.compiling import kernel
+from elsp_cli.model.features import YAO_FEATURES
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.limits import fixed_cost
 from elsp_cli.model.lots import product_table, run_time
@@ -69,6 +70,8 @@ class ScaledInstance:
 
     def fixed_cost(self, assignment: Ints) -> float:
         """The scaled cost of safety stock and production, which wheels leave out."""
+        if self.instance.features <= YAO_FEATURES:
+            return 0.0
         by_product = fixed_cost(self.instance)[assignment, np.arange(len(assignment))]
         return float(by_product.sum()) / self.cost_unit
 
