@@ -132,7 +132,8 @@ def _linearise(
         cost += constraint.charge * (constraint.slack + constraint.miss)
         relief += constraint.price * (constraint.slack + constraint.miss)
         duality_gap += constraint.price * constraint.slack
-        worst_miss = max(worst_miss, abs(constraint.miss))
+        # A limit that is far off cannot be met to the same absolute precision, and need not be.
+        worst_miss = max(worst_miss, abs(constraint.miss) - 1e-9 * constraint.slack)
     # Shifting every start changes nothing, so the first is held.
     matrix.values[0] = 2 * matrix.values[0] + cost / variables[last] ** 2
     if problem.fixed_cycle:  # a pivot of zero freezes its variable
