@@ -25,7 +25,7 @@ from elsp_cli.solvers.core.candidates import Shortlist
 # These were set on generated lines of 10 to 28 products. Temperatures are shares of one lot's cost:
 # for a new start, for one annealed before, and at the end; then the same on the exact timing.
 _HOT, _REHEATED, _COLD = 0.2, 0.1, 0.01
-_EXACT_HOT, _EXACT_COLD = 0.04, 0.004
+_EXACT_HOT, _EXACT_COLD = 0.03, 0.003
 # How far a move's estimate may miss and still be timed, and how much the penalties are then eased.
 _LENIENCY, _EASING = 0.1, 0.1
 # Annealing on the timing gets this share of the work, if all the work would pay for this many.
@@ -34,6 +34,8 @@ _EXACT_SHARE, _LEAST_TIMINGS = 0.35, 60
 _SAMPLING_SHARE = 0.3
 # A typical penalty, as a multiple of one product's cost.
 _STRICTNESS = 20.0
+_ERROR_LENIENCY = 15.0
+_GROWTH=1.2;_HV=2;_RP=5;_K=10;_MOST=.85
 
 
 @dataclass
@@ -85,21 +87,25 @@ class Annealer:
         return candidate
 
     def improve(self, candidate: Candidate, budget: Budget) -> None:
-        timing_work = self._starts.timing_work(len(candidate.wheel.sequence))
-        exact = candidate.cost < math.inf and _LEAST_TIMINGS * timing_work < budget.size
-        self._anneal_estimate(candidate, budget.part(1 - _EXACT_SHARE if exact else 1.0))
-        if exact:
+        lots = len(candidate.wheel.sequence)
+        timings = budget.size / self._starts.timing_work(lots)
+        share = 0.0 if timings < _LEAST_TIMINGS else min(_EXACT_SHARE + timings / lots / _K, _MOST)
+        self._anneal_estimate(candidate, budget.part(1 - share))
+        if share and candidate.cost < math.inf:
             self._anneal_timing(candidate, budget.part(1.0))
+        elif share:
+            self._anneal_estimate(candidate, budget.part(1.0))
 
-    def _state_for(self, candidate: Candidate) -> State:
+    def _state_for(self, candidate: Candidate, growth: float = math.inf) -> State:
+        """There are far more long sequences than short ones, so `growth` limits the drift to them."""
         state, line, repeats = self._state, self._line, candidate.wheel.repeats
         penalty = candidate.strictness * self._starts.typical_cost / self._products
         state.pricing.terms["penalty"] = penalty
-        if repeats == 1:
-            return state
-        cycle = line.shortest_cycle / repeats
-        line = line._replace(shortest_cycle=cycle, longest_cycle=cycle)
-        room = max(len(candidate.wheel.sequence), self._max_lots // repeats)
+        if repeats > 1:
+            cycle = line.shortest_cycle / repeats
+            line = line._replace(shortest_cycle=cycle, longest_cycle=cycle)
+        lots = len(candidate.wheel.sequence)
+        room = max(lots, int(min(self._max_lots // repeats, growth * lots + 4)))
         return state._replace(
             pricing=state.pricing._replace(line=line),
             trial=state.trial._replace(sequence=state.trial.sequence[:room]),
@@ -109,10 +115,14 @@ class Annealer:
         """No one way to guess at the best idle times suits all lines, so each run draws its own."""
         terms, moves_idle = state.pricing.terms, uniform(self._random) < 0.5
         terms["moves_idle"] = moves_idle
+        # Lots of a heavy product are long, so their sizes move the other lots' starts.
+        heavy = uniform(self._random) < _HV * self._line.products["load"].max()
+        terms["run_passes"] = _RP if heavy else 0
         terms["leeway"] = (1.0 if moves_idle else 4.0) * uniform(self._random) ** 2
 
     def _anneal_estimate(self, candidate: Candidate, budget: Budget) -> None:
-        state, best = self._state_for(candidate), new_draft(self._products, self._starts.most_lots)
+        state = self._state_for(candidate, _GROWTH)
+        best = new_draft(self._products, self._starts.most_lots)
         self._vary_estimate(state)
         restart(state, candidate.wheel.sequence, candidate.wheel.cycle)
         unit = self._starts.typical_cost / len(candidate.wheel.sequence)
@@ -139,14 +149,16 @@ class Annealer:
         candidate.strictness = min(3 * candidate.strictness, 1e6)
 
     def _anneal_timing(self, candidate: Candidate, budget: Budget) -> None:
-        state, best = self._state_for(candidate), new_draft(self._products, self._starts.most_lots)
+        state = self._state_for(candidate, _GROWTH)
+        best = new_draft(self._products, self._starts.most_lots)
         state.pricing.terms["penalty"] *= _EASING
-        restart(state, candidate.wheel.sequence, candidate.wheel.cycle)
+        estimate = restart(state, candidate.wheel.sequence, candidate.wheel.cycle)
         cost = best.totals["cost"] = candidate.cost
         unit = self._starts.typical_cost / len(candidate.wheel.sequence)
+        leniency = _LENIENCY * 10 ** uniform(self._random) * unit + _ERROR_LENIENCY * abs(estimate - cost)
         for temperature, work in budget.cooling(_EXACT_HOT * unit, _EXACT_COLD * unit):
             cost, done = anneal_timing(
-                state, WHEEL_MOVES, temperature, _LENIENCY * unit, work, self._random, cost, best
+                state, WHEEL_MOVES, temperature, leniency, work, self._random, cost, best
             )
             budget.spend(done)
         if best.totals["lots"][0]:

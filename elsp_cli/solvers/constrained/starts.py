@@ -57,7 +57,7 @@ class Starts:
         cycle = min(self._shortest * (self._longest / self._shortest) ** length, line.longest_cycle)
         if line.shortest_cycle:
             most_repeats = self._max_lots // len(self._rotation)
-            repeats = max(1, int(min(line.shortest_cycle / cycle, most_repeats)))
+            repeats = max(1, int(min(line.shortest_cycle / cycle + uniform(random), most_repeats)))
             cycle = line.shortest_cycle / repeats
         room = min(self.most_lots, self._max_lots // repeats)
         if uniform(random) < 0.5:

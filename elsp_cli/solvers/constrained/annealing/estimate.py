@@ -1,4 +1,4 @@
-"""A quick price for a sequence: a product's lots run equally long, and broken limits cost extra."""
+"""A quick price for a sequence: runs only roughly suit their spans, and broken limits cost extra."""
 
 import math
 from typing import NamedTuple
@@ -29,9 +29,10 @@ TOTALS = np.dtype(
 SIMPLIFIED = np.dtype([("load", "f8"), ("holding", "f8")])
 # `spare` is 1 − Σρ, `penalty` a cost for each product, and `limited` says if any has a window. Two
 # ways stand in for the best use of idle time: spans may be `leeway` mean idle times off for free,
-# and with `moves_idle` the search shifts it.
+# and with `moves_idle` the search shifts it. Runs are fitted to spans `run_passes` times.
 TERMS = np.dtype(
-    [("spare", "f8"), ("penalty", "f8"), ("leeway", "f8"), ("moves_idle", "?"), ("limited", "?")],
+    [("spare", "f8"), ("penalty", "f8"), ("leeway", "f8"), ("run_passes", "i8")]
+    + [("moves_idle", "?"), ("limited", "?")],
     align=True,
 )
 # Multiples of the penalty: for a forbidden changeover, for each share of the cycle by which setups
@@ -139,7 +140,10 @@ def estimate(pricing: Pricing, draft: Draft, cycle: float) -> float:
     idle = (totals.cycle * terms.spare - totals.setup_time) / totals.lots
     for use in draft.uses:
         use.even_span = totals.cycle / use.count
-    _lay_out(pricing, draft, idle)
+    for place in range(totals.lots):
+        draft.lots[place].span = draft.uses[draft.sequence[place]].even_span
+    for _ in range(1 + terms.run_passes):
+        _lay_out(pricing, draft, idle)
     _price_spans(pricing, draft, terms.leeway * max(idle, 0.0))
     totals.cost = totals.even_cost
     for product in range(len(draft.uses)):
@@ -163,6 +167,7 @@ def _fit_counts(pricing: Pricing, draft: Draft, cycle: float) -> float:
 
 @inlined_kernel
 def _lay_out(pricing: Pricing, draft: Draft, idle: float) -> None:
+    """Starts from runs that suit the present spans, and new spans from those starts."""
     totals, clock = draft.totals[0], 0.0
     idle *= totals.lots / totals.idle
     for use in draft.uses:
@@ -170,11 +175,8 @@ def _lay_out(pricing: Pricing, draft: Draft, idle: float) -> None:
     for place in range(totals.lots):
         lot, use = draft.lots[place], draft.uses[draft.sequence[place]]
         lot.start = clock + lot.setup_time
-        clock += (
-            lot.setup_time
-            + pricing.simplified[draft.sequence[place]].load * use.even_span
-            + idle * lot.idle
-        )
+        run = pricing.simplified[draft.sequence[place]].load * lot.span
+        clock += lot.setup_time + run + idle * lot.idle
         if use.last_lot < 0:
             use.first_lot = place
         else:

@@ -138,7 +138,8 @@ def _try_move(state: State, moves: Moves, ceiling: float, random: Stream) -> tup
     move, pricing = moves[below(random, len(moves))], state.pricing
     present, trial = state.present.totals[0], state.trial.totals[0]
     products = len(state.present.uses)
-    work = _ESTIMATE_WORK * (present.lots + products)
+    passes = 1 + 0.3 * pricing.terms[0].run_passes
+    work = estimate_work = _ESTIMATE_WORK * (present.lots + products) * passes
     if move == Move.RESPACE_PRODUCT:
         product = below(random, products)
         count = state.present.uses[product].count + below(random, 3) - 1
@@ -163,7 +164,7 @@ def _try_move(state: State, moves: Moves, ceiling: float, random: Stream) -> tup
             break
         shift_idle_time(pricing, state.trial, 0.02 + 0.7 * uniform(random) ** 2)
         before, cost = cost, estimate(pricing, state.trial, trial.cycle)
-        work += 1.3 * _ESTIMATE_WORK * (present.lots + products)
+        work += 1.3 * estimate_work
         if cost <= ceiling or cost >= before:
             break
     cost *= lot_penalty(products, float(trial.lots)) / lot_penalty(products, float(present.lots))

@@ -53,21 +53,21 @@ def optimise(
     matrix = new_envelope(first)
     gradient, step = np.empty(len(variables)), np.empty(len(variables))
     first_gap = _start_prices(problem)
-    unfinished = 1.0  # the share of the first residuals that the steps so far have left
     for _ in range(_MOST_STEPS):
         work += step_work
         cycle = variables[len(variables) - 1]
         cost, dual_cost, duality_gap, worst_miss, imbalance = _linearise(problem, matrix, gradient)
         if not (cost < math.inf and duality_gap < 1e9 * first_gap):
             break
-        if worst_miss < 1e-9 * cycle and max(duality_gap, imbalance) < 1e-9 * cost:
+        if worst_miss < 1e-9 * cycle and max(duality_gap, 1e-3 * imbalance) < 1e-9 * cost:
             for lot in range(len(sequence)):
                 starts[lot], spans[lot] = variables[lot], value_of(problem.spans[lot], variables)
             return cost, cycle, work
-        if dual_cost * (1 - 0.02 * unfinished) > ceiling and unfinished < 0.3:
+        # While lots still overlap, they may have much further to move.
+        if dual_cost - imbalance * (1 if worst_miss < 1e-6 * cycle else 30) > ceiling:
             break
         factorise(matrix)
-        unfinished *= 1 - _take_step(problem, matrix, gradient, step, duality_gap, cost)
+        _take_step(problem, matrix, gradient, step, duality_gap, cost)
     return math.inf, 0.0, work
 
 
@@ -138,10 +138,13 @@ def _linearise(
     matrix.values[0] = 2 * matrix.values[0] + cost / variables[last] ** 2
     if problem.fixed_cycle:  # a pivot of zero freezes its variable
         matrix.values[matrix.base[last] + last] = gradient[last] = 0.0
-    imbalance = 0.0
-    for entry in gradient:
-        imbalance = max(imbalance, abs(entry))
-    return cost, cost - relief, duality_gap, worst_miss, 1e-3 * imbalance * variables[last]
+    # The Lagrangian bounds the cost from below only at its minimum. It could fall by about this
+    # much more if each lot moved by a mean lot's length, and the whole wheel stretched by half.
+    shifting = stretching = 0.0
+    for index in range(len(gradient)):
+        shifting += abs(gradient[index]) * variables[last] / last
+        stretching += gradient[index] * variables[index] / 2
+    return cost, cost - relief, duality_gap, worst_miss, shifting + abs(stretching)
 
 
 @kernel
@@ -180,8 +183,8 @@ def _take_step(
     step: Floats,
     duality_gap: float,
     cost: float,
-) -> float:
-    """Predict, correct and move. Returns the share of Newton's step that was taken."""
+) -> None:
+    """Predict, correct and move."""
     constraints, variables, last = problem.constraints, problem.variables, len(step) - 1
     for constraint in constraints:
         constraint.target = 0.0
@@ -196,7 +199,6 @@ def _take_step(
     for constraint in constraints:
         constraint.slack += length * constraint.slack_step
         constraint.price += length * constraint.price_step
-    return length
 
 
 @kernel
