@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elsp_cli.jit.arrays import Floats
+from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
 
 
@@ -27,6 +28,13 @@ def fixed_cost(instance: Instance) -> Floats:
     """The cost per unit time that no timing changes: the safety stock, and making the demand."""
     unit_cost = instance.holding_cost + instance.deterioration_rate * instance.deterioration_cost
     return unit_cost * instance.safety_stock + instance.production_cost.T * gross_demand(instance)
+
+
+def production_cost_depends_on_machine(instance: Instance) -> bool:
+    if Feature.PRODUCTION_COST not in instance.features:
+        return False
+    costs = np.where(instance.allowed, instance.production_cost, np.nan)
+    return bool((np.nanmin(costs, axis=1) < np.nanmax(costs, axis=1)).any())
 
 
 def span_windows(instance: Instance) -> SpanWindows:

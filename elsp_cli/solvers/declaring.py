@@ -24,12 +24,14 @@ def builtin_method(
     baseline: bool = False,
     warm_up: str = "warm_up_steps.common_cycle",
     check_size: Step | None = None,
+    solved_on_the_way: str | None = None,
 ) -> Solver:
     """`function` is the dotted name of the method's code, below `elsp_cli.solvers`.
 
     The method is warmed up by solving a small sample. `warm_up` names a function that gets the
     sample first, to reach the kernels that the method calls only on other instances.
     `check_size` raises Unsupported, and so spares the compiling for an instance that is declined.
+    `solved_on_the_way` names a function that lists the other instances which a solve will meet.
     """
     run = functools.partial(_run, check_size, function)
     return Solver(
@@ -43,7 +45,9 @@ def builtin_method(
         supports=supports,
         tightens_bound=tightens_bound,
         baseline=baseline,
-        warm_up=functools.partial(_warm_up, check_size, functools.partial(_call, warm_up), run),
+        warm_up=functools.partial(
+            _warm_up, check_size, solved_on_the_way, functools.partial(_call, warm_up), run
+        ),
     )
 
 
@@ -56,12 +60,19 @@ def _run(
 
 
 def _warm_up(
-    check_size: Step | None, first: Step, run: Run, instance: Instance, options: Options
+    check_size: Step | None,
+    solved_on_the_way: str | None,
+    first: Step,
+    run: Run,
+    instance: Instance,
+    options: Options,
 ) -> None:
     with contextlib.suppress(Unsupported):
         if check_size:
             check_size(instance)
-        run_on_sample(first, run, instance, options)
+        others = _call(solved_on_the_way, instance, options) if solved_on_the_way else ()
+        for each in (instance, *others):
+            run_on_sample(first, run, each, options)
 
 
 def _call(function: str, *arguments: object) -> Any:

@@ -6,24 +6,23 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
+from elsp_cli.model.limits import production_cost_depends_on_machine
 from elsp_cli.solvers.interface import Context, NoSchedule, Options, Solver, Unsupported
 
 Run = Callable[[Instance, Any, Context], object]
 Step = Callable[[Instance], None]
 
-# The fields that give the sample each feature. No limit is so tight that a method would give up.
+# The fields that give the sample each feature. Each limit binds, but a rotation keeps them all.
 _SAMPLE_FIELDS: dict[Feature, dict[str, Any]] = {
     Feature.PARALLEL_MACHINES: {"machines": 2, "demand_rate": [40.0, 30.0, 11.0, 25.0, 8.0]},
     Feature.DETERIORATION: {"deterioration_rate": 1e-4},
     Feature.CHANGEOVERS: {"changeover_cost": [[math.nan, 40.0, 10.0, 200.0, 90.0]] * 5},
-    Feature.MIN_LOT: {"min_lot": 10.0},
-    Feature.MAX_LOT: {"max_lot": 2000.0},
-    Feature.MAX_STOCK: {"max_stock": 800.0},
-    Feature.SHELF_LIFE: {"shelf_life": 40.0},
+    Feature.MIN_LOT: {"min_lot": [150.0, 0.0, 0.0, 0.0, 0.0]},
+    Feature.MAX_LOT: {"max_lot": [2e3, 2e3, 2e3, 520.0, 2e3]},
+    Feature.MAX_STOCK: {"max_stock": [800.0, 800.0, 800.0, 400.0, 800.0]},
+    Feature.SHELF_LIFE: {"shelf_life": [40.0, 40.0, 40.0, 16.0, 40.0]},
     Feature.SAFETY_STOCK: {"safety_stock": 5.0},
     Feature.PRODUCTION_COST: {"production_cost": 0.1},
     Feature.CYCLE: {"cycle": 20.0},
@@ -44,15 +43,8 @@ def run_on_sample(first: Step, run: Run, instance: Instance, options: Options) -
     """The warm-up of every built-in method."""
     # Switches choose which code runs; numbers only say how long it runs.
     switches = tuple(item for item in vars(options).items() if isinstance(item[1], bool | str))
-    _run_once(first, run, instance.features, _costs_differ(instance), type(options), switches)
-
-
-def _costs_differ(instance: Instance) -> bool:
-    """Whether a production cost depends on the machine, which calls for another search."""
-    if Feature.PRODUCTION_COST not in instance.features:
-        return False
-    rows = zip(instance.production_cost, instance.allowed, strict=True)
-    return any(np.ptp(costs[allowed]) for costs, allowed in rows)
+    costs_differ = production_cost_depends_on_machine(instance)
+    _run_once(first, run, instance.features, costs_differ, type(options), switches)
 
 
 @functools.cache

@@ -10,6 +10,7 @@ import numpy as np
 from elsp_cli.bounds.selection import basic_bounds, strongest_bound
 from elsp_cli.jit.randomness import stream
 from elsp_cli.jit.second_process import compiling_beside
+from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
 from elsp_cli.solvers.constrained.applicability import is_constrained
 from elsp_cli.solvers.core.budget import Budget
@@ -48,6 +49,8 @@ def wheel_search(instance: Instance) -> None:
         with compiling_beside(wheel_annealers):
             basic_bounds(instance)
             cheapest_rotations(instance, Context())
+            if Feature.CHANGEOVERS not in instance.features:
+                basic_period_search(instance)
     else:
         with compiling_beside(sequence_annealing):
             basic_bounds(instance)

@@ -22,5 +22,6 @@ METHODS = (
         supports=frozenset(Feature),
         tightens_bound=True,
         warm_up="warm_up_steps.wheel_search",
+        solved_on_the_way="best.dispatch.simpler_instances",
     ),
 )

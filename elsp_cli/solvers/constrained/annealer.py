@@ -26,16 +26,20 @@ from elsp_cli.solvers.core.candidates import Shortlist
 # for a new start, for one annealed before, and at the end; then the same on the exact timing.
 _HOT, _REHEATED, _COLD = 0.2, 0.1, 0.01
 _EXACT_HOT, _EXACT_COLD = 0.03, 0.003
-# How far a move's estimate may miss and still be timed, and how much the penalties are then eased.
-_LENIENCY, _EASING = 0.1, 0.1
-# Annealing on the timing gets this share of the work, if all the work would pay for this many.
-_EXACT_SHARE, _LEAST_TIMINGS = 0.35, 60
+# A move is timed if its estimate misses by no more than 1 to 10 times this share of a lot's cost,
+# plus this multiple of the estimate's present error. The penalties are then eased by this factor.
+_LENIENCY, _ERROR_LENIENCY, _EASING = 0.1, 10.0, 0.1
+# Annealing on the timing needs work for this many timings. Its share of the work lies between these
+# two, and grows by 1 for every `_AMPLE_TIMINGS` that the work would pay for each lot.
+_LEAST_TIMINGS, _LEAST_EXACT_SHARE, _MOST_EXACT_SHARE, _AMPLE_TIMINGS = 60, 0.35, 0.85, 50
+# One run may add this share to the lots.
+_GROWTH = 0.2
+# Runs are fitted to spans this many times, with a chance of twice the heaviest product's load.
+_RUN_PASSES = 5
 # The share of the work on the estimate that may go to timing sequences on the way.
 _SAMPLING_SHARE = 0.3
 # A typical penalty, as a multiple of one product's cost.
 _STRICTNESS = 20.0
-_ERROR_LENIENCY = 15.0
-_GROWTH=1.2;_HV=2;_RP=5;_K=10;_MOST=.85
 
 
 @dataclass
@@ -89,7 +93,9 @@ class Annealer:
     def improve(self, candidate: Candidate, budget: Budget) -> None:
         lots = len(candidate.wheel.sequence)
         timings = budget.size / self._starts.timing_work(lots)
-        share = 0.0 if timings < _LEAST_TIMINGS else min(_EXACT_SHARE + timings / lots / _K, _MOST)
+        share = min(_LEAST_EXACT_SHARE + timings / lots / _AMPLE_TIMINGS, _MOST_EXACT_SHARE)
+        if timings < _LEAST_TIMINGS:
+            share = 0.0
         self._anneal_estimate(candidate, budget.part(1 - share))
         if share and candidate.cost < math.inf:
             self._anneal_timing(candidate, budget.part(1.0))
@@ -97,7 +103,7 @@ class Annealer:
             self._anneal_estimate(candidate, budget.part(1.0))
 
     def _state_for(self, candidate: Candidate, growth: float = math.inf) -> State:
-        """There are far more long sequences than short ones, so `growth` limits the drift to them."""
+        """There are far more long sequences than short ones, so `growth` limits that drift."""
         state, line, repeats = self._state, self._line, candidate.wheel.repeats
         penalty = candidate.strictness * self._starts.typical_cost / self._products
         state.pricing.terms["penalty"] = penalty
@@ -105,7 +111,7 @@ class Annealer:
             cycle = line.shortest_cycle / repeats
             line = line._replace(shortest_cycle=cycle, longest_cycle=cycle)
         lots = len(candidate.wheel.sequence)
-        room = max(lots, int(min(self._max_lots // repeats, growth * lots + 4)))
+        room = max(lots, int(min(self._max_lots // repeats, (1 + growth) * lots + 4)))
         return state._replace(
             pricing=state.pricing._replace(line=line),
             trial=state.trial._replace(sequence=state.trial.sequence[:room]),
@@ -116,8 +122,8 @@ class Annealer:
         terms, moves_idle = state.pricing.terms, uniform(self._random) < 0.5
         terms["moves_idle"] = moves_idle
         # Lots of a heavy product are long, so their sizes move the other lots' starts.
-        heavy = uniform(self._random) < _HV * self._line.products["load"].max()
-        terms["run_passes"] = _RP if heavy else 0
+        heavy = uniform(self._random) < 2 * self._line.products["load"].max()
+        terms["run_passes"] = _RUN_PASSES if heavy else 0
         terms["leeway"] = (1.0 if moves_idle else 4.0) * uniform(self._random) ** 2
 
     def _anneal_estimate(self, candidate: Candidate, budget: Budget) -> None:
@@ -155,7 +161,9 @@ class Annealer:
         estimate = restart(state, candidate.wheel.sequence, candidate.wheel.cycle)
         cost = best.totals["cost"] = candidate.cost
         unit = self._starts.typical_cost / len(candidate.wheel.sequence)
-        leniency = _LENIENCY * 10 ** uniform(self._random) * unit + _ERROR_LENIENCY * abs(estimate - cost)
+        leniency = _LENIENCY * 10 ** uniform(self._random) * unit + _ERROR_LENIENCY * abs(
+            estimate - cost
+        )
         for temperature, work in budget.cooling(_EXACT_HOT * unit, _EXACT_COLD * unit):
             cost, done = anneal_timing(
                 state, WHEEL_MOVES, temperature, leniency, work, self._random, cost, best

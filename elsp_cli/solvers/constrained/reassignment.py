@@ -6,6 +6,7 @@ import numpy as np
 
 from elsp_cli.jit.arrays import Ints
 from elsp_cli.jit.randomness import Stream, below, uniform
+from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.constrained.baseline import Orders, grouping_work, ranks
 from elsp_cli.solvers.constrained.grouping import HOT, regrouped
 from elsp_cli.solvers.constrained.line import Plant
@@ -44,6 +45,17 @@ class MachineSearches:
             self._known[key] = WheelSearch(line, ranks(order), self.max_lots, self.random)
         return self._known[key]
 
+    def learn_from(self, schedule: Schedule) -> Orders:
+        """Keep another method's wheels, and return its assignment."""
+        row_of = {name: row for row, name in enumerate(self.plant.instance.products)}
+        orders = {}
+        for machine, timeline in enumerate(schedule.machines):
+            made = np.array([row_of[lot.product] for lot in timeline.lots], np.int64)
+            orders[machine] = order = np.array(list(dict.fromkeys(made)), np.int64)
+            if len(made):
+                self.of(machine, order).offer(np.searchsorted(np.sort(order), made))
+        return orders
+
     def rank(self, orders: Orders, searches: list[WheelSearch]) -> tuple[float, float]:
         """How far these machines are from having wheels, and then their cost. Lower is better."""
         cost = sum(search.cost for search in searches)
@@ -59,10 +71,12 @@ def run_together(searches: list[WheelSearch], budget: Budget) -> None:
             search.run(budget.part(claims[place] / sum(claims[place:])))
 
 
-def reassign(searches: MachineSearches, budget: Budget) -> None:
+def reassign(searches: MachineSearches, known: list[Orders], budget: Budget) -> None:
     random, (machines, products) = searches.random, searches.plant.products.shape
     brief = min(max(budget.size / (_BRIEF_SEARCHES * products), 3e5), 1e7)  # for each product
     run_together(searches.present, budget.part(0.5, brief * products))
+    for orders in known:
+        _try_assignment(searches, orders, brief, budget)
     turn = 0
     while not budget.over:
         everything = turn < 3 or uniform(random) < 0.3 / machines

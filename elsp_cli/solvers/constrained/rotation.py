@@ -82,7 +82,7 @@ def cheapest_order(line: Line, budget: Budget, random: Stream, start: Ints | Non
     best.sequence[:], best.totals["cost"] = order, restart(state, order, 0.0)
     # Under a long fixed cycle most of the cost is stock, which no order changes.
     totals = state.present.totals[0]
-    setups_cost = totals["setup_cost"] + state.index["time_price"][0] * totals["setup_time"]
+    setups_cost = totals["setup_cost"] + state.summary["time_price"][0] * totals["setup_time"]
     unit = min(cost, 2 * setups_cost / totals["cycle"]) / products or cost / products
 
     def anneal() -> None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from elsp_cli.jit.arrays import Floats, Ints, Record, Records
 from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.lots import run_time, stock_area
+from elsp_cli.solvers.core.economic_cycle import economic_cycle
 
 # The least penalty for a broken limit, as a share of the full one.
 _LEAST_BREACH = 0.01
@@ -50,7 +51,7 @@ def rotation_cost(machines: Machines, machine: int, order: Ints) -> float:
         before = index
     if spare <= 0:
         return math.inf
-    cycle = max(math.sqrt(2 * setup_cost / holding), setup_time / spare)
+    cycle = economic_cycle(setup_cost, holding, setup_time / spare)[1]
     if machines.own_cycles < 0:
         cost, breach = _as_rotation(machines, machine, order, cycle, setup_cost, setup_time)
     else:

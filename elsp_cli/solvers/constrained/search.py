@@ -2,9 +2,11 @@
 
 import functools
 import math
+from collections.abc import Sequence
 
 from elsp_cli.jit.randomness import stream
 from elsp_cli.model.instance import Instance
+from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.constrained.baseline import rotation_orders
 from elsp_cli.solvers.constrained.line import Plant
 from elsp_cli.solvers.constrained.reassignment import MachineSearches, reassign, run_together
@@ -16,31 +18,40 @@ from elsp_cli.solvers.options import SearchOptions
 
 # Shares of what is left: for the rotations, under a time limit, and for trying other assignments.
 _ROTATION_SHARE, _ASSIGNMENT_SHARE = 0.3, 0.5
-# The work for simpler wheels, and the extra for a line with no wheel yet, as shares of the default.
-_SHORTER_SHARE, _RESCUE_SHARE = 0.3, 1.0
+# Shares of the default work: for simpler wheels, and for a brief search.
+_SHORTER_SHARE, _BRIEF_SHARE = 0.3, 0.4
 
 
 def default_work(products: int) -> float:
-    """About 2 s for 30 products, and half a minute for 300."""
-    return min(5e7 * products * max(min(1.0, products / 12) ** 2, (products / 60) ** 0.35), 4e10)
+    """About 1.5 s for 30 products, 6 s for 100, and half a minute for 300."""
+    work = max(5e7 * products * max(1.0, (products / 60) ** 0.35), 8e8)
+    return min(work * min(1.0, products / 8) ** 2, 4e10)
 
 
-def best_on_real_lines(instance: Instance, options: SearchOptions, context: Context) -> Solution:
+def best_on_real_lines(
+    instance: Instance,
+    options: SearchOptions,
+    context: Context,
+    known: Sequence[Schedule] = (),
+    brief: bool = False,
+) -> Solution:
+    """Never dearer than the `known` orders of lots, where these can keep the limits."""
     plant, max_lots = Plant(instance), lot_limit(instance, options.max_lots)
-    work = default_work(len(instance.products))
+    work = default_work(len(instance.products)) * (_BRIEF_SHARE if brief else 1.0)
     budget = Budget.of(options, work, context)
     # Whatever the effort, this stage has the work of `cc` and `carreno`, and finds what they would.
     orders = rotation_orders(
         plant, Budget(math.inf, _ROTATION_SHARE * budget.seconds, context), max_lots
     )
     searches = MachineSearches(plant, orders, max_lots, stream(context.seed, "best"))
+    assignments = [searches.learn_from(schedule) for schedule in known]
     if len(instance.machines) > 1:
-        reassign(searches, budget.part(_ASSIGNMENT_SHARE))
+        reassign(searches, assignments, budget.part(_ASSIGNMENT_SHARE))
     while not budget.over:
         run_together(searches.present, budget.piece(4 * work))
-    if options.time_limit is None:
+    if options.time_limit is None:  # a machine that has no wheel yet gets as much work again
         unsolved = [search for search in searches.present if search.cost == math.inf]
-        run_together(unsolved, Budget(_RESCUE_SHARE * budget.work, math.inf, context))
+        run_together(unsolved, Budget(budget.work, math.inf, context))
     _check_all_solved(searches, options)
 
     def search_shorter() -> None:

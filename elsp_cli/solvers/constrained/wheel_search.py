@@ -8,9 +8,10 @@ import numpy as np
 from elsp_cli.jit.arrays import Ints
 from elsp_cli.jit.randomness import Stream, uniform
 from elsp_cli.solvers.constrained.annealer import Annealer, Candidate
+from elsp_cli.solvers.constrained.given_order import cheapest_timing
 from elsp_cli.solvers.constrained.line import Line
 from elsp_cli.solvers.constrained.rotation import cheapest_order, rotation_work, without_limits
-from elsp_cli.solvers.constrained.starts import Starts
+from elsp_cli.solvers.constrained.starts import Starts, can_time
 from elsp_cli.solvers.constrained.timing.interior_point import best_timing
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.candidates import Shortlist
@@ -48,6 +49,11 @@ class WheelSearch:
             return 0.0
         return 2 - 1 / (1 + min((leader.breach for leader in self._leaders), default=math.inf))
 
+    def offer(self, sequence: Ints) -> None:
+        """A wheel from another method, unless it is too long to time."""
+        if len(sequence) <= self._max_lots and can_time(len(sequence), self.products):
+            self.found.offer(cheapest_timing(self._line, sequence))
+
     def hardest_products(self) -> Ints:
         """Those whose limits the best attempt broke, the worst first."""
         return self._leaders[0].hardest if self._leaders else self._order[:0]
@@ -75,6 +81,8 @@ class WheelSearch:
 
     def _halve(self, max_lots: int, leaders: list[Candidate], budget: Budget) -> list[Candidate]:
         """Each stage has an equal share of the work, and passes on its better half."""
+        if budget.over:
+            return leaders
         starts = Starts(self._line, self._order, max_lots)
         annealer = Annealer(self._line, starts, max_lots, self.found, self._random)
         wanted = math.sqrt(budget.size / (_START_WORK * self.products))

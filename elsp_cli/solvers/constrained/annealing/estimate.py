@@ -1,4 +1,4 @@
-"""A quick price for a sequence: runs only roughly suit their spans, and broken limits cost extra."""
+"""A quick price for a sequence, from a rough timing. Broken limits cost a penalty."""
 
 import math
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from elsp_cli.jit.arrays import Flags, Ints, Record, Records
 from elsp_cli.jit.compiling import inlined_kernel, kernel
 from elsp_cli.model.lots import run_time, stock_area
 from elsp_cli.solvers.constrained.line import Line
+from elsp_cli.solvers.core.economic_cycle import economic_cycle
 
 # `idle` is the weight of the idle time after the lot, and `slope` is scratch for shifting that.
 LOT = np.dtype([(name, "f8") for name in ("setup_time", "idle", "start", "span", "slope")])
@@ -31,8 +32,14 @@ SIMPLIFIED = np.dtype([("load", "f8"), ("holding", "f8")])
 # ways stand in for the best use of idle time: spans may be `leeway` mean idle times off for free,
 # and with `moves_idle` the search shifts it. Runs are fitted to spans `run_passes` times.
 TERMS = np.dtype(
-    [("spare", "f8"), ("penalty", "f8"), ("leeway", "f8"), ("run_passes", "i8")]
-    + [("moves_idle", "?"), ("limited", "?")],
+    [
+        ("spare", "f8"),
+        ("penalty", "f8"),
+        ("leeway", "f8"),
+        ("run_passes", "i8"),
+        ("moves_idle", "?"),
+        ("limited", "?"),
+    ],
     align=True,
 )
 # Multiples of the penalty: for a forbidden changeover, for each share of the cycle by which setups
@@ -92,7 +99,7 @@ def fit_decay(pricing: Pricing, draft: Draft) -> None:
 @inlined_kernel
 def natural_cycle(terms: Record, totals: Record) -> float:
     """The best cycle for evenly spaced lots, before any limit."""
-    return max(math.sqrt(2 * totals.setup_cost / totals.holding), totals.setup_time / terms.spare)
+    return economic_cycle(totals.setup_cost, totals.holding, totals.setup_time / terms.spare)[1]
 
 
 @inlined_kernel

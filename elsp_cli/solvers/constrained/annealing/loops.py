@@ -16,11 +16,12 @@ from elsp_cli.solvers.constrained.annealing.estimate import (
     price_evenly,
 )
 from elsp_cli.solvers.constrained.annealing.idle_time import shift_idle_time
-from elsp_cli.solvers.constrained.annealing.proposals import Move, Moves, propose
+from elsp_cli.solvers.constrained.annealing.proposals import Move, propose
 from elsp_cli.solvers.constrained.annealing.respacing import respace
 from elsp_cli.solvers.constrained.annealing.state import State, accept, add_up_pieces, join_pieces
 from elsp_cli.solvers.constrained.timing.interior_point import optimise
 from elsp_cli.solvers.core.candidates import lot_penalty
+from elsp_cli.solvers.core.move_weights import draw_move
 
 # Work in about nanoseconds, fitted to timings of 10 to 300 products: for drawing a move and sizing
 # it up, and for each lot and each product of a sequence that is estimated or accepted.
@@ -57,7 +58,7 @@ def force_count(state: State, product: int, count: int, random: Stream) -> None:
 
 @kernel
 def anneal_estimate(
-    state: State, moves: Moves, temperature: float, work: float, random: Stream, best: Draft
+    state: State, moves: Floats, temperature: float, work: float, random: Stream, best: Draft
 ) -> float:
     """Return the work done. `best` keeps the sequence with the lowest estimate."""
     done, present = 0.0, state.present.totals[0]
@@ -76,7 +77,7 @@ def anneal_estimate(
 @allocating_kernel
 def anneal_timing(
     state: State,
-    moves: Moves,
+    moves: Floats,
     temperature: float,
     leniency: float,
     work: float,
@@ -133,9 +134,9 @@ def _same_wheel(state: State) -> bool:
 
 
 @inlined_kernel
-def _try_move(state: State, moves: Moves, ceiling: float, random: Stream) -> tuple[bool, float]:
+def _try_move(state: State, moves: Floats, ceiling: float, random: Stream) -> tuple[bool, float]:
     """Draw a move. Returns whether the trial's estimate is within `ceiling`, and the work done."""
-    move, pricing = moves[below(random, len(moves))], state.pricing
+    move, pricing = draw_move(moves, random), state.pricing
     present, trial = state.present.totals[0], state.trial.totals[0]
     products = len(state.present.uses)
     passes = 1 + 0.3 * pricing.terms[0].run_passes
@@ -192,7 +193,7 @@ def _lasting_excess(state: State) -> float:
     excess = present.cost - present.even_cost
     moved = min(block.end - block.begin, present.lots - block.end + block.begin) + 1
     # The first piece is the block that moves, except after a drop, when it is all the rest.
-    product = state.laps[block.end if state.index[0].pieces == 1 else block.begin]
+    product = state.laps[block.end if state.summary[0].pieces == 1 else block.begin]
     mendable = state.present.uses[product].excess + 2 * excess * moved / present.lots
     return max(0.0, excess - mendable)
 

@@ -10,15 +10,15 @@ from elsp_cli.solvers.constrained.annealing.state import State
 @inlined_kernel
 def _add_piece(state: State, begin: int, end: int) -> None:
     if begin < end:
-        index = state.index[0]
-        state.pieces[index.pieces].begin, state.pieces[index.pieces].end = begin, end
-        index.pieces += 1
+        summary = state.summary[0]
+        state.pieces[summary.pieces].begin, state.pieces[summary.pieces].end = begin, end
+        summary.pieces += 1
 
 
 @inlined_kernel
 def _begin_move(state: State) -> int:
     """Returns the present number of lots."""
-    state.index[0].pieces = 0
+    state.summary[0].pieces = 0
     state.trial.totals[0].holding = state.present.totals[0].holding
     return state.present.totals[0].lots
 

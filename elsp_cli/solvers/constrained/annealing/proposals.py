@@ -2,13 +2,11 @@
 
 from enum import IntEnum
 
-import numpy as np
-
-from elsp_cli.jit.arrays import Ints
 from elsp_cli.jit.compiling import inlined_kernel
 from elsp_cli.jit.randomness import Stream, below, uniform
 from elsp_cli.solvers.constrained.annealing.moves import copy, drop, keep, shift, swap
 from elsp_cli.solvers.constrained.annealing.state import State, next_lot_of
+from elsp_cli.solvers.core.move_weights import cumulative_chances
 
 
 class Move(IntEnum):
@@ -43,12 +41,8 @@ _WEIGHTS = {
     Move.RESPACE_PRODUCT: (5, 0),
     Move.RESIZE_CYCLE: (1, 0),
 }
-# Each move, as often as its weight: one of these is drawn.
-WHEEL_MOVES, ROTATION_MOVES = (
-    np.repeat(np.array(list(_WEIGHTS), np.int64), weights)
-    for weights in zip(*_WEIGHTS.values(), strict=True)
-)
-Moves = Ints
+WHEEL_MOVES = cumulative_chances({move: wheel for move, (wheel, _) in _WEIGHTS.items()})
+ROTATION_MOVES = cumulative_chances({move: rotation for move, (_, rotation) in _WEIGHTS.items()})
 
 
 @inlined_kernel
@@ -150,7 +144,7 @@ def _swap_paths(state: State, origin: int, random: Stream) -> bool:
 @inlined_kernel
 def _two_campaigns(state: State, random: Stream) -> tuple[int, int, int, int]:
     """The ends of a block of one or two campaigns, and of one campaign that follows it."""
-    lots, campaigns = state.present.totals[0].lots, state.index[0].campaigns
+    lots, campaigns = state.present.totals[0].lots, state.summary[0].campaigns
     first = below(random, campaigns)
     after = first + (1 if uniform(random) < 0.8 else 2)
     distance = int(campaigns / 2 * uniform(random) ** 2 + uniform(random))

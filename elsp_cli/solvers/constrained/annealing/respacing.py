@@ -64,7 +64,7 @@ def respace(state: State, product: int, count: int, phase: float) -> bool:
 def _insertion_cost(state: State, before: int, product: int, after: int) -> float:
     changeovers, totals = state.pricing.line.changeovers, state.present.totals[0]
     into, out_of = changeovers[before, product], changeovers[product, after]
-    direct, time_price = changeovers[before, after], state.index[0].time_price
+    direct, time_price = changeovers[before, after], state.summary[0].time_price
     mean = (totals.setup_cost + time_price * totals.setup_time) / totals.lots
     return (
         (into.cost + out_of.cost - direct.cost)

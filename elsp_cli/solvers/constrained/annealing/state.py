@@ -18,7 +18,7 @@ from elsp_cli.solvers.constrained.line import CHANGEOVER, Line
 # A move is the list of pieces of the present sequence that, joined, make the new one.
 PIECE = np.dtype([("begin", "i8"), ("end", "i8")])
 # `time_price` is what a unit of setup time is taken to cost when changeovers are compared.
-INDEX = np.dtype([("campaigns", "i8"), ("pieces", "i8"), ("time_price", "f8")])
+SUMMARY = np.dtype([("campaigns", "i8"), ("pieces", "i8"), ("time_price", "f8")])
 _MOST_PIECES, _MOST_NEIGHBOURS = 4, 24
 
 
@@ -39,13 +39,13 @@ class State(NamedTuple):
     product_ends: Ints
     neighbours: Ints
     pieces: Records
-    index: Records
+    summary: Records
 
 
 def new_state(line: Line, most_lots: int, time_price: float, random: Stream) -> State:
     products = len(line.products)
-    index = np.zeros(1, INDEX)
-    index["time_price"] = time_price
+    summary = np.zeros(1, SUMMARY)
+    summary["time_price"] = time_price
     return State(
         new_pricing(line, 0.0),
         new_draft(products, most_lots),
@@ -57,7 +57,7 @@ def new_state(line: Line, most_lots: int, time_price: float, random: Stream) -> 
         np.zeros(products, np.int64),
         cheapest_successors(line.changeovers, time_price, random),
         np.zeros(_MOST_PIECES, PIECE),
-        index,
+        summary,
     )
 
 
@@ -100,9 +100,9 @@ def accept(state: State) -> None:
 
 @kernel
 def _index_changeovers(state: State) -> None:
-    totals, index = state.present.totals[0], state.index[0]
+    totals, summary = state.present.totals[0], state.summary[0]
     lots, campaigns = totals.lots, 0
-    mean = (totals.setup_cost + index.time_price * totals.setup_time) / lots
+    mean = (totals.setup_cost + summary.time_price * totals.setup_time) / lots
     time = cost = forbidden = 0.0
     for lot in range(1, lots + 1):
         changeover = state.pricing.line.changeovers[state.laps[lot - 1], state.laps[lot]]
@@ -113,10 +113,10 @@ def _index_changeovers(state: State) -> None:
         first.time, second.time = time, time + totals.setup_time
         first.cost, second.cost = cost, cost + totals.setup_cost
         first.forbidden, second.forbidden = forbidden, forbidden + totals.forbidden
-        if changeover.cost + index.time_price * changeover.time >= 0.999 * mean:
+        if changeover.cost + summary.time_price * changeover.time >= 0.999 * mean:
             state.campaign_starts[campaigns] = lot % lots
             campaigns += 1
-    index.campaigns = campaigns
+    summary.campaigns = campaigns
 
 
 @inlined_kernel
@@ -133,7 +133,7 @@ def next_lot_of(state: State, product: int, place: int) -> int:
 @inlined_kernel
 def add_up_pieces(state: State) -> None:
     """The trial's number of lots and its changeovers, from the pieces alone."""
-    totals, pieces = state.trial.totals[0], state.index[0].pieces
+    totals, pieces = state.trial.totals[0], state.summary[0].pieces
     lots, time, cost, forbidden = 0, 0.0, 0.0, 0.0
     before = state.laps[state.pieces[pieces - 1].end - 1]
     for number in range(pieces):
@@ -152,7 +152,7 @@ def add_up_pieces(state: State) -> None:
 @inlined_kernel
 def join_pieces(state: State) -> None:
     lot, lots = 0, state.present.totals[0].lots
-    for number in range(state.index[0].pieces):
+    for number in range(state.summary[0].pieces):
         for place in range(state.pieces[number].begin, state.pieces[number].end):
             state.trial.sequence[lot] = state.laps[place]
             state.trial.lots[lot].idle = state.present.lots[

@@ -16,6 +16,7 @@ import numpy as np
 from elsp_cli.jit.arrays import Flags, Floats, Ints, Record, Records
 from elsp_cli.jit.compiling import allocating_kernel, kernel
 from elsp_cli.solvers.constrained.line import Line
+from elsp_cli.solvers.core.economic_cycle import economic_cycle
 from elsp_cli.solvers.sequences.timing.fixed_idle import successors
 
 # A linear form in three variables and T. For a constraint, the form plus `constant` may not be
@@ -110,7 +111,7 @@ def _start(
         longest = min(longest, counts[product] * line.windows[product].longest)
     if load >= 1 or setup_time > (1 - load) * longest * (1 + 1e-10):
         return math.inf, math.inf, 0.0
-    cycle = max(math.sqrt(2 * setup_cost / holding), 1.02 * setup_time / (1 - load))
+    cycle = economic_cycle(setup_cost, holding, 1.02 * setup_time / (1 - load))[1]
     cycle = min(max(cycle, shortest), longest)
     idle = (cycle * (1 - load) - setup_time) / lots
     for lot in range(1, lots):
