@@ -40,8 +40,7 @@ def load(name, machines=1):
 
 
 def changed(instance, **changes):
-    fields = {key: getattr(instance, key) for key in (*BY_MACHINE, *BY_PRODUCT, "allowed")}
-    return Instance(instance.products, **{**fields, "machines": instance.machines, **changes})
+    return instance.replace(**changes)
 
 
 def draw(seed, products, machines=1, utilization=0.7, decay=0.0, unequal=False):

@@ -1,5 +1,6 @@
 """What every registered method must do."""
 
+import itertools
 import math
 
 import numpy as np
@@ -35,6 +36,19 @@ def instances(pick, solver):
     )
 
 
+def most_spare_time(instance):
+    """The largest share of time that a common cycle can leave on every machine, by enumeration."""
+    count, machines = instance.allowed.shape
+    cycles = np.geomspace(1e-2, 1e5, 80)[:, None, None]
+    decay = np.maximum(instance.deterioration_rate, 1e-30)[:, None]
+    with np.errstate(all="ignore"):
+        runs = np.log1p(instance.load * np.expm1(decay * cycles)) / decay
+    shares = np.nan_to_num((runs + instance.setup_time) / cycles, nan=9).clip(0, 9)
+    genes = np.array(list(itertools.product(range(machines), repeat=count)))
+    busiest = [((genes == m) @ shares[:, :, m].T).min(axis=1) for m in range(machines)]
+    return 1 - np.max(busiest, axis=0).min()
+
+
 @pytest.mark.parametrize("method", method_names())
 @settings(max_examples=40, deadline=None, derandomize=True, database=None)
 @given(data=st.data())
@@ -44,8 +58,10 @@ def test_schedules_pass_the_replay_and_respect_the_bound(method, data):
     if result.status == "ok":
         assert result.lower_bound <= result.cost * (1 + 1e-7) < math.inf
     else:
+        # The report's methods fall back on common cycles, so none may fail where those are easy.
         assert result.status in ("infeasible", "no_schedule"), result.message
-        assert len(instance.machines) > 1 or instance.deteriorates or instance.utilization >= 1
+        spare = most_spare_time(instance)
+        assert spare <= (1e-9 if result.status == "infeasible" else 0.02), result.message
 
 
 @pytest.mark.parametrize("method", METHODS)

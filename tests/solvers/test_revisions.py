@@ -1,6 +1,6 @@
 """Sweeps reuse a stored result while its method's revision stands, so results may not drift.
 
-After changing a method on purpose, raise its revision in solvers/builtin.py and run
+After changing a method on purpose, raise its revision in its declarations.py and run
 `python -m tests.solvers.test_revisions`. That adds a line for the new revision and changes none.
 """
 

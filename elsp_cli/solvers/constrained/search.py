@@ -12,14 +12,15 @@ from elsp_cli.solvers.constrained.line import Plant
 from elsp_cli.solvers.constrained.reassignment import MachineSearches, reassign, run_together
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.choice import choose_solution
+from elsp_cli.solvers.core.shorter import shorter_budget
 from elsp_cli.solvers.core.size_limits import lot_limit
 from elsp_cli.solvers.interface import Context, NoSchedule, Solution
 from elsp_cli.solvers.options import SearchOptions
 
 # Shares of what is left: for the rotations, under a time limit, and for trying other assignments.
 _ROTATION_SHARE, _ASSIGNMENT_SHARE = 0.3, 0.5
-# Shares of the default work: for simpler wheels, and for a brief search.
-_SHORTER_SHARE, _BRIEF_SHARE = 0.3, 0.4
+# The share of the default work that a brief search does.
+_BRIEF_SHARE = 0.4
 
 
 def default_work(products: int) -> float:
@@ -55,7 +56,7 @@ def best_on_real_lines(
     _check_all_solved(searches, options)
 
     def search_shorter() -> None:
-        share = Budget(_SHORTER_SHARE * min(budget.size, work), budget.seconds / 4, context)
+        share = shorter_budget(options, work, context)
         for place, search in enumerate(searches.present):
             search.run_shorter(share.part(1 / (len(searches.present) - place)))
 

@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+
+from elsp_cli.jit.randomness import stream
+from elsp_cli.model.features import Feature
+from elsp_cli.solvers.constrained.annealing import moves
+from elsp_cli.solvers.constrained.annealing.estimate import new_draft
+from elsp_cli.solvers.constrained.annealing.loops import anneal_estimate, force_count, restart
+from elsp_cli.solvers.constrained.annealing.proposals import WHEEL_MOVES
+from elsp_cli.solvers.constrained.annealing.state import add_up_pieces, join_pieces, new_state
+from elsp_cli.solvers.constrained.line import Plant
+from tests.independent import factors
+from tests.real_lines import real_line, setups
+
+INSTANCE = real_line(0, {Feature.CHANGEOVERS}, products=5)
+START = [0, 1, 2, 3, 0, 4, 2]
+
+
+@pytest.fixture
+def state():
+    state = new_state(Plant(INSTANCE).line(0, np.arange(5)), 30, 0.0, stream(0))
+    restart(state, np.array(START), 0.0)
+    return state
+
+
+def lots_of(draft):
+    return draft.sequence[: draft.totals["lots"][0]].tolist()
+
+
+def turns(sequence):
+    return [sequence[turn:] + sequence[:turn] for turn in range(len(sequence))]
+
+
+def check_totals(draft):
+    sequence, totals = lots_of(draft), draft.totals[0]
+    times, costs = setups(INSTANCE, sequence)
+    holding = (factors(INSTANCE)[3] / np.bincount(sequence)).sum()
+    found = totals["setup_time"], totals["setup_cost"], totals["holding"]
+    assert found == pytest.approx((times.sum(), costs.sum(), holding))
+
+
+@pytest.mark.parametrize(
+    ("move", "places", "expected"),
+    [
+        (moves.shift, (1, 3, 5), [0, 3, 0, 1, 2, 4, 2]),
+        (moves.shift, (6, 8, 10), [1, 2, 2, 0, 3, 0, 4]),
+        (moves.swap, (0, 2, 3, 4), [3, 2, 0, 1, 0, 4, 2]),
+        (moves.swap, (1, 2, 2, 4), [0, 2, 3, 1, 0, 4, 2]),
+        (moves.copy, (1, 3, 5), [0, 1, 2, 3, 0, 1, 2, 4, 2]),
+        (moves.drop, (6, 8), [1, 2, 3, 0, 4]),
+    ],
+)
+def test_a_move_makes_the_expected_sequence_and_totals(state, move, places, expected):
+    assert move(state, *places)
+    add_up_pieces(state)
+    join_pieces(state)
+    assert lots_of(state.trial) in turns(expected)
+    check_totals(state.trial)
+
+
+def test_the_only_lot_of_a_product_is_not_dropped(state):
+    assert not moves.drop(state, 0, 2)
+    assert state.present.uses["count"].tolist() == [2, 1, 2, 1, 1]
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_respacing_changes_one_product_alone(state, count):
+    force_count(state, 2, count, stream(count))
+    assert lots_of(state.present).count(2) == count
+    assert [product for product in lots_of(state.present) if product != 2] in turns([0, 1, 3, 0, 4])
+
+
+def test_running_totals_stay_true_through_a_hot_run(state):
+    seen = set()
+    for turn in range(20):
+        anneal_estimate(state, WHEEL_MOVES, 5.0, 1e5, stream(turn), new_draft(5, 30))
+        check_totals(state.present)
+        seen.add(len(lots_of(state.present)))
+    assert len(seen) > 3
