@@ -14,6 +14,6 @@ methods:
   - ga-two-stage
   - ga-one-stage
   - carreno-dobson
-  - {method: ga-dobson, prune: true}
+  - {method: ga-dobson, prune: true, effort: 0.5}
   - {method: ebp-search, effort: 0.02}
   - {method: best, effort: 0.02}

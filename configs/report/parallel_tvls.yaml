@@ -18,6 +18,6 @@ methods:
      label: ga-dobson-no-idle-ceiling}
   # With idle time, which the report's figures rule out.
   - carreno-dobson
-  - {method: ga-dobson, prune: true, effort: 0.5}
+  - {method: ga-dobson, prune: true, effort: 0.25}
   - {method: ebp-search, effort: 0.02}
   - {method: best, effort: 0.02}

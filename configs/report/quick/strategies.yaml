@@ -11,5 +11,5 @@ methods:
   - ebp
   - {method: tvls, idle: false, label: tvls-no-idle}
   - tvls
-  - {method: ebp-search, effort: 0.02}
-  - {method: best, effort: 0.02}
+  - {method: ebp-search, effort: 0.01}
+  - {method: best, effort: 0.01}
