@@ -13,8 +13,8 @@ from pathlib import Path
 from benchmarks.measuring import DOCS
 
 # These come first on the page, and the others follow by name.
-FIRST = "targets", "cost_and_time", "exact", "milp", "timing", "growth"
-PACKAGES = "numba", "numpy", "highspy", "daqp", "quadprog", "piqp"
+FIRST = "targets", "cost_and_time", "real_lines", "exact", "milp", "timing", "growth"
+PACKAGES = "numba", "numpy", "ortools", "highspy", "daqp", "quadprog", "piqp"
 
 
 def section_names() -> list[str]:
