@@ -62,6 +62,13 @@ _FLAGS = (
         help="Keep this order of lots, and only time it. Give it once for each machine.",
     ),
 )
+format_flag = click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "json", "csv"]),
+    default="text",
+    help="A summary (default), the schedule for programs, or the run list.",
+)
 plot_flag = click.option(
     "--plot",
     type=click.Path(dir_okay=False, writable=True, path_type=Path),

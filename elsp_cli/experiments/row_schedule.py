@@ -4,11 +4,10 @@ import logging
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from elsp_cli.bounds.revision import BOUND_REVISION
-from elsp_cli.experiments.design.runs import Run
-from elsp_cli.experiments.design.stored import stored_run
+from elsp_cli.experiments.design.methods import Method
+from elsp_cli.experiments.design.stored import stored_instance, stored_method
 from elsp_cli.experiments.store.backlog import key_parts
 from elsp_cli.experiments.store.entries import ResultEntry, data_digest, read_schedule
 from elsp_cli.experiments.store.folder import MANIFEST, RUNS
@@ -52,34 +51,25 @@ class SweepRow:
             raise InputError(f"{folder / MANIFEST} is damaged: it has no {error}") from error
 
     def _find(self, instance: str, label: str, replication: int | None) -> None:
-        labels = list(StoredRows(self._folder, self._manifest).method_keys)
-        if label not in labels:
-            raise InputError(f"no method is labelled {label!r}; {suggest(label, labels)}")
-        # A built-in method stands in, since the row's own may be a notebook's or uninstalled.
-        config = self._manifest["config"] | {"methods": [{"method": "cc", "label": "cc"}]}
-        stand_in: dict[str, Any] = self._manifest | {"config": config, "method_grids": {}}
-        run = self._run(stand_in, instance, "cc", replication)
-        self.cell, self._data = run.cell, data_digest(run.key)
-        self.instance: Instance = run.cell.instance(run.replication)
-        wanted = run.instance, str(run.replication), label
+        rows = StoredRows(self._folder, self._manifest)
+        if label not in rows.method_keys:
+            raise InputError(f"no method is labelled {label!r}; {suggest(label, rows.method_keys)}")
+        self.cell, number = stored_instance(
+            self._manifest, self._folder, instance, replication, self._base
+        )
+        name, self._data, _ = self.cell.identify(number)
+        self.instance: Instance = self.cell.instance(number)
+        wanted = name, str(number), label
         for row in text_rows(self._folder / RUNS):
             if (row["instance"], row["replication"], row["method"]) == wanted:
                 with unreadable_as_input_error(self._folder / RUNS):
-                    self.entry: ResultEntry = StoredRows(self._folder, self._manifest).entry(row)
+                    self.entry: ResultEntry = rows.entry(row)
                     self._seed, self._proven_bound = int(row["seed"]), figure(row, "proven_bound")
                 return
         raise InputError(
-            f"{self._folder / RUNS} has no row yet for {label} on {run.instance}, replication "
-            f"{run.replication}; `elsp run` carries on"
+            f"{self._folder / RUNS} has no row yet for {label} on {name}, replication {number}; "
+            "`elsp run` carries on"
         )
-
-    def _run(self, manifest: Any, instance: str, label: str, replication: int | None) -> Run:
-        try:
-            return stored_run(manifest, self._folder, instance, label, replication, self._base)
-        except InputError as error:
-            if not str(error).startswith("the config: instances: "):
-                raise
-            raise InputError(f"{error}. If the config has moved, name it with --config") from error
 
     def schedule(self) -> Shown:
         """Only for a row whose status is ok."""
@@ -89,10 +79,9 @@ class SweepRow:
             if self._has_rows_cost(result):
                 return Shown(self._with_rows_figures(result))
         entry = self.entry
-        run = self._run_with_method()
+        method = self._method()
         if entry.outcome.seconds > 1:
             log.info("Solving again, which took %.0f s in the sweep.", entry.outcome.seconds)
-        method = run.method
         result = solve(
             self.instance, method.name, options=method.options, seed=self._seed, tighten_bound=False
         )
@@ -102,10 +91,10 @@ class SweepRow:
         return Shown(
             result,
             f"solving again {found}, where the row has {entry.outcome.cost:.10g}. "
-            f"The schedule differs because {' and '.join(self._causes(run))}",
+            f"The schedule differs because {' and '.join(self._causes(method))}",
         )
 
-    def _run_with_method(self) -> Run:
+    def _method(self) -> Method:
         entry, name = self.entry, key_parts(self.entry.key)["method"]
         origin = self._manifest.get("plugins", {}).get(name)
         if origin and "version" not in origin:
@@ -114,7 +103,7 @@ class SweepRow:
                 f"cannot show this row's schedule: {cause}, and {name!r} was given to run_config "
                 "as an object, so it cannot be solved again here"
             )
-        return self._run(self._manifest, entry.instance, entry.method, entry.replication)
+        return stored_method(self._manifest, entry.method)
 
     @property
     def _has_same_data(self) -> bool:
@@ -139,12 +128,13 @@ class SweepRow:
             result = replace(result, lower_bound=self._proven_bound)
         return replace(result, seconds=outcome.seconds)
 
-    def _causes(self, run: Run) -> list[str]:
-        then, now = key_parts(self.entry.key), key_parts(run.key)
+    def _causes(self, method: Method) -> list[str]:
+        then = key_parts(self.entry.key)
+        now = key_parts(f"{self._data} {self._seed} {method.key_ending()}")
         if "plugins" not in self._manifest:  # the first release did not know a plug-in's source
             now["plug-in's source or version"] = ""
         causes = [f"the {part} changed since the sweep" for part in then if then[part] != now[part]]
-        if run.method.values.get("time_limit"):
+        if method.values.get("time_limit"):
             causes.append("the method has a time_limit, which makes it depend on the clock")
         if causes:
             return causes

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from elsp_cli.cli.searching import plot_flag
+from elsp_cli.cli.searching import format_flag, plot_flag
 
 log = logging.getLogger(__name__)
 
@@ -17,13 +17,7 @@ log = logging.getLogger(__name__)
 @click.option(
     "--replication", type=int, metavar="N", help="Default: the one in the instance's name, or 1."
 )
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(["text", "json", "csv"]),
-    default="text",
-    help="A summary (default), the schedule for programs, or the run list.",
-)
+@format_flag
 @plot_flag
 @click.option(
     "--config",

@@ -14,6 +14,7 @@ from elsp_cli.cli.searching import (
     Search,
     check_supported,
     exit_without_schedule,
+    format_flag,
     plot_flag,
     search_flags,
 )
@@ -28,13 +29,7 @@ log = logging.getLogger(__name__)
 @click.command(short_help="Find a schedule for the products in one file.")
 @click.argument("file", type=click.Path(path_type=Path))
 @search_flags
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(["text", "json", "csv"]),
-    default="text",
-    help="A summary (default), the schedule for programs, or the run list.",
-)
+@format_flag
 @plot_flag
 @quiet_flag
 @reading_flags

@@ -43,6 +43,31 @@ def file_cells(config: Config, base: Path) -> list[Cell]:
         raise InputError(f"more than the limit of {MAX_FILES:,} files")
     if (count := sum(least_variants(entry, config) for entry, *_ in files)) > MAX_CELLS:
         raise InputError(f"there are {count:,} cells or more; the limit is {MAX_CELLS:,}")
+    return _cells(files, config, base)
+
+
+def file_cell(name: str, config: Config, base: Path) -> Cell:
+    """Reads only the files that may give a cell of this name."""
+
+    def may_give(entry: FileEntry, path: str) -> bool:
+        return (entry.name or Path(path).stem) in name
+
+    files = [
+        (entry, path, settings)
+        for entry in config.instances
+        if may_give(entry, entry.path) or glob.has_magic(entry.path)
+        for path, settings in _files(entry, config, base)
+        if may_give(entry, path)
+    ]
+    for cell in _cells(files, config, base):
+        if cell.name == name:
+            return cell
+    raise InputError(f"no file gives the instance {name!r}, looking from {base.resolve()}")
+
+
+def _cells(
+    files: list[tuple[FileEntry, str, dict[str, Any]]], config: Config, base: Path
+) -> list[Cell]:
     found = (
         _Found(path, entry, file.instance, file.in_days, varied, instance_digest(file.instance))
         for entry, path, settings in files
@@ -125,4 +150,4 @@ def _matches(pattern: str, base: Path) -> list[str]:
         return matches
     if os.path.isdir(base / pattern):  # noqa: PTH112
         raise InputError(f"{pattern!r} is a folder; write {pattern.rstrip('/') + '/*.csv'!r}")
-    raise InputError(f"no file matches {pattern!r}, looking from {base.absolute()}")
+    raise InputError(f"no file matches {pattern!r}, looking from {base.resolve()}")

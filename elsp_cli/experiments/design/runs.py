@@ -13,7 +13,7 @@ from elsp_cli.experiments.design.cells import Cell, generated_cell_count, genera
 from elsp_cli.experiments.design.file_cells import file_cells, least_file_cells
 from elsp_cli.experiments.design.methods import Method, chosen_labels, methods_of
 from elsp_cli.experiments.design.resolved import resolved_config
-from elsp_cli.model.errors import InputError, suggest
+from elsp_cli.model.errors import InputError
 from elsp_cli.solvers.interface import Solver
 
 MAX_RUNS = 1_000_000
@@ -74,7 +74,7 @@ class Design:
         return resolved_config(self.config)
 
     def manifest_entries(self, folder: Path) -> dict[str, Any]:
-        """What `stored_run` and a report need to find in the manifest in `folder`."""
+        """What `elsp show` and a report need to find in the manifest in `folder`."""
         files = [cell for cell in self.cells if cell.is_file]
         return {
             "config_file": self.path.name if self.path else None,
@@ -93,31 +93,6 @@ class Design:
             },
         }
 
-    def find_run(self, instance: str, label: str, replication: int | None = None) -> Run:
-        """Raises InputError with the nearest match. A file's replication is 1 unless given."""
-        methods = {method.label: method for method in self.methods}
-        if label not in methods:
-            raise InputError(f"no method is labelled {label!r}; {suggest(label, methods)}")
-        cell, number = self._find_instance(instance, replication)
-        name, data, seed = cell.identify(number)
-        method = methods[label]
-        return Run(cell, number, name, method, seed, f"{data} {seed} {method.key_ending()}")
-
-    def _find_instance(self, name: str, replication: int | None) -> tuple[Cell, int]:
-        cells = {cell.name: cell for cell in self.cells}
-        stem, _, ending = name.rpartition("_r")
-        if name not in cells and stem in cells and not cells[stem].is_file and ending.isdecimal():
-            if replication not in (None, int(ending)):
-                raise InputError(f"{name!r} is replication {ending}, not {replication}")
-            name, replication = stem, int(ending)
-        if name not in cells:
-            names = (cell.identify(1)[0] for cell in self.cells)
-            raise InputError(f"there is no instance {name!r}; {suggest(name, names)}")
-        number, most = 1 if replication is None else replication, self.config.replications
-        if not 1 <= number <= most:
-            raise InputError(f"{name!r} has no replication {number}; choose from 1 to {most}")
-        return cells[name], number
-
 
 def read_design(
     source: ConfigSource,
@@ -125,17 +100,16 @@ def read_design(
     overrides: Sequence[str] = (),
     labels: Sequence[str] = (),
     solvers: Sequence[Solver] = (),
-    base: Path | None = None,
 ) -> Design:
     """Reads a config and its instance files. Any fault in them raises InputError here.
 
     `overrides` are as for `--set`, and `labels` as for `--method`. `solvers` are methods that no
     package provides; one that `methods` does not name is added to it. A dict's files are relative
-    to `base`, by default the working folder.
+    to the working folder.
     """
     config, unpackaged = read_config(source, overrides, solvers)
     path = None if isinstance(source, Mapping) else Path(source)
-    base = path.parent if path else base or Path()
+    base = path.parent if path else Path()
     try:
         _check_size(generated_cell_count(config) + least_file_cells(config), config)
         files = _in_section("instances", file_cells, config, base)

@@ -1,60 +1,72 @@
-"""From a results folder's manifest back to the run behind a row."""
+"""From a results folder's manifest back to a row's instance and method, as they are today.
+
+Only what the row needs is loaded, so a sweep's other files and plug-ins may be gone.
+"""
 
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from elsp_cli.experiments.config.file_keys import FileSettings
-from elsp_cli.experiments.design.runs import Design, Run, read_design
+from elsp_cli.experiments.config.keys import Config
+from elsp_cli.experiments.config.reading import read_config
+from elsp_cli.experiments.design.cells import Cell, generated_cells
+from elsp_cli.experiments.design.file_cells import file_cell
+from elsp_cli.experiments.design.methods import Method, methods_of
 from elsp_cli.model.errors import InputError, suggest
 
 
-def stored_run(
+def stored_instance(
     manifest: Mapping[str, Any],
     folder: Path,
-    instance: str,
-    label: str,
+    name: str,
     replication: int | None = None,
     base: Path | None = None,
-) -> Run:
-    """The run as today's code and files give it; `run.cell.instance(run.replication)` is its data.
+) -> tuple[Cell, int]:
+    """The cell and the replication, which is 1 unless it is given or in the name.
 
-    Its key differs from the stored one if the data or the method has changed since. `base` is the
-    config's folder, where the manifest does not say or the config has moved.
+    `base` is the config's folder, where the manifest does not say or the config has moved.
     """
-    design = stored_design(manifest, folder, label=label, instance=instance, base=base)
-    return design.find_run(instance, label, replication)
+    config, files = _config(manifest), manifest["instance_digests"]
+    cells = {cell.name: cell for cell in generated_cells(config)}
+    stem, _, ending = name.rpartition("_r")
+    if name in files:
+        try:
+            cells[name] = file_cell(name, config, base or _config_folder(manifest, folder))
+        except InputError as error:
+            raise InputError(f"{error}. If the config has moved, name it with --config") from error
+    elif stem in cells and ending.isdecimal():
+        if replication not in (None, int(ending)):
+            raise InputError(f"{name!r} is replication {ending}, not {replication}")
+        name, replication = stem, int(ending)
+    if name not in cells:
+        names = [*files, *(cell.identify(1)[0] for cell in cells.values())]
+        raise InputError(f"there is no instance {name!r}; {suggest(name, names)}")
+    number, most = 1 if replication is None else replication, config.replications
+    if not 1 <= number <= most:
+        raise InputError(f"{name!r} has no replication {number}; choose from 1 to {most}")
+    return cells[name], number
 
 
-def stored_design(
-    manifest: Mapping[str, Any],
-    folder: Path,
-    *,
-    label: str | None = None,
-    instance: str | None = None,
-    base: Path | None = None,
-) -> Design:
-    """Given a `label` or `instance`, it loads no other plug-in, and files only if needed."""
-    config = dict(manifest["config"])
-    if label is not None:
-        config["methods"] = _entries_with(label, manifest)
-    files = manifest.get("instance_digests", {})
-    if instance is not None and instance not in files and "products" in config:
-        if any(instance.startswith(f"{case}_n") for case in config["cases"]):
-            for key in "instances", *FileSettings.model_fields:
-                config.pop(key, None)
-    elif instance is not None and instance not in files:
-        raise InputError(f"there is no instance {instance!r}; {suggest(instance, files)}")
-    return read_design(config, base=base or _config_folder(manifest, folder))
+def stored_generated_cells(manifest: Mapping[str, Any]) -> list[Cell]:
+    return generated_cells(_config(manifest))
 
 
-def _entries_with(label: str, manifest: Mapping[str, Any]) -> list[dict[str, Any]]:
-    grids, entries = manifest.get("method_grids", {}), manifest["config"]["methods"]
+def stored_method(manifest: Mapping[str, Any], label: str) -> Method:
+    """`label` must be one of the sweep's."""
+    grids = manifest.get("method_grids", {})
     title = grids[label]["title"] if label in grids else label
-    if found := [entry for entry in entries if entry["label"] == title]:
-        return found
-    labels = [*grids, *(entry["label"] for entry in entries)]
-    raise InputError(f"no method is labelled {label!r}; {suggest(label, labels)}")
+    entries = [entry for entry in manifest["config"]["methods"] if entry["label"] == title]
+    config, _ = read_config(manifest["config"] | {"methods": entries})
+    methods = {method.label: method for method in methods_of(config.methods, ())}
+    if label not in methods:
+        raise InputError(f"the method's options have changed, and no longer give {label!r}")
+    return methods[label]
+
+
+def _config(manifest: Mapping[str, Any]) -> Config:
+    """With a built-in method in place of its own, which may be a notebook's or uninstalled."""
+    config, _ = read_config(manifest["config"] | {"methods": ["cc"]})
+    return config
 
 
 def _config_folder(manifest: Mapping[str, Any], folder: Path) -> Path:

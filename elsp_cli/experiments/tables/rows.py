@@ -6,10 +6,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from elsp_cli.experiments.config.keys import FileSettings
 from elsp_cli.experiments.design import generator
 from elsp_cli.experiments.design.methods import Method
-from elsp_cli.experiments.design.runs import read_design
+from elsp_cli.experiments.design.stored import stored_generated_cells
 from elsp_cli.experiments.store.entries import ResultEntry
 from elsp_cli.experiments.store.folder import EMI, RUNS
 from elsp_cli.experiments.store.outcome import Outcome
@@ -76,9 +75,7 @@ class StoredRows:
     @cached_property
     def _recipes(self) -> dict[str, str]:
         """The digest of each generated cell."""
-        config, about_files = self._manifest["config"], {"instances", *FileSettings.model_fields}
-        generated = {key: value for key, value in config.items() if key not in about_files}
-        cells = read_design(generated | {"methods": ["cc"]}).cells
+        cells = stored_generated_cells(self._manifest)
         revision = self._manifest.get("generator_revision", 1)
         # Another generator drew other data, for which no digest of today's may stand.
         mark = "" if revision == generator.REVISION else f"/{revision}"
