@@ -14,7 +14,7 @@ import pytest
 from tests.cli.invoking import PROCESS, elsp, environment
 from tests.instances import ROOT
 
-PAGES = ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))
+PAGES = ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))
 
 
 def blocks(page, language):
