@@ -124,3 +124,8 @@ def test_changeovers_are_priced_and_enforced():
     for time, fault in (np.inf, "forbidden"), (0.5, "too little time"):
         with pytest.raises(InvalidSchedule, match=fault):
             replayed(40, lots, pair.replace(changeover_time=[[0, time], [0, 0]]))
+
+
+def test_a_shortage_begins_with_the_first_shift_but_too_much_stock_with_the_plan():
+    assert breaches(0)[0][:2] == ("shortage", at(4, 8))
+    assert breaches(50, instance=JAM.replace(max_stock=45))[0][:2] == ("max_stock", at(4, 0))

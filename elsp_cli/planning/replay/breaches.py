@@ -78,7 +78,10 @@ class ProductCheck:
                 is_shortage_too = kind == "safety_stock" and size > safety + allowed
                 if size > allowed + _SHARE_ALLOWED * limit and not is_shortage_too:
                     ends = None if end is None else self._moment(end)
-                    yield Breach(kind, self._name, self._moment(start), size, ends)
+                    # An empty shelf is no shortage until the first shift draws on it.
+                    is_as_opened = start == 0 and kind != "shortage"
+                    begins = self.working.origin if is_as_opened else self._moment(start)
+                    yield Breach(kind, self._name, begins, size, ends)
 
     def _shelf_life(self) -> Iterator[Breach]:
         """The unit of each lot that waits longest. Opening stock counts as made at the start."""
@@ -129,6 +132,4 @@ class ProductCheck:
         )
 
     def _moment(self, worked: float) -> datetime:
-        return self.working.moment(
-            float(self.working.elapsed_at(np.array(worked))) if worked else 0
-        )
+        return self.working.moment(float(self.working.elapsed_at(np.array(worked))))
