@@ -40,8 +40,11 @@ def unit_of(column: Column) -> Unit:
             other = "; or give a unit_cost column and ", Setting("holding_rate")
         if column.field == "setup_cost" and "per hour" in str(error):
             other = "; or give ", Setting("setup_cost_per_hour")
+        # Restated alone, "per 4 weeks" would be read as "per week".
+        is_scaled = "may scale" in str(error) or "where a unit of time" in str(error)
+        remedy = "convert its numbers first, and then" if is_scaled else "convert it, or"
         raise ReadingError(
-            f"column {column.header!r} {error}; convert it, or state its true unit as in ",
+            f"column {column.header!r} {error}; {remedy} state its true unit as in ",
             column.restated(example),
             *other,
             *or_ignore(column.field),

@@ -52,7 +52,7 @@ _NO_MEASURE = {
 _SCALE = re.compile(
     r"(?!20[1-9]\d$)\d+|k|keur|kusd|mio|mn|pence|¢|‰|(hundred|thousand|million|lakh|dozen|cent)s?"
 )
-_UNCONVERTIBLE = re.compile(r"(shift|fortnight|season|cycle|run|batch|lot)(e?s)?|[bcpu]pm")
+_UNCONVERTIBLE = re.compile(r"(shift|fortnight|season|cycle|run|batch|lot)(e?s)?|[cp]pm")
 _MULTIPLE = re.compile(r"semi|half|bi|bi(weekly|monthly|annual)|semiannual|fortnightly")
 _DURATION_WORDS = listed("lists", "durations")
 _RUN_WORDS = listed("lists", "run_lengths")

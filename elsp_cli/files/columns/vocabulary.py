@@ -25,6 +25,7 @@ _SHORTHANDS = [
         (r"\b[dl]['’](?=\w)", " "),
         (r"\bp\.\s?a\b|/\s*a\b", " per year "),
         (r"\b[bpu]ph\b", " per hour "),
+        (r"\b[bu]pm\b", " per minute "),
         (r"((?<![\d.,])1\s*)?/|\ban? (?=hour|day|week|month|year)", " per "),
         (r",\s*(?=per )", CLOSE + OPEN),
         (r"[\[【]", OPEN),

@@ -87,7 +87,7 @@ def test_limits_are_known_too(read, header, field, value):
     "header", ["Halbjahresbedarf", "Demanda quincenal", "月需求量(万件)", "Bedarf pro Schicht"]
 )
 def test_a_period_or_scale_that_cannot_be_converted_is_refused(read, header):
-    with pytest.raises(InputError, match="state its true unit"):
+    with pytest.raises(InputError, match="convert its numbers first, and then state"):
         read(
             in_units(HEADERS[0].replace("Monatsbedarf", header)),
             columns={"demand_rate": header},

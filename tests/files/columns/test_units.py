@@ -25,6 +25,7 @@ def one_product(field, header, cell="6"):
         ("production_rate", "Run rate (units/hr)", 48),
         ("production_rate", "Units per hour", 48),
         ("production_rate", "Production rate (uph)", 48),
+        ("production_rate", "Line speed (bpm)", 6 * 480),
         ("production_rate", "Line speed [1/min]", 6 * 480),
         ("setup_time", "Set-up time (minutes)", 6 / 480),
         ("setup_time", "C/O time [h]", 6 / 8),

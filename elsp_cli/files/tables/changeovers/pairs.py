@@ -29,7 +29,8 @@ _SHORT_ENDS = {"von": "from", "de": "from", "nach": "to", "a": "to", "à": "to"}
 
 def read_pairs(sheet: Sheet, request: Request, names: Names, account: Account) -> list[Found]:
     """Nothing, if the sheet holds no such list."""
-    top = next((n for n, row in enumerate(sheet.rows[:HEADER_SEARCH_ROWS]) if _has_ends(row)), None)
+    first_rows = enumerate(sheet.rows[:HEADER_SEARCH_ROWS])
+    top = next((number for number, row in first_rows if _is_header(row, names)), None)
     if top is None:
         return []
     labels = list(map(cell_text, sheet.rows[top]))
@@ -100,8 +101,12 @@ def _field(label: Cell) -> str | None:
     return _SHORT_ENDS.get(cell_text(label).casefold()) or usual_field(label)
 
 
-def _has_ends(row: Sequence[Cell]) -> bool:
-    return {"from", "to"} <= {_field(cell) for cell in row[:30] if isinstance(cell, str)}
+def _is_header(row: Sequence[Cell], names: Names) -> bool:
+    """In "From, A, B", A is a matrix's first product, and not the Spanish for "to"."""
+    labels = [cell for cell in row[:30] if isinstance(cell, str) and cell]
+    if sum(map(names.knows, labels)) > 1:
+        labels = [label for label in labels if label.casefold() not in _SHORT_ENDS]
+    return {"from", "to"} <= set(map(_field, labels))
 
 
 def _is_named(row: Sequence[Cell], names: Names) -> bool:

@@ -9,6 +9,8 @@ from elsp_cli.model.errors import InputError
 
 _CHANGEOVER_WORDS = listed("lists", "changeover_words")
 _MACHINE_WORDS = listed("lists", "machine_words")
+_NUMBERED_MACHINE = re.compile(rf" (?:{'|'.join(_MACHINE_WORDS)}|l(?= \d)) (\d+|\w\w?)(?= )")
+_LINE_PREFIX = re.compile(r"^(?:line|l) ")
 _COST_WORDS = frozenset({"cost", "price"})
 _TIME_WORDS = frozenset({"time", "duration"})
 _SCALES = {"k", "keur", "kusd", "thousand", "thousands", "000", "shift", "shifts", "%"}
@@ -71,18 +73,16 @@ def machines_in(texts: Sequence[str], machines: Sequence[str]) -> list[int]:
     """The machines that the nearest text names; none where the table serves them all."""
     for text in texts if len(machines) > 1 else ():
         spaced = f" {' '.join(words_of(text[:200]))} "
-        named = []
-        for number, machine in enumerate(machines):
-            name = " ".join(words_of(machine))
-            # A machine called 1 or A is meant only after a word such as "line".
-            forms = (
-                [name] if len(name) > 2 else [f"{word} {name}" for word in (*_MACHINE_WORDS, "l")]
-            )
-            if any(f" {form} " in spaced for form in forms):
-                named.append(number)
+        names = [" ".join(words_of(machine)) for machine in machines]
+        # A machine called 1 or A is meant only after a word such as "line".
+        named = [n for n, name in enumerate(names) if len(name) > 2 and f" {name} " in spaced]
+        numbers = _NUMBERED_MACHINE.findall(spaced)
+        named = named or [
+            n for n, name in enumerate(names) if _LINE_PREFIX.sub("", name) in numbers
+        ]
         if named:
             return named
-        if re.search(rf" ({'|'.join(_MACHINE_WORDS)}) (\d+|[a-z]) ", spaced):
+        if any(number.isdigit() or len(number) == 1 for number in numbers):
             raise InputError(
                 f"{text!r} names none of the machines, {', '.join(map(repr, machines))}"
             )

@@ -8,6 +8,7 @@ from elsp_cli.files.columns.cells import cell_text
 from elsp_cli.files.columns.headers import HEADER_SEARCH_ROWS, Headers
 from elsp_cli.files.columns.remedies import ReadingError, Setting, located, or_ignore, quoted
 from elsp_cli.files.columns.usual_headers import usual_field
+from elsp_cli.files.columns.vocabulary import listed, mentions
 from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.tables.account import Account
 from elsp_cli.files.tables.finding.body import read_table
@@ -18,6 +19,7 @@ from elsp_cli.files.tables.table import Table
 from elsp_cli.model.errors import InputError
 
 _RATES = {"product", "demand_rate", "production_rate"}
+_MACHINE_WORDS = listed("lists", "machine_words")
 
 
 class Gathering:
@@ -69,20 +71,31 @@ class Gathering:
         if not main.fields & _RATES:  # the table may be on a sheet that could not be read
             main = next((layout for layout in layouts if layout.sheet.fault), main)
         rivals = [
-            layout.sheet.name
+            layout
             for layout in layouts
             if layout is not main
             and layout.fields & _RATES == main.fields & _RATES >= _RATES - {"production_rate"}
         ]
-        if rivals and "production_rate" not in main.fields and not _is_named_for_demand(main):
-            raise ReadingError(
-                f"demand is on the sheets {quoted([main.sheet.name, *rivals])}; choose with ",
+        if rivals:
+            self._report_rivals(main, rivals)
+        return main
+
+    def _report_rivals(self, main: Layout, rivals: Sequence[Layout]) -> None:
+        """Sheets of the same products are scenarios; any others are a further part of the plant."""
+        names = [rival.sheet.name for rival in rivals]
+        if "production_rate" not in main.fields and not _is_named_for_demand(main):
+            choice = f"demand is on the sheets {quoted([main.sheet.name, *names])}; choose with "
+            raise ReadingError(choice, Setting("sheet"))
+        choice = f"read sheet {main.sheet.name!r}, not {quoted(names)}"
+        own = _products_in(main)
+        if any(_products_in(r) - own or mentions(r.sheet.name, _MACHINE_WORDS) for r in rivals):
+            self._account.warn(
+                f"{choice}, whose products or lines are NOT IN THE SCHEDULE. Put all on one sheet, "
+                "with a column that names each row's line, or take one at a time with ",
                 Setting("sheet"),
             )
-        if rivals:
-            choice = f"read sheet {main.sheet.name!r}, not {quoted(rivals)}; choose another with "
-            self._account.notice(choice, Setting("sheet"))
-        return main
+        else:
+            self._account.notice(f"{choice}; choose another with ", Setting("sheet"))
 
     def _main_table(self) -> Table:
         sheet = self.main.sheet
@@ -139,6 +152,8 @@ class Gathering:
             if offered & {*fields.CONSTRAINTS}:
                 self._account.warn("not joined: ", *error.parts, origin=error.origin)
                 self.unread.remove(layout)
+            elif offered & {*fields.FOR_DATED_PLANS}:
+                self._account.notice("not joined: ", *error.parts, origin=error.origin)
             return
         self.unread.remove(layout)
         if {"unit_cost", "holding_cost"} <= {*table.fields}:
@@ -166,6 +181,12 @@ class Gathering:
                     f": there is no header {wanted!r}; it has {_seen_in(self.main)}",
                     origin=self.main.sheet.origin,
                 )
+
+
+def _products_in(layout: Layout) -> set[str]:
+    columns = [column.index for column in layout.columns if column.field == "product"][:1]
+    rows = range(layout.header.stop, len(layout.sheet.rows))
+    return {cell_text(layout.sheet.cell(row, column)) for row in rows for column in columns} - {""}
 
 
 def _is_named_for_demand(layout: Layout) -> bool:

@@ -21,6 +21,8 @@ _CONSTRAINTS = listed("lists", "constraints")
 _MACHINE_WORDS = listed("lists", "machine_words")
 _CHANGEOVERS = listed("lists", "changeover_words")
 _NOTHING = BLANKS | listed("lists", "no_limit")
+_EQUIPMENT = listed("lists", "equipment")
+_CALENDAR = frozenset({"hours", "working days", "days per week", "shift", "calendar"})
 _RULES = listed("lists", "rules")
 _NOT_RESPECTED = "looks like a constraint, but is not modelled: the schedule may break it"
 _SCALES = listed("lists", "scales")
@@ -70,10 +72,12 @@ def check_columns(table: Table, headers: Headers, account: Account) -> None:
 
 
 def _is_about_machines(entries: Entries) -> bool:
-    """Crosses under L1 and L2, or Line 1 and Line 2 under a header that is not known."""
+    """Crosses under L1 and L2, several ovens or sites, or Line 1 and Line 2 under any header."""
     texts = set(entries.texts()) - BLANKS
     if _MACHINE_NAME.fullmatch(entries.column.header):
         return len(texts) <= 2
+    if is_one_of(entries.column.header, _EQUIPMENT):
+        return len(texts) > 1
     return 1 < len(texts) < 20 and all(map(_MACHINE_NAME.fullmatch, texts))
 
 
@@ -125,10 +129,12 @@ def check_sheets(
         if is_warned_of or (headers.ignores("changeovers") and mentions(sheet.name, _CHANGEOVERS)):
             continue
         is_keyed = bool(layout.fields & {"product", "machine", "family"})
-        is_other_plant = layout.fields >= {"demand_rate", "production_rate"}
-        labels = layout.labels if is_keyed and not is_other_plant else []
-        kept = [label for label in labels if label and not _is_left_out(label, headers)]
-        if kept[1:] or not labels:
+        if is_keyed and layout.fields >= {"demand_rate", "production_rate"}:
+            continue  # another table of products: reported when one of them was chosen
+        kept = [label for label in layout.labels if label and not _is_left_out(label, headers)]
+        if not is_keyed:
+            _check_sheet(sheet, _unknown_settings(sheet), account)
+        elif kept[1:]:
             _check_sheet(sheet, kept, account)
         if not is_keyed or len(layout.fields) == 1:
             _check_settings(sheet, range(len(sheet.rows)), known, headers, account)
@@ -142,7 +148,7 @@ def _is_left_out(header: str, headers: Headers) -> bool:
 
 
 def _check_sheet(sheet: Sheet, labels: Sequence[str], account: Account) -> None:
-    """For a sheet that is not read. `labels` is its header, if it is about products or machines."""
+    """For a sheet that is not read. `labels` are its headers, or the names of its settings."""
     why = "it is hidden" if sheet.hidden else sheet.fault
     has_cells = bool(why) or any(any(cell != "" for cell in row) for row in sheet.rows)
     suspects = [
@@ -179,6 +185,12 @@ def _check_settings(
                 *_silenced_by(field),
                 origin=sheet.origin,
             )
+
+
+def _unknown_settings(sheet: Sheet) -> list[str]:
+    """Their labels. Those of the calendar are left out, as the user is asked for it."""
+    labels = (label for _, label, _ in _settings(sheet, range(len(sheet.rows))))
+    return [label for label in labels if not (usual_field(label) or mentions(label, _CALENDAR))]
 
 
 def _settings(sheet: Sheet, rows: range) -> Iterator[tuple[int, str, Cell]]:

@@ -176,3 +176,21 @@ def test_a_bad_cell_is_refused_with_its_place(with_sheets, row, column, cell, me
 def test_half_a_matrix_gets_a_warning(with_sheets):
     rows = [["", *NAMES], ["lid", "", 20, 45], ["tray", "", "", 25], ["tub"]]
     assert "not mirrored" in with_sheets({"Setup (min)": rows}).warnings[0]
+
+
+@pytest.mark.parametrize("corner", ["From", "From/To", "De"])
+def test_a_product_called_a_does_not_make_the_matrix_a_spanish_list(with_sheets, corner):
+    names = ["A", "B", "C"]
+    sheets = {"Changeover (min)": matrix(corner, names=names)}
+    assert (minutes(with_sheets(sheets, planner({"SKU": names}))) == MINUTES).all()
+
+
+@pytest.mark.parametrize("lines", ["L1/L2", "Line 1/Line 2", "1/2"])
+@pytest.mark.parametrize("spelling", ["L", "Line "])
+def test_a_title_finds_its_line_however_either_is_spelt(with_sheets, lines, spelling):
+    products = planner({"Line": [lines] * 3})
+    instance = with_sheets({f"Changeovers {spelling}2 (min)": matrix()}, products)
+    assert (minutes(instance, 1) == MINUTES).all()
+    assert (minutes(instance, 0) == MINUTES.diagonal()).all()
+    with pytest.raises(InputError, match="names none of the machines"):
+        with_sheets({f"Changeovers {spelling}3 (min)": matrix()}, products)

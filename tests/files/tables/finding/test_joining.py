@@ -124,3 +124,28 @@ def test_a_sheet_of_lines_may_name_them_more_fully(read):
     lines = [["Line", "Shifts per day", "Hours per shift"], ["Line 1", 3, 8], ["Line 2", 1, 6]]
     instance = read(as_workbook({"P": planner({"Line": [1, 1, 2]}), "Capacity": lines}))
     assert instance.production_rate[instance.allowed] == pytest.approx([4800, 5760, 1080])
+
+
+@pytest.mark.parametrize(
+    ("second", "products"), [("Line 2", PLANNER["SKU"]), ("South", ["lid", "cup", "jar"])]
+)
+def test_a_sheet_for_another_line_gets_a_warning_unless_one_is_chosen(read, second, products):
+    book = as_workbook({"First": planner(), second: planner({"SKU": products})})
+    (warning,) = read(book, **CALENDAR).warnings
+    assert f"not '{second}', whose products or lines are NOT IN THE SCHEDULE" in warning
+    assert read(book, sheet="First", **CALENDAR).warnings == ()
+
+
+def test_a_limit_among_the_settings_gets_a_warning_but_the_calendar_does_not(read):
+    settings = [["Parameter", "Value"], ["Working days per year", 260], ["Operators", 2]]
+    book = as_workbook({"Products": planner(), "Settings": settings})
+    (warning,) = read(book, **CALENDAR).warnings
+    assert "this sheet, with 'Operators', looks like a constraint" in warning
+    assert read(book, ignore="Settings", **CALENDAR).warnings == ()
+
+
+def test_stock_that_cannot_be_joined_is_not_dropped_in_silence(read_file, caplog):
+    stock = [["SKU", "Location", "On hand"], ["lid", "A1", 100], ["lid", "A2", 50]]
+    book = as_workbook({"Products": planner(), "Warehouse": stock})
+    assert read_file(book, **CALENDAR).on_hand is None
+    assert "not joined: row 3: 'lid' is repeated" in caplog.text
