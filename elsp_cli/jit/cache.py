@@ -1,7 +1,8 @@
 """Machine code on disk: one checksummed file for each kernel and signature.
 
 numba's own cache keeps an index that a torn write breaks for good, and a full disk stops the solve.
-Here a failed load is a miss, and a failed save costs only the next run's time.
+Here a failed load is a miss, and a failed save costs only the next run's time. That
+also holds if a later numba changes the internals used here, which is why they are imported late.
 """
 
 import atexit
@@ -20,8 +21,6 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core import compiler, serialize
-from numba.core.runtime import rtsys
 
 from elsp_cli.jit.fingerprint import fingerprint
 from elsp_cli.support.replacing import replacing
@@ -41,26 +40,34 @@ class KernelCache:
         return str(cache_root())
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
-        # Loading needs only the allocator. numba's own cache imports the whole compiler here.
-        rtsys.initialize(target_context)
         try:
+            from numba.core.compiler import CompileResult
+            from numba.core.runtime import rtsys
+
+            # Loading needs only the allocator. numba's own cache imports the whole compiler here.
+            rtsys.initialize(target_context)
             stored = self._path(signature, target_context.codegen()).read_bytes()
             checksum, payload = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
             if hashlib.sha256(payload).digest() != checksum:
                 return None
-            return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
+            return CompileResult._rebuild(target_context, *pickle.loads(payload))
         except Exception:
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        if compiled.library.has_dynamic_globals:  # it holds addresses of this process
-            return
-        payload = serialize.dumps(compiled._reduce())
         try:
+            from numba.core import serialize
+
+            if compiled.library.has_dynamic_globals:  # it holds addresses of this process
+                return
+            payload = serialize.dumps(compiled._reduce())
             with replacing(self._path(signature, compiled.codegen), sync=False) as file:
                 file.write(hashlib.sha256(payload).digest() + payload)
         except OSError as error:
-            _warn_once(error.strerror)
+            _warn_once(error.strerror, "ELSP_CACHE_DIR chooses another folder")
+        except Exception as error:
+            cause = f"{type(error).__name__} from numba {numba.__version__}"
+            _warn_once(cause, "Upgrade elsp, or install an earlier numba")
 
     def flush(self) -> None:
         """Nothing goes stale: a changed kernel has another file."""
@@ -74,12 +81,12 @@ class KernelCache:
 
 
 @functools.cache
-def _warn_once(cause: str) -> None:
+def _warn_once(cause: str, advice: str) -> None:
     log.warning(
-        "Compiled code cannot be kept in %s (%s), so the next run will compile it again. "
-        "ELSP_CACHE_DIR chooses another folder.",
+        "Compiled code cannot be kept in %s (%s), so the next run will compile it again. %s.",
         cache_root(),
         cause,
+        advice,
     )
 
 

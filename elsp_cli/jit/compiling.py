@@ -11,7 +11,6 @@ from numba.core import event
 from numba.core.registry import CPUDispatcher
 
 from elsp_cli.jit.cache import KernelCache
-from elsp_cli.jit.callees import callee_type
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -19,10 +18,29 @@ log = logging.getLogger(__name__)
 
 
 class Kernel(CPUDispatcher):
-    """A compiled function that costs less to compile when another kernel calls it."""
+    """A compiled function that costs less to compile when another kernel calls it.
+
+    The saving relies on numba's internals. If they fail, kernels call each other in numba's way.
+    """
+
+    plain_calls = False
+
+    def compile(self, signature: Any) -> Any:
+        if not Kernel.plain_calls:
+            try:
+                return super().compile(signature)
+            except Exception:
+                Kernel.plain_calls = True
+        return super().compile(signature)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return super()._numba_type_ if Kernel.plain_calls else self._callee_type
 
     @functools.cached_property
-    def _numba_type_(self) -> Any:
+    def _callee_type(self) -> Any:
+        from elsp_cli.jit.callees import callee_type  # late, since the import can fail too
+
         return callee_type(self)
 
 
@@ -51,7 +69,7 @@ def _compile(function: F, **options: Any) -> F:
 
 
 class _WhileCompiling(event.Listener):
-    """Acts when a kernel of ours is not in the cache. numba compiles one at a time."""
+    """Acts when a kernel of ours is not in the cache."""
 
     announced = collecting = False
 
@@ -61,11 +79,13 @@ class _WhileCompiling(event.Listener):
                 self.announced = True
                 log.info("Compiling the solvers. This takes up to a minute and is done only once.")
             # The compiler makes so many objects that collecting them takes 6% of its time.
-            self.collecting = gc.isenabled()
-            gc.disable()
+            if gc.isenabled():
+                self.collecting = True
+                gc.disable()
 
     def on_end(self, ended: Any) -> None:
         if isinstance(ended.data["dispatcher"], Kernel) and self.collecting:
+            self.collecting = False
             gc.enable()
 
 

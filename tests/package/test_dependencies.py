@@ -1,0 +1,40 @@
+"""What old releases of the dependencies got wrong. `make test-minimum-versions` runs on those."""
+
+import errno
+import fcntl
+import os
+import random
+
+import pytest
+
+from elsp_cli.experiments.errors import FolderBusy
+from elsp_cli.experiments.store.folder import holding
+from elsp_cli.experiments.tables.results import _read_table
+from elsp_cli.model.errors import InputError
+
+
+def refuse_locks(monkeypatch, code):
+    def flock(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(fcntl, "flock", flock)
+
+
+def test_a_disk_with_no_locks_left_is_not_taken_for_another_run(tmp_path, monkeypatch):
+    refuse_locks(monkeypatch, errno.ENOLCK)
+    with pytest.raises(InputError, match=os.strerror(errno.ENOLCK)), holding(tmp_path):
+        pass
+
+
+@pytest.mark.filterwarnings("ignore:.*flock")
+def test_a_disk_without_flock_still_keeps_out_a_second_run(tmp_path, monkeypatch):
+    refuse_locks(monkeypatch, errno.ENOSYS)
+    with holding(tmp_path), pytest.raises(FolderBusy), holding(tmp_path):
+        pass
+
+
+def test_a_table_of_results_is_read_to_the_last_digit(tmp_path):
+    generator = random.Random(1)
+    costs = [generator.lognormvariate(0, 5) for _ in range(200)]
+    (path := tmp_path / "runs.csv").write_text("\n".join(["cost", *map(repr, costs)]))
+    assert list(_read_table(path, ["cost"])["cost"]) == costs
