@@ -10,13 +10,16 @@ $(ELSP) run $(STUDIES:%=$(1)/%.yaml); status=$$?; \
 [ $$status -le 1 ] && $(ELSP) report $(STUDIES:%=results/$(2)%) && exit $$status
 endef
 
-.PHONY: run test lint reproduce-tables reproduce-quick benchmark
+.PHONY: run test test-minimum-versions lint reproduce-tables reproduce-quick benchmark
 
 run: $(VENV)/.run
 	$(ELSP) run configs/case_b2.yaml
 
 test: $(VENV)/.test
 	$(BIN)/pytest -q -n 2
+
+test-minimum-versions:
+	PYTHON=$(PYTHON) .ci/minimum-versions -n 2
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

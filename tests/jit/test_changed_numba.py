@@ -25,7 +25,9 @@ def as_in_a_new_process(monkeypatch):
     [
         lambda patch: patch.setitem(sys.modules, callees.__name__, None),
         lambda patch: patch.setattr(callees, "_translate", changed),
-        lambda patch: patch.setattr(callees._UnoptimisedLibrary, "_get_module_for_linking", changed),
+        lambda patch: patch.setattr(
+            callees._UnoptimisedLibrary, "_get_module_for_linking", changed
+        ),
     ],
     ids=["importing", "translating", "linking"],
 )

@@ -2,14 +2,18 @@
 
 import errno
 import fcntl
+import io
 import os
 import random
+import zipfile
 
 import pytest
+import xlsxwriter
 
 from elsp_cli.experiments.errors import FolderBusy
 from elsp_cli.experiments.store.folder import holding
 from elsp_cli.experiments.tables.results import _read_table
+from elsp_cli.files.grid.workbook import read_workbook
 from elsp_cli.model.errors import InputError
 
 
@@ -38,3 +42,14 @@ def test_a_table_of_results_is_read_to_the_last_digit(tmp_path):
     costs = [generator.lognormvariate(0, 5) for _ in range(200)]
     (path := tmp_path / "runs.csv").write_text("\n".join(["cost", *map(repr, costs)]))
     assert list(_read_table(path, ["cost"])["cost"]) == costs
+
+
+def test_a_workbook_that_lost_its_texts_is_refused_without_a_panic(capfd):
+    with xlsxwriter.Workbook(whole := io.BytesIO()) as book:
+        book.add_worksheet().write_row(0, 0, ["product", "demand_rate"])
+    with zipfile.ZipFile(whole) as old, zipfile.ZipFile(damaged := io.BytesIO(), "w") as new:
+        for name in set(old.namelist()) - {"xl/sharedStrings.xml"}:
+            new.writestr(name, old.read(name))
+    (sheet,) = read_workbook(damaged.getvalue())
+    assert "damaged" in sheet.fault
+    assert capfd.readouterr().err == ""

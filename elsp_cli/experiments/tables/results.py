@@ -71,6 +71,8 @@ def read_results(folder: str | os.PathLike[str]) -> Results:
 def _read_table(path: Path, needed: list[str]) -> "DataFrame":
     import pandas as pd
 
+    # Before 3.1 the default parser can lose the last digit. From then on the choice is deprecated.
+    is_older = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
     with unreadable_as_input_error(path):
         # Only an empty cell is missing, so a name such as NA or 007 comes back as typed.
         table = pd.read_csv(
@@ -79,6 +81,7 @@ def _read_table(path: Path, needed: list[str]) -> "DataFrame":
             keep_default_na=False,
             na_values=[""],
             low_memory=False,
+            float_precision="round_trip" if is_older else None,
         )
         for column in needed:
             if column not in table:
