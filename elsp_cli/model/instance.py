@@ -46,6 +46,8 @@ class Instance:
     labels the products. `cycle` fixes every machine's cycle, and `max_cycle` caps it. `warnings`
     say what the source held that the model leaves out; every result repeats them.
 
+    `features` is the set of ways in which this departs from the plain problem on one machine.
+
     >>> Instance(["bolt", "nut"], demand_rate=[48, 20], production_rate=[200, 100],
     ...          setup_time=0.5, setup_cost=[800, 500], holding_cost=0.06).utilization
     0.44
@@ -125,6 +127,12 @@ class Instance:
             raise InputError(f"cycle is {self.cycle:g}, above max_cycle, {self.max_cycle:g}")
         self.warnings = tuple(warnings)
         self._last_changeovers: tuple[int, Changeovers] | None = None
+        present = {
+            Feature.CYCLE: self.cycle is not None,
+            Feature.MAX_CYCLE: self.max_cycle is not None,
+            Feature.CHANGEOVERS: self._setups_depend_on_sequence(),
+        }
+        self.features = frozenset(self._features.union(filter(present.get, present)))
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed, checked like a new instance.
@@ -143,16 +151,6 @@ class Instance:
             if (kept[name] == kept[name][:, :1]).all():
                 kept[name] = kept[name][:, 0]
         return Instance(**(kept | changes))
-
-    @cached_property
-    def features(self) -> frozenset[Feature]:
-        """The ways in which this departs from the plain problem on one machine."""
-        present = {
-            Feature.CYCLE: self.cycle is not None,
-            Feature.MAX_CYCLE: self.max_cycle is not None,
-            Feature.CHANGEOVERS: self._setups_depend_on_sequence(),
-        }
-        return frozenset(self._features | {feature for feature in present if present[feature]})
 
     def changeovers(self, machine: int) -> Changeovers:
         """The setup between each pair of products, on the machine at this place in `machines`."""

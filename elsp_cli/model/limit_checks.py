@@ -34,6 +34,8 @@ def binding_product_limits(instance: Instance, made: Made) -> tuple[str, ...]:
 
 
 def binding_cycle_limits(instance: Instance, timeline: MachineSchedule) -> tuple[str, ...]:
+    if instance.cycle is None and instance.max_cycle is None:
+        return ()
     length = timeline.cycle_time
     cycle = f"machine {timeline.machine!r}: the cycle of {length:.6g}"
     if instance.cycle is not None:

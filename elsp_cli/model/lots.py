@@ -33,12 +33,17 @@ def product_table(instance: Instance) -> Records:
 @functools.lru_cache(maxsize=1)  # the bounds and the method each ask, in every run of a sweep
 def _numbers_of(instance: Instance) -> Floats:
     table = np.empty((len(instance.machines), len(instance.products)), PRODUCT)
-    demand = gross_demand(instance)
-    lost_unit = instance.deterioration_cost + instance.production_cost.T
+    demand, unit_cost = instance.demand_rate, instance.holding_cost
+    if instance.deteriorates:
+        lost_unit = instance.deterioration_cost + instance.production_cost.T
+        demand, unit_cost = (
+            gross_demand(instance),
+            unit_cost + instance.deterioration_rate * lost_unit,
+        )
     table["load"] = np.where(instance.allowed.T, demand / instance.production_rate.T, BARRED)
     table["setup_time"] = instance.setup_time.T
     table["setup_cost"] = instance.setup_cost.T
-    table["holding"] = demand * (instance.holding_cost + instance.deterioration_rate * lost_unit)
+    table["holding"] = demand * unit_cost
     table["decay"] = instance.deterioration_rate
     _apply_loads(table.ravel())
     return table.view(np.float64)

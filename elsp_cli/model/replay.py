@@ -55,24 +55,24 @@ class Replay:
 
     @property
     def setup_cost(self) -> float:
-        return math.fsum(product.setup_cost for product in self.products)
+        return math.fsum([product.setup_cost for product in self.products])
 
     @property
     def holding_cost(self) -> float:
-        return math.fsum(product.holding_cost for product in self.products)
+        return math.fsum([product.holding_cost for product in self.products])
 
     @property
     def spoilage_cost(self) -> float:
-        return math.fsum(product.spoilage_cost for product in self.products)
+        return math.fsum([product.spoilage_cost for product in self.products])
 
     @property
     def production_cost(self) -> float:
-        return math.fsum(product.production_cost for product in self.products)
+        return math.fsum([product.production_cost for product in self.products])
 
     @property
     def safety_stock_cost(self) -> float:
         """The part of `holding_cost` that pays for safety stock."""
-        return math.fsum(product.safety_stock_cost for product in self.products)
+        return math.fsum([product.safety_stock_cost for product in self.products])
 
     @cached_property
     def cost(self) -> float:
@@ -88,17 +88,15 @@ def replay(instance: Instance, schedule: Schedule, stated_cost: float | None = N
         made = _rows_made(instance, timeline, column, rows)
         setup_times, setup_costs = _setups(instance, made, column)
         machines.append(_replay_machine(instance, timeline, column, made, setup_times))
-        lots_of: dict[str, list[Lot]] = {}
-        costs_of: dict[str, list[float]] = {}
-        for lot, setup_cost in zip(timeline.lots, setup_costs, strict=True):
-            lots_of.setdefault(lot.product, []).append(lot)
-            costs_of.setdefault(lot.product, []).append(setup_cost)
-        for name, lots in lots_of.items():
-            if name in products:
+        lots_of: dict[int, list[Lot]] = {row: [] for row in made}
+        paid = dict.fromkeys(made, 0.0)
+        for row, lot, setup_cost in zip(made, timeline.lots, setup_costs, strict=True):
+            lots_of[row].append(lot)
+            paid[row] += setup_cost
+        for row, lots in lots_of.items():
+            if (name := lots[0].product) in products:
                 raise InvalidSchedule(f"product {name!r} is made on more than one machine")
-            products[name] = _replay_product(
-                instance, timeline, lots, math.fsum(costs_of[name]), rows[name], column
-            )
+            products[name] = _replay_product(instance, timeline, lots, paid[row], row, column)
     for name in instance.products:
         if name not in products:
             raise InvalidSchedule(f"product {name!r} is missing: no machine makes it")
@@ -142,12 +140,15 @@ def _rows_made(
     instance: Instance, timeline: MachineSchedule, column: int, rows: dict[str, int]
 ) -> list[int]:
     """Each lot's row in the instance's tables."""
+    made = []
     for place, lot in enumerate(timeline.lots):
-        if lot.product not in rows:
+        row = rows.get(lot.product)
+        if row is None:
             raise _lot_fault(timeline, place, "the instance has no such product")
-        if not instance.allowed.item(rows[lot.product], column):
+        if not instance.allowed.item(row, column):
             raise _lot_fault(timeline, place, "this machine may not make it")
-    return [rows[lot.product] for lot in timeline.lots]
+        made.append(row)
+    return made
 
 
 def _setups(instance: Instance, made: list[int], column: int) -> tuple[list[float], list[float]]:
@@ -209,31 +210,28 @@ def _replay_product(
 ) -> ProductReplay:
     cycle, decay = timeline.cycle_time, instance.deterioration_rate.item(row)
     safety_stock = instance.safety_stock.item(row)
-    stock = walk_stock(
-        lots,
-        origin=timeline.lots[0].setup_start,
-        cycle=cycle,
-        demand=instance.demand_rate.item(row) + decay * safety_stock,  # safety stock spoils too
-        rate=instance.production_rate.item(row, column),
-        decay=decay,
-    )
-    if safety_stock:
-        stock = stock.raised(safety_stock)
-    production_cost = 0.0
-    if unit_cost := instance.production_cost.item(row, column):
-        production_cost = unit_cost * math.fsum(lot.quantity for lot in lots) / cycle
+    demand = instance.demand_rate.item(row) + decay * safety_stock  # safety stock spoils too
+    rate, holding = instance.production_rate.item(row, column), instance.holding_cost.item(row)
+    stock = walk_stock(lots, timeline.lots[0].setup_start, cycle, demand, rate, decay)
+    production_cost = spoilage_cost = 0.0
     binding: tuple[str, ...] = ()
-    if not instance.features.isdisjoint(LOT_LIMITS):
-        binding = binding_product_limits(instance, Made(row, column, lots, stock.peak))
+    if instance.features:
+        if safety_stock:
+            stock = stock.raised(safety_stock)
+        if unit_cost := instance.production_cost.item(row, column):
+            production_cost = unit_cost * math.fsum(lot.quantity for lot in lots) / cycle
+        if not instance.features.isdisjoint(LOT_LIMITS):
+            binding = binding_product_limits(instance, Made(row, column, lots, stock.peak))
+        spoilage_cost = instance.deterioration_cost.item(row) * decay * stock.mean
     return ProductReplay(
-        product=instance.products[row],
-        machine=timeline.machine,
-        lots=tuple(lots),
-        stock=stock,
-        setup_cost=setup_cost / cycle,
-        holding_cost=instance.holding_cost.item(row) * stock.mean,
-        spoilage_cost=instance.deterioration_cost.item(row) * decay * stock.mean,
-        production_cost=production_cost,
-        safety_stock_cost=instance.holding_cost.item(row) * safety_stock,
-        binding=binding,
+        instance.products[row],
+        timeline.machine,
+        tuple(lots),
+        stock,
+        setup_cost / cycle,
+        holding * stock.mean,
+        spoilage_cost,
+        production_cost,
+        holding * safety_stock,
+        binding,
     )

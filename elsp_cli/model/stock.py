@@ -45,7 +45,7 @@ def walk_stock(
     if decay:
         levels, area, surplus = _repeat_with_decay(times, inflows, decay, cycle, slack)
     else:
-        levels, area = _walk(0.0, times, inflows, 0.0)
+        levels, area = _walk_without_decay(times, inflows)
         surplus = levels[-1]
         if surplus > slack:
             raise InvalidSchedule(
@@ -79,6 +79,20 @@ def _repeat_with_decay(
     )
     surplus = levels[-1] + lean * math.expm1(-fading)
     return *_walk(balancing if surplus > slack else lean, times, inflows, decay), surplus
+
+
+def _walk_without_decay(
+    times: Sequence[float], inflows: tuple[float, float]
+) -> tuple[list[float], float]:
+    """From no stock. The same as `_walk`, which would be the slowest part of most replays."""
+    levels, stock, area = [0.0], 0.0, 0.0
+    for phase in range(len(times) - 1):
+        span = times[phase + 1] - times[phase]
+        gain = inflows[phase % 2] * span
+        area += (stock + gain * 0.5) * span
+        stock += gain
+        levels.append(stock)
+    return levels, area
 
 
 def _walk(
