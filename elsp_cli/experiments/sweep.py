@@ -107,16 +107,24 @@ def _work_off_backlog(
 ) -> Stored:
     sweep, chosen = uuid.uuid4().hex, design.only_chosen()
     methods = portable_methods(chosen.methods)
-    # Connecting comes first, so that a wrong address costs nothing even with --fresh.
-    with contextlib.closing(_backend(sweep, settings)) as backend:
+    with contextlib.ExitStack() as opened:
+        backend: Backend | None = None
+        # Connecting comes first, so that a wrong address costs nothing even with --fresh.
+        if settings.scheduler is not None:
+            backend = _cluster(sweep, settings.scheduler, settings.should_stop)
+            opened.callback(backend.close)
         recovery = Recovery(design, folder)
         recovery.tell(settings.fresh)
         recovery.mend(settings.fresh)
         backlog = find_backlog(chosen, recovery.stored)
-        done = backlog.done.total()
-        with Recorder(folder, recovery.stored) as recorder:
-            note_start(folder, design.name, len(chosen), backlog.done, recorder.start)
-            observer.began(done, len(chosen) - done, backlog.only_bounds, backend.slots)
+        if backlog.tasks and backend is None:
+            backend = LocalBackend(sweep, settings.jobs)
+            opened.callback(backend.close)
+        recorder = opened.enter_context(Recorder(folder, recovery.stored))
+        note_start(folder, design.name, len(chosen), backlog.done, recorder.start)
+        done, workers = backlog.done.total(), backend.slots if backend else 0
+        observer.began(done, len(chosen) - done, backlog.only_bounds, workers)
+        if backend:
             dispatcher = Dispatcher(backlog.tasks, methods, backend, sweep, design.config.timeout)
             del backlog  # the dispatcher frees each task once it is answered
             dispatcher.run(lambda new: observer.stored(recorder.record(new)), settings.should_stop)
@@ -128,9 +136,7 @@ def _has_overturned_runs(design: Design, stored: Stored) -> bool:
     return bool(keys) and any(run.key in keys for run in design.only_chosen())
 
 
-def _backend(sweep: str, settings: Settings) -> Backend:
-    if settings.scheduler is None:
-        return LocalBackend(sweep, settings.jobs)
+def _cluster(sweep: str, address: str, should_stop: Callable[[], bool]) -> Backend:
     try:
         from elsp_cli.experiments.execution.cluster import ClusterBackend
     except ImportError as error:
@@ -138,4 +144,4 @@ def _backend(sweep: str, settings: Settings) -> Backend:
             "--scheduler needs dask.distributed, which comes with elsp's [cluster] extra: run "
             "`pip install '.[cluster]'` in elsp's folder, or `pip install 'dask[distributed]'`"
         ) from error
-    return ClusterBackend(sweep, settings.scheduler, settings.should_stop)
+    return ClusterBackend(sweep, address, should_stop)

@@ -5,8 +5,6 @@ import threading
 from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
-from joblib import Parallel, cpu_count, delayed
-
 from elsp_cli.experiments.execution.jobs import Batch, Delivery
 from elsp_cli.experiments.execution.supervision import solve_batch
 from elsp_cli.experiments.execution.worker_pool import dismiss
@@ -43,6 +41,8 @@ class LocalBackend:
     """joblib's threads, each of which watches one worker process."""
 
     def __init__(self, sweep: str, jobs: int | None) -> None:
+        from joblib import Parallel, cpu_count  # late, as a finished sweep needs no back end
+
         self.inbox: Inbox = queue.SimpleQueue()
         self.slots: int = jobs or cpu_count()
         self._sweep, self._halted = sweep, threading.Event()
@@ -52,6 +52,8 @@ class LocalBackend:
         ).__enter__()
 
     def run(self, batches: Iterable[Batch]) -> None:
+        from joblib import delayed
+
         self._parallel(delayed(self._solve)(batch) for batch in batches)
 
     def check(self) -> None:
