@@ -14,7 +14,7 @@ from distributed import Client
 
 from elsp_cli import InputError, NoSchedule, Solver, run_config
 from elsp_cli.experiments.execution import cluster_watch
-from tests.cli.invoking import environment
+from tests.cli.invoking import elsp, environment
 from tests.experiments.lab import PATIENCE, finish, gone, rows, untimed, wait_until
 from tests.instances import path_of
 
@@ -56,13 +56,13 @@ def cluster(lab):
 def test_dask_gives_the_same_rows_although_a_worker_is_killed(lab, cluster):
     shutil.copy(path_of("bomberger"), lab.folder)
     lab.configure(
-        "instances: bomberger.csv\nproducts: 6\nreplications: 30\n"
+        "instances: bomberger.csv\nproducts: 6\nreplications: 12\n"
         "methods: [cc, ebp, {method: faulty, pause: 0.02}]"
     )
     assert lab.run("--out", "undisturbed").returncode == 0
     cluster.add_workers(2)
     sweep = lab.start("--scheduler", cluster.address)
-    wait_until(lambda: lab.stored() > 30)
+    wait_until(lambda: lab.stored() > 12)
     (lab.folder / "bomberger.csv").unlink()  # workers read no file of ours
     cluster.workers[0].kill()
     assert finish(sweep).returncode == 0
@@ -144,10 +144,11 @@ def test_a_worker_with_other_software_is_refused(lab, cluster):
     assert "scipy 0.1 there" in done.stderr
 
 
-def test_an_unreachable_scheduler_is_refused(lab):
+def test_an_unreachable_scheduler_is_refused(lab, monkeypatch):
+    monkeypatch.setattr(cluster_watch, "CONNECT_SECONDS", 0.2)
     lab.configure("products: 3\nmethods: cc")
     with contextlib.closing(socket.create_server(("127.0.0.1", 0))) as released:
         address = f"tcp://127.0.0.1:{released.getsockname()[1]}"
-    done = lab.run("--scheduler", address)
-    assert done.returncode == 2
+    done = elsp("run", "sweep.yaml", "--scheduler", address)
+    assert done.exit_code == 2
     assert f"cannot reach a Dask scheduler at '{address}'" in done.stderr

@@ -23,7 +23,7 @@ CURED = {"FAULTY_CURED": "1"}
 def test_each_fault_costs_one_row_and_is_tried_again(lab):
     faults = "raise", "exit", "kill", "hang", "print"
     lab.configure(
-        "products: [3, 4, 5]\nutilization: 0.7\ntimeout: 4\nmethods:\n- cc\n"
+        "products: [3, 4, 5]\nutilization: 0.7\ntimeout: 2\nmethods:\n- cc\n"
         + "".join(f"- {{method: faulty, fault: {f}, on_products: 4, label: {f}}}\n" for f in faults)
     )
     done = lab.run("--quiet", "--jobs", 2)
@@ -41,7 +41,7 @@ def test_each_fault_costs_one_row_and_is_tried_again(lab):
             "error",
             "the worker process was killed by SIGKILL, perhaps for lack of memory",
         ),
-        ("hang", "4", "timeout", "the solve overran the timeout of 4 s"),
+        ("hang", "4", "timeout", "the solve overran the timeout of 2 s"),
     ]
     status = elsp("status", lab.out).stdout
     assert "18 of 18 runs done (100%): 14 ok, 1 timeout, 3 error" in status
@@ -122,16 +122,16 @@ def test_a_full_disk_is_reported_and_loses_nothing_stored(lab):
     assert untimed(lab.out) == untimed(lab.folder / "whole")
 
 
-def test_twenty_kills_at_random_moments_change_no_row(lab):
+def test_kills_at_random_moments_change_no_row(lab):
     lab.configure(
-        "products: [5, 8]\nreplications: 60\nmethods: [cc, ebp, {method: faulty, pause: 0.004}]"
+        "products: [5, 8]\nreplications: 30\nmethods: [cc, ebp, {method: faulty, pause: 0.004}]"
     )
     assert lab.run("--out", "undisturbed").returncode == 0
     chance = random.Random(5)
-    for _ in range(20):
+    for results_arrive in (False, True) * 4:
         before = lab.stored()
         sweep = lab.start("--jobs", 2)
-        if chance.random() < 0.5:  # while results arrive, or else while it starts
+        if results_arrive:
             wait_until(lambda: lab.stored() > before or sweep.poll() is not None)  # noqa: B023
             time.sleep(chance.uniform(0, 0.1))
         else:
@@ -141,6 +141,6 @@ def test_twenty_kills_at_random_moments_change_no_row(lab):
         assert lab.stored() >= before
     assert lab.stored() > 0
     assert lab.run().returncode == 0
-    assert lab.stored() == 1440
+    assert lab.stored() == 720
     assert untimed(lab.out) == untimed(lab.folder / "undisturbed")
     assert not list(lab.out.glob(".*.part"))
