@@ -28,6 +28,7 @@ _STOCK_LIMITS = "max_stock", "shelf_life"
 _UNEVEN_SHARE = 1.5
 # The next wheel may have a smaller share of setups, so a little more idle time is reserved.
 _SPARE_IDLE = 1.25
+_SHARES = 1, 0.6, 0.3
 
 
 def working_shelf_life(plant: Plant, closed_days: bool = True) -> Floats:
@@ -64,11 +65,16 @@ def instances_with_margins(plant: Plant) -> Iterator[Instance]:
         for closed in (True, False)
     )
     # Each step is a shelf life in working time, and a share of the margin for rounding.
-    steps = (with_closures, 1), (with_closures, 0.3), (weekly, 1), (weekly, 0.3), (weekly, 0)
+    steps = [(life, share) for life in (with_closures, weekly) for share in _SHARES]
+    steps.append((weekly, 0))
     narrower = instance.replace(**whole)
     instances = [narrower]
     for shelf_life, share in reversed(steps):
-        wider = _with_stock_margins(narrower, _stock_limits(instance, shelf_life, share * multiple))
+        wider = narrower
+        # A product with no room for this share gets the largest part of it that fits.
+        for part in np.linspace(0, share, 11):
+            limits = _stock_limits(instance, shelf_life, part * multiple)
+            wider = _with_stock_margins(wider, limits, plant.lot_multiple)
         if any((getattr(wider, name) != getattr(narrower, name)).any() for name in _STOCK_LIMITS):
             instances.append(narrower := wider)
     yield from reversed(instances)
@@ -130,15 +136,19 @@ def _whole_lot_limits(plant: Plant, multiple: Floats) -> dict[str, Any]:
     }
 
 
-def _with_stock_margins(instance: Instance, limits: dict[str, Floats]) -> Instance:
-    """A product for which these limits leave no lot keeps the instance's."""
+def _with_stock_margins(
+    instance: Instance, limits: dict[str, Floats], multiple: Floats
+) -> Instance:
+    """A product for which these limits leave no lot of a multiple or more keeps the instance's."""
+    limits = {name: np.minimum(limit, getattr(instance, name)) for name, limit in limits.items()}
 
     def applied_to(chosen: Flags) -> Instance:
         kept = {name: np.where(chosen, limits[name], getattr(instance, name)) for name in limits}
         return instance.replace(**kept)
 
     valid = (limits["max_stock"] > instance.safety_stock) & (limits["shelf_life"] > 0)
-    return applied_to(valid & has_room_for_a_lot(applied_to(valid)))
+    least = np.minimum(np.maximum(instance.min_lot, multiple[:, None]), instance.max_lot)
+    return applied_to(valid & has_room_for_a_lot(applied_to(valid).replace(min_lot=least)))
 
 
 def _stock_limits(instance: Instance, shelf_life: Floats, multiple: Floats) -> dict[str, Floats]:

@@ -15,17 +15,18 @@ log = logging.getLogger(__name__)
 
 
 def solve_with_margins(plant: Plant, solve: Solve) -> Result:
-    """The result for the widest margins that leave a wheel, or else the failure without any."""
+    """The result for the widest margins that leave a wheel, or else the failure without any.
+
+    A wheel that leaves no room for rounding is the last resort.
+    """
+    last_resort = None
     for instance in instances_with_margins(plant):
         result = solve(instance)
-        if result.replay is not None:
-            if roomier := with_room_for_rounding(plant, instance, result.replay):
-                again = solve(roomier)
-                return again if again.status is Status.OK else result
-            break
+        if result.replay and (roomier := with_room_for_rounding(plant, instance, result.replay)):
+            last_resort, result = result, solve(roomier)
         if result.status not in (Status.INFEASIBLE, Status.NO_SCHEDULE):
             break
-    return result
+    return result if result.status is Status.OK else last_resort or result
 
 
 def plan_given_wheel(plant: Plant, wheel: Schedule, retime: Solve) -> CheckedPlan:

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from elsp_cli import Instance, solve
+from elsp_cli.planning.margins import instances_with_margins
 from elsp_cli.planning.summary import checked_plan
 from tests.instances import draw
 from tests.planning.plants import (
@@ -155,7 +156,8 @@ def test_with_no_stock_the_only_shortage_is_the_first_setups():
     numbers = {"production_rate": 400, "setup_time": 0.5, "setup_cost": 80, "holding_cost": 0.1}
     instance = Instance(["jam", "tea"], demand_rate=[40, 30], **numbers)
     (shortage,) = planned(plant_of(instance, on_hand=[600, 0]), "cc").replay.breaches
-    assert (shortage.kind, shortage.product, shortage.when) == ("shortage", "tea", MONDAY)
+    assert (shortage.kind, shortage.product) == ("shortage", "tea")
+    assert shortage.when == MONDAY.replace(hour=6)
     assert shortage.size == pytest.approx(30 * 0.5)
 
 
@@ -182,3 +184,24 @@ def test_a_product_that_can_have_no_margin_leaves_the_others_theirs():
     tight = instance.replace(min_lot=[20_000, 0, 0, 0], max_stock=[peak, np.inf, np.inf, np.inf])
     checked = planned(plant_of(tight, multiple=100, shelf_life_days=[np.inf, 11, 11, 11]), **QUICK)
     assert {breach.product for breach in checked.replay.breaches} <= {"P1"}
+
+
+def two_jams(**limits):
+    rates = {"demand_rate": 100, "production_rate": 1000}
+    return Instance(
+        ["a", "b"], **rates, setup_time=0.05, setup_cost=200, holding_cost=0.02, **limits
+    )
+
+
+def test_a_margin_leaves_room_for_one_multiple():
+    plant = plant_of(two_jams(max_stock=[400, np.inf]), weeks=20, multiple=[200, 100])
+    checked = planned(plant, **QUICK)
+    assert min(lot.quantity for lot in checked.wheel_replay.products[0].lots) > 199.9
+    assert_stock_within_limits(checked)
+
+
+def test_a_product_with_no_room_for_the_whole_margin_gets_what_fits():
+    # The least lot peaks at 360. The whole margin is 200, and 30 drawn while multiples are made.
+    tight = two_jams(min_lot=[400, 0], max_stock=[570, np.inf])
+    safest = next(instances_with_margins(plant_of(tight, multiple=[200, 100])))
+    assert safest.max_stock[0] == pytest.approx(570 - 0.9 * 230)
