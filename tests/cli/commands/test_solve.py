@@ -10,10 +10,11 @@ import pytest
 from elsp_cli.solvers.builtin import BUILTIN
 from tests.cli.invoking import PROCESS, elsp, environment, solved
 from tests.files.samples import HEADER, PLAIN
-from tests.instances import path_of
+from tests.instances import ROOT, path_of
 
 BOMBERGER = path_of("bomberger")
 UNEQUAL = path_of("n15_m3_u65_nonidentical")
+TWO_PRESSES = ROOT / "data/planner/two_presses.csv"
 TYPED = [path_of("bomberger_as_typed"), "--method", "cc"]
 FLAGS = ["--hours-per-day", "8", "--days-per-year", "240", "--holding-rate", "10%"]
 
@@ -62,7 +63,7 @@ def test_with_deterioration_the_three_costs_add_up():
 
 @pytest.mark.parametrize("solver", BUILTIN, ids=lambda solver: solver.name)
 def test_every_methods_json_passes_verify(solver):
-    file = UNEQUAL if solver.parallel_machines else BOMBERGER
+    file = TWO_PRESSES if solver.parallel_machines else BOMBERGER
     answer = solved(file, "--method", solver.name, "--effort", 0.05)
     assert (answer["format"], answer["method"]) == (1, solver.name)
     assert answer["independent_cost"] <= answer["lower_bound"] <= answer["cost"]
