@@ -29,6 +29,8 @@ def get_solver(name: str) -> Solver:
     """A plug-in is imported only when it is named, so a broken one harms no other method."""
     if name in _BUILTIN:
         return _BUILTIN[name]
+    if not isinstance(name, str):
+        raise InputError(f"a method is a name or an elsp_cli.Solver, not {name!r:.60}")
     if name not in _plugins():
         raise InputError(f"unknown method {name!r}; {suggest(name, method_names())}")
     point = _plugins()[name]

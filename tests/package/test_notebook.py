@@ -55,3 +55,9 @@ def test_a_solver_that_cannot_travel_is_refused_before_any_work(tmp_path):
     with pytest.raises(elsp_cli.InputError, match="cannot be sent to a worker"):
         elsp_cli.run_config({"products": 3, "methods": [stuck]}, out=tmp_path)
     assert not (tmp_path / "runs.csv").exists()
+
+
+def test_a_bare_function_is_refused_as_a_method():
+    (instance,) = elsp_cli.generate_instances(products=3, utilization=0.5).values()
+    with pytest.raises(elsp_cli.InputError, match=r"a name or an elsp_cli\.Solver"):
+        elsp_cli.solve(instance, lambda *_: None)

@@ -113,8 +113,9 @@ def _overridden(data: dict[str, Any], text: str, origins: dict[Place, str]) -> d
         raise InputError(f"{origin}{error}") from error
     leading = {changed[:length] for length in range(1, len(changed))}
     within = (place for place in _places(data) if place[: len(changed)] == changed)
+    kept = {place: text for place, text in origins.items() if place[: len(changed)] != changed}
     # A method's options are checked together, so a fault in one is found at the method's place.
-    return dict.fromkeys(leading, origin) | origins | dict.fromkeys([*within, changed[:2]], origin)
+    return dict.fromkeys(leading, origin) | kept | dict.fromkeys([*within, changed[:2]], origin)
 
 
 def _read_text(path: Path) -> str:

@@ -62,3 +62,9 @@ def test_a_bad_override_is_named_with_its_cause(overridden, text, words):
         overridden("seed=1", text)
     assert f"sweep.yaml: --set {text}: " in str(refusal.value)
     assert words in str(refusal.value)
+
+
+def test_a_bad_value_that_replaces_a_list_is_blamed_on_the_override(tmp_path):
+    (path := tmp_path / "sweep.yaml").write_text("products: [3, 4]\nmethods: cc")
+    with pytest.raises(InputError, match="--set products=0: "):
+        read_design(path, overrides=["products=0"])

@@ -8,6 +8,7 @@ import time
 import psutil
 import pytest
 
+from elsp_cli import run_config
 from tests.cli.invoking import elsp
 from tests.experiments.lab import finish, gone, rows, untimed, wait_until
 
@@ -111,14 +112,14 @@ def test_warming_up_counts_against_neither_the_timeout_nor_the_seconds(lab):
 
 def test_a_full_disk_is_reported_and_loses_nothing_stored(lab):
     lab.configure("products: 5\nreplications: 50\nmethods: cc")
-    assert lab.run("--out", "whole").returncode == 0  # which also fills the compiler's cache
+    run_config("sweep.yaml", out="whole", jobs=1)  # which also fills the compiler's cache
 
     done = lab.run(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)))
     assert done.returncode == 1
     assert "cannot write results/sweep/journal.jsonl" in done.stderr
     kept = lab.stored()
     assert 50 < kept < 200
-    assert f"{kept} done, {200 - kept} to do" in lab.run().stderr
+    assert f"{kept} done, {200 - kept} to do" in elsp("run", "sweep.yaml", "--jobs", 1).stderr
     assert untimed(lab.out) == untimed(lab.folder / "whole")
 
 
