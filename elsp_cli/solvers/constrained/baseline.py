@@ -9,7 +9,7 @@ from elsp_cli.jit.randomness import stream
 from elsp_cli.model.instance import MAX_PRODUCTS, Instance
 from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.assignment.carreno import carreno_assignment
-from elsp_cli.solvers.constrained.grouping import HOT, regrouped
+from elsp_cli.solvers.constrained.grouping import HOT, annealed_assignment
 from elsp_cli.solvers.constrained.line import Line, Plant
 from elsp_cli.solvers.constrained.rotation import cheapest_order, rotation_cycles, rotation_work
 from elsp_cli.solvers.constrained.timing.interior_point import best_timing
@@ -59,7 +59,7 @@ def rotation_orders(
         share.work = grouping_work(products)
         for _ in range(2):
             half = share.piece(share.work / 2)
-            orders = regrouped(plant, orders, None, most_products, HOT, half, random)
+            orders = annealed_assignment(plant, orders, None, most_products, HOT, half, random)
     for machine, order in orders.items():
         if len(order):
             members, share = np.sort(order), budget.part(1 / (machines - machine))

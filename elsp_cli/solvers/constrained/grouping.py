@@ -34,7 +34,7 @@ class _Rotations(NamedTuple):
     costs: Floats
 
 
-def regrouped(
+def annealed_assignment(
     plant: Plant,
     orders: dict[int, Ints],
     own_cycles: float | None,

@@ -137,7 +137,7 @@ class Plant:
     def _replace_zero_costs(self) -> float:
         """Give free stock a token holding cost, and return the token cost of a free setup."""
         instance, holding = self.instance, self.products["holding"]
-        usable = instance.allowed.T
+        usable = self.products["load"] < 1
         setup_cost = instance.setup_cost.T[usable].mean()
         setup_time = instance.setup_time.T[usable].mean() * len(instance.products)
         typical_holding = holding[usable].mean()
@@ -148,7 +148,7 @@ class Plant:
                 return float(typical_holding * min(1.0, 1e-3 * self.longest_cycle) ** 2)
             return float(_TOKEN_COST * typical_holding * cycle**2)
         # With nothing to pay for stock, only the limits should hold the cycle back.
-        limits = np.append(self.windows["longest"], self.longest_cycle)
+        limits = np.append(self.windows["longest"][usable], self.longest_cycle)
         cycle = 10 * limits.max(initial=0, where=limits < math.inf) or 100 * setup_time or 1.0
         holding[:] = 2 * (setup_cost or 1.0) / cycle**2
         return float(_TOKEN_COST * (setup_cost or 1.0))

@@ -1,4 +1,4 @@
-"""Trying other assignments: regroup a few machines, search their wheels, keep what is cheaper."""
+"""Sharing out a few machines' products anew, and keeping the result if its wheels are cheaper."""
 
 import math
 
@@ -8,7 +8,7 @@ from elsp_cli.jit.arrays import Ints
 from elsp_cli.jit.randomness import Stream, below, uniform
 from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.constrained.baseline import Orders, grouping_work, ranks
-from elsp_cli.solvers.constrained.grouping import HOT, regrouped
+from elsp_cli.solvers.constrained.grouping import HOT, annealed_assignment
 from elsp_cli.solvers.constrained.line import Plant
 from elsp_cli.solvers.constrained.wheel_search import WheelSearch
 from elsp_cli.solvers.core.budget import Budget
@@ -102,7 +102,7 @@ def _proposal(searches: MachineSearches, orders: Orders, budget: Budget) -> Orde
         return orders
     share = budget.part(0.3, grouping_work(products) / 6)
     heat = HOT * 0.1 ** uniform(random)
-    proposal = regrouped(
+    proposal = annealed_assignment(
         searches.plant, orders, 0.3 + 0.7 * uniform(random), searches.max_lots, heat, share, random
     )
     # The estimate has had its say on an assignment that was already tried: look next to it.

@@ -32,6 +32,8 @@ class Starts:
 
     def __init__(self, line: Line, order: Ints, max_lots: int) -> None:
         self._line, self._max_lots, products = line, max_lots, len(order)
+        if max_lots < products:  # kernels check no index, and their arrays are sized by this
+            raise ValueError(f"{products} products do not fit in {max_lots} lots")
         self.time_price = time_price(without_limits(line), order)
         rotation = bridged(line, order)
         self._rotation = rotation if len(rotation) <= max_lots else order

@@ -75,7 +75,7 @@ class WheelSearch:
         """Add wheels with fewer lots than the cheapest one has."""
         if wheel := self.found.choice(math.inf):
             caps = np.geomspace(len(wheel.sequence), self.products, _SHORTER_CAPS + 2)[1:-1]
-            caps = np.unique(caps.astype(int))
+            caps = np.setdiff1d(np.rint(caps).astype(int), [len(wheel.sequence)])
             for place, cap in enumerate(caps):
                 self._halve(int(cap), [], budget.part(1 / (len(caps) - place)))
 

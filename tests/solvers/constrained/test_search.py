@@ -138,3 +138,10 @@ def test_ignoring_the_sequence_is_priced_under_the_true_matrix():
     ignoring = solved(instance, "best", ignore_sequence=True)
     assert ignoring.cost == pytest.approx(simulated_cost(instance, ignoring.schedule), rel=1e-3)
     assert ignoring.cost > 1.05 * solved(instance, "best").cost
+
+
+@pytest.mark.parametrize("products", range(1, 9))
+def test_a_rotation_has_no_simpler_wheel(products):
+    instance = draw(0, products).replace(max_cycle=500)
+    result = solve(instance, options={"effort": 0.05, "max_lots": products}, offer_simpler=True)
+    assert (result.status, result.simpler) == ("ok", ()), result.message
