@@ -1,6 +1,8 @@
 """`elsp run`: sweeps, from configs to tables."""
 
+import atexit
 import contextlib
+import gc
 import logging
 import time
 from pathlib import Path
@@ -86,6 +88,7 @@ def run(
       elsp run big.yaml --scheduler tcp://head-node:8786
     """
     drop_unwritable_output()
+    atexit.register(gc.freeze)  # Python's last garbage collection takes a tenth of a short run
     with SweepStop() as stop:
         from elsp_cli.cli.output.sweep_log import set_up_log
         from elsp_cli.experiments.config.values import parse_duration
