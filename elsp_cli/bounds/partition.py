@@ -60,12 +60,18 @@ def cheapest_partition(
 def _bound_subsets(products: Records, scratch: Records, alone: Floats) -> None:
     alone[0] = 0.0
     for subset in range(1, len(alone)):
-        count = 0
-        for index in range(len(products)):
-            if subset >> index & 1:
-                scratch[count] = products[index]
-                count += 1
-        alone[subset] = machine_bound(scratch[:count])
+        alone[subset] = machine_bound(scratch[: copy_subset(subset, products, scratch)])
+
+
+@kernel
+def copy_subset(subset: int, products: Records, scratch: Records) -> int:
+    """Copy the products whose bits are set to the front of `scratch`, and return their number."""
+    count = 0
+    for index in range(len(products)):
+        if subset >> index & 1:
+            scratch[count] = products[index]
+            count += 1
+    return count
 
 
 @kernel

@@ -30,6 +30,10 @@ class ProductReplay:
     safety_stock_cost: float = 0.0
     binding: tuple[str, ...] = ()
 
+    @property
+    def cost(self) -> float:
+        return self.setup_cost + self.holding_cost + self.spoilage_cost + self.production_cost
+
 
 @dataclass(frozen=True, slots=True)
 class MachineReplay:

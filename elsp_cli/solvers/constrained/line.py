@@ -14,8 +14,9 @@ from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.limits import fixed_cost, longest_spans, span_windows
 from elsp_cli.model.lots import product_table, run_time
-from elsp_cli.model.schedule import Lot, MachineSchedule, Schedule
-from elsp_cli.solvers.core.scaled import Wheel
+from elsp_cli.model.replay import Replay
+from elsp_cli.model.schedule import MachineSchedule, Schedule
+from elsp_cli.solvers.core.scaled import Wheel, timed_lots
 from elsp_cli.solvers.interface import Unsupported
 
 MAX_LINE_PRODUCTS = 1000
@@ -104,6 +105,21 @@ class Plant:
         """The timeline of each machine's products and wheel, which is None where it is idle."""
         return Schedule(tuple(map(self._timeline, range(len(wheels)), members, wheels)))
 
+    def wheel_of(
+        self, machine: int, timeline: MachineSchedule, made: Ints, played: Replay
+    ) -> TimedWheel:
+        """The way back from a timeline whose lots, of these products, start as stock runs out."""
+        members, sequence = np.unique(made, return_inverse=True)
+        starts, cycle = np.array([lot.start for lot in timeline.lots]), timeline.cycle_time
+        spans = np.empty(len(made))
+        for product in members:
+            own = starts[made == product]
+            spans[made == product] = np.diff(own, append=own[0] + cycle)
+        cost = sum(played.products[product].cost for product in members)
+        return TimedWheel(
+            cost - self.fixed_cost_of(machine, members), cycle, sequence, starts, spans
+        )
+
     def _matrices(self, machine: int) -> Changeovers:
         return self.instance.changeovers(0 if self.instance.identical_machines else machine)
 
@@ -115,16 +131,8 @@ class Plant:
         runs = np.empty(len(made))
         _fill_runs(self.products[machine], made, wheel.spans, runs)
         setups = self._setups(machine, np.roll(made, 1), made)[0]
-        starts = wheel.starts - wheel.starts[0] + setups[0]
-        lots = map(
-            Lot,
-            [instance.products[product] for product in made.tolist()],
-            (starts - setups).tolist(),
-            starts.tolist(),
-            (starts + runs).tolist(),
-            (runs * instance.production_rate[made, machine]).tolist(),
-        )
-        return MachineSchedule(instance.machines[machine], wheel.cycle, tuple(lots))
+        lots = timed_lots(instance, machine, made, wheel.starts - wheel.starts[0], setups, runs)
+        return MachineSchedule(instance.machines[machine], wheel.cycle, lots)
 
     def _setups(self, machine: int, before: Ints, after: Ints) -> tuple[Floats, Floats]:
         instance = self.instance

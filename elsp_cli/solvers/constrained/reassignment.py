@@ -6,6 +6,8 @@ import numpy as np
 
 from elsp_cli.jit.arrays import Ints
 from elsp_cli.jit.randomness import Stream, below, uniform
+from elsp_cli.model.errors import InvalidSchedule
+from elsp_cli.model.replay import Replay, replay
 from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.constrained.baseline import Orders, grouping_work, ranks
 from elsp_cli.solvers.constrained.grouping import HOT, annealed_assignment
@@ -47,13 +49,18 @@ class MachineSearches:
 
     def learn_from(self, schedule: Schedule) -> Orders:
         """Keep another method's wheels, and return its assignment."""
-        row_of = {name: row for row, name in enumerate(self.plant.instance.products)}
-        orders = {}
+        instance, orders = self.plant.instance, {}
+        row_of = {name: row for row, name in enumerate(instance.products)}
+        try:
+            played: Replay | None = replay(instance, schedule)
+        except InvalidSchedule:  # it was made for a relaxed instance
+            played = None
         for machine, timeline in enumerate(schedule.machines):
             made = np.array([row_of[lot.product] for lot in timeline.lots], np.int64)
             orders[machine] = order = np.array(list(dict.fromkeys(made)), np.int64)
             if len(made):
-                self.of(machine, order).offer(np.searchsorted(np.sort(order), made))
+                timed = self.plant.wheel_of(machine, timeline, made, played) if played else None
+                self.of(machine, order).offer(np.searchsorted(np.sort(order), made), timed)
         return orders
 
     def rank(self, orders: Orders, searches: list[WheelSearch]) -> tuple[float, float]:

@@ -103,10 +103,6 @@ class Starts:
         return steps["cost"] + self.time_price * steps["time"]
 
 
-def can_time(lots: int, products: int) -> bool:
-    return _TIMING_WORK * lots * products**2 <= _LONGEST_TIMING
-
-
 def bridged(line: Line, order: Ints) -> Ints:
     """The order, with the fewest lots that lead round each forbidden changeover."""
     forbidden = line.changeovers["forbidden"] > 0

@@ -9,9 +9,9 @@ from elsp_cli.jit.arrays import Ints
 from elsp_cli.jit.randomness import Stream, uniform
 from elsp_cli.solvers.constrained.annealer import Annealer, Candidate
 from elsp_cli.solvers.constrained.given_order import cheapest_timing
-from elsp_cli.solvers.constrained.line import Line
+from elsp_cli.solvers.constrained.line import Line, TimedWheel
 from elsp_cli.solvers.constrained.rotation import cheapest_order, rotation_work, without_limits
-from elsp_cli.solvers.constrained.starts import Starts, can_time
+from elsp_cli.solvers.constrained.starts import Starts
 from elsp_cli.solvers.constrained.timing.interior_point import best_timing
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.candidates import Shortlist
@@ -22,6 +22,8 @@ _START_WORK, _MOST_STARTS = 2e5, 48
 _DOUBLED_SHARE = 0.25
 # Simpler wheels are sought under this many caps on the lots.
 _SHORTER_CAPS = 4
+# Lots × products² of another method's wheel, up to which timing it takes well under a second.
+_MOST_TO_RETIME = 1e7
 
 
 class WheelSearch:
@@ -49,10 +51,11 @@ class WheelSearch:
             return 0.0
         return 2 - 1 / (1 + min((leader.breach for leader in self._leaders), default=math.inf))
 
-    def offer(self, sequence: Ints) -> None:
-        """A wheel from another method, unless it is too long to time."""
-        if len(sequence) <= self._max_lots and can_time(len(sequence), self.products):
-            self.found.offer(cheapest_timing(self._line, sequence))
+    def offer(self, sequence: Ints, timed: TimedWheel | None) -> None:
+        """Another method's sequence, and that method's timing of it if it keeps the limits."""
+        if len(sequence) * self.products**2 <= _MOST_TO_RETIME:
+            timed = cheapest_timing(self._line, sequence) or timed
+        self.found.offer(timed)
 
     def hardest_products(self) -> Ints:
         """Those whose limits the best attempt broke, the worst first."""

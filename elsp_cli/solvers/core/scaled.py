@@ -94,20 +94,26 @@ class ScaledInstance:
             np.empty(len(instance.products)),
             runs,
         )
-        runs *= self.time_unit
-        setups = instance.setup_time[made, machine]
-        starts = (wheel.starts - wheel.starts[0]) * self.time_unit + setups[0]
-        lots = map(
-            Lot,
-            [instance.products[product] for product in made.tolist()],
-            (starts - setups).tolist(),
-            starts.tolist(),
-            (starts + runs).tolist(),
-            (runs * instance.production_rate[made, machine]).tolist(),
-        )
-        return MachineSchedule(
-            instance.machines[machine], float(wheel.cycle * self.time_unit), tuple(lots)
-        )
+        starts, setups = wheel.starts - wheel.starts[0], instance.setup_time[made, machine]
+        unit = self.time_unit
+        lots = timed_lots(instance, machine, made, starts * unit, setups, runs * unit)
+        return MachineSchedule(instance.machines[machine], float(wheel.cycle * unit), lots)
+
+
+def timed_lots(
+    instance: Instance, machine: int, made: Ints, starts: Floats, setups: Floats, runs: Floats
+) -> tuple[Lot, ...]:
+    """Lots of the products `made`, from starts that count from the first lot's."""
+    starts = starts + setups[0]
+    lots = map(
+        Lot,
+        [instance.products[product] for product in made.tolist()],
+        (starts - setups).tolist(),
+        starts.tolist(),
+        (starts + runs).tolist(),
+        (runs * instance.production_rate[made, machine]).tolist(),
+    )
+    return tuple(lots)
 
 
 def rounded(table: Records) -> Records:

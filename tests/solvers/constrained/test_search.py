@@ -145,3 +145,11 @@ def test_a_rotation_has_no_simpler_wheel(products):
     instance = draw(0, products).replace(max_cycle=500)
     result = solve(instance, options={"effort": 0.05, "max_lots": products}, offer_simpler=True)
     assert (result.status, result.simpler) == ("ok", ()), result.message
+
+
+def test_a_wheel_too_long_to_retime_is_kept_as_it_is(monkeypatch):
+    monkeypatch.setattr("elsp_cli.solvers.constrained.wheel_search._MOST_TO_RETIME", 0)
+    features = {Feature.MIN_LOT, Feature.SHELF_LIFE, Feature.SAFETY_STOCK, Feature.DETERIORATION}
+    instance = real_line(0, features, products=12)
+    known = solved(instance, "ebp-search", effort=0.001).cost
+    assert solved(instance, "best", effort=0.001).cost <= known * 1.0002

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from elsp_cli.bounds.capacity import pooled_bound
+from elsp_cli.bounds.partition import copy_subset
 from elsp_cli.jit.arrays import Floats, Ints, Records
 from elsp_cli.jit.compiling import kernel
 from elsp_cli.solvers.basic_period.exact.branching import PRECISION
@@ -88,11 +89,7 @@ class AssignmentSearch:
 def _capacity_bounds(products: Records, scratch: Records, bounds: Floats) -> None:
     bounds[0] = 0.0
     for made in range(1, len(bounds)):
-        count = 0
-        for index in range(len(products)):
-            if made >> index & 1:
-                scratch[count] = products[index]
-                count += 1
+        count = copy_subset(made, products, scratch)
         bounds[made] = pooled_bound(scratch[:count], 1.0)[0]
 
 
