@@ -28,6 +28,8 @@ from elsp_cli.solvers.sequences.timing.envelope import (
 )
 
 _MOST_STEPS = 70
+# A sequence is taken to have no timing once its worst miss has not halved for this many steps.
+_MOST_STALLED_STEPS = 12
 
 
 def best_timing(line: Line, sequence: Ints, equal_lots: Flags) -> tuple[TimedWheel | None, float]:
@@ -53,6 +55,7 @@ def optimise(
     matrix = new_envelope(first)
     gradient, step = np.empty(len(variables)), np.empty(len(variables))
     first_gap = _start_prices(problem)
+    last_halved_miss, stalled_steps = math.inf, 0
     for _ in range(_MOST_STEPS):
         work += step_work
         cycle = variables[len(variables) - 1]
@@ -65,6 +68,11 @@ def optimise(
             return cost, cycle, work
         # While lots still overlap, they may have much further to move.
         if dual_cost - imbalance * (1 if worst_miss < 1e-6 * cycle else 30) > ceiling:
+            break
+        stalled_steps += 1
+        if worst_miss < max(last_halved_miss / 2, 1e-6 * cycle):
+            last_halved_miss, stalled_steps = worst_miss, 0
+        if stalled_steps > _MOST_STALLED_STEPS:
             break
         factorise(matrix)
         _take_step(problem, matrix, gradient, step, duality_gap, cost)
