@@ -16,7 +16,7 @@ run: $(VENV)/.run
 	$(ELSP) run configs/case_b2.yaml
 
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 test-minimum-versions:
 	PYTHON=$(PYTHON) .ci/minimum-versions -n 2

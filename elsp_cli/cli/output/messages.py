@@ -8,6 +8,8 @@ import textwrap
 import click
 
 _NARROWEST = 20
+# A parent that uses readline exports this COLUMNS and LINES even where there is no terminal.
+_READLINE_GUESS = "80", "24"
 
 
 def wrapped(message: str, first_indent: int = 0) -> str:
@@ -54,7 +56,10 @@ quiet_flag = click.option(
 
 def _columns() -> int:
     """Zero where stderr is no terminal."""
+    chosen = os.environ.get("COLUMNS")
+    if (chosen, os.environ.get("LINES")) == _READLINE_GUESS:
+        chosen = None
     try:
-        return int(os.environ.get("COLUMNS") or os.get_terminal_size(sys.stderr.fileno()).columns)
+        return int(chosen or os.get_terminal_size(sys.stderr.fileno()).columns)
     except (AttributeError, OSError, ValueError):
         return 0

@@ -111,7 +111,7 @@ def test_warming_up_counts_against_neither_the_timeout_nor_the_seconds(lab):
 
 
 def test_a_full_disk_is_reported_and_loses_nothing_stored(lab):
-    lab.configure("products: 5\nreplications: 50\nmethods: cc")
+    lab.configure("products: 5\nreplications: 10\nmethods: {method: ebp, gamma: [1, 2, 3, 4, 5]}")
     run_config("sweep.yaml", out="whole", jobs=1)  # which also fills the compiler's cache
 
     done = lab.run(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)))
