@@ -59,6 +59,7 @@ def gaps() -> str:
 def size_row(products: int, machines: int, kind: str) -> tuple[object, ...]:
     instance = line(products, machines, changeover_kind=kind)
     result = solved(instance, "best")
+    # A new process starts from the peak of the one that made it, so this may be too high.
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     saving = 100 * (1 - result.cost / solved(instance, "carreno").cost)
     figures = f"{result.seconds:.1f}", f"{megabytes:.0f}", f"{result.gap_pct:.2f}", f"{saving:.1f}"
@@ -95,7 +96,7 @@ def against_cp_sat() -> str:
 
 
 def report() -> str:
-    sizes = "Products", "Machines", "Changeovers", "Time, s", "Memory, MB", "Gap %", "Saving %"
+    sizes = "Products", "Machines", "Changeovers", "Time, s", "MB, at most", "Gap %", "Saving %"
     return section(
         "Changeovers and limits",
         "Each line is one draw of the [generator](config.md#changeovers-and-limits), at a "
