@@ -11,12 +11,18 @@ from elsp_cli.bounds import capacity, conflicts, limited_capacity, limited_parti
 from elsp_cli.bounds.capacity import Bounds
 from elsp_cli.bounds.flow import scope as flow
 from elsp_cli.model.instance import Instance
+from elsp_cli.support.remembering import remembered
+
+# These need no search that could be cut short, and a sweep asks once for each method.
+_pooled_bounds = remembered(capacity.bounds)
 
 
 def basic_bounds(instance: Instance, should_stop: Callable[[], bool] = lambda: False) -> Bounds:
     """The independent solution, the capacity bound and the quick proofs: every solve has them."""
     features = instance.features
     if features <= capacity.VALID_UNDER:
+        if instance.identical_machines:
+            return _pooled_bounds(instance)
         return capacity.bounds(instance, should_stop)
     known = Bounds(0.0, 0.0)
     if features <= limited_capacity.VALID_UNDER:

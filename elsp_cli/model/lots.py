@@ -4,7 +4,6 @@ With q = 1 − ρ, a lot that lasts L costs a + H·A(L) and runs for ρL + ρqθ
 A(L) = (ln(1 + ρ(e^θL − 1))/ρ − θL)/(qθ²), which is L²/2 without decay. A is convex.
 """
 
-import functools
 import math
 
 import numpy as np
@@ -13,6 +12,7 @@ from elsp_cli.jit.arrays import Floats, Record, Records
 from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.limits import gross_demand
+from elsp_cli.support.remembering import remembered
 
 # One product on one machine: ρ, s, a, H = d(h + θξ + θc)(1 − ρ) and θ, where c is the
 # production cost, which every spoiled unit costs again.
@@ -30,7 +30,7 @@ def product_table(instance: Instance) -> Records:
     return _numbers_of(instance).copy().view(PRODUCT)
 
 
-@functools.lru_cache(maxsize=1)  # the bounds and the method each ask, in every run of a sweep
+@remembered  # the bounds and the method each ask, in every run of a sweep
 def _numbers_of(instance: Instance) -> Floats:
     table = np.empty((len(instance.machines), len(instance.products)), PRODUCT)
     demand, unit_cost = instance.demand_rate, instance.holding_cost
