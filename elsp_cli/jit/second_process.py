@@ -23,6 +23,7 @@ from elsp_cli.jit.cache import cache_root
 # The other process has as much to do as this one. It may take this many times as long, and this
 # many seconds more, before it is given up on.
 _PATIENCE, _GRACE_SECONDS = 3, 30.0
+_EXIT_SECONDS = 2.0
 _started: set[Callable[[], None]] = set()
 
 
@@ -76,8 +77,12 @@ class _SecondProcess(event.Listener):
 
     def stop(self) -> None:
         if self._process:
-            with self._process:
-                self._process.kill()
+            self._process.kill()
+            # Ctrl-C inside `wait` can leave Popen's lock held, so an unlimited wait might hang.
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self._process.wait(_EXIT_SECONDS)
+            if self._process.stdin:
+                self._process.stdin.close()
 
 
 def _can_start() -> bool:

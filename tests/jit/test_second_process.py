@@ -8,6 +8,7 @@ import time
 
 import pytest
 
+from elsp_cli.jit import second_process
 from tests.instances import ROOT
 
 KERNELS = """
@@ -96,7 +97,7 @@ def test_it_never_outlives_the_first(start, tmp_path, stop):
     wait_until((tmp_path / "started").exists)
     child = psutil.Process(int((tmp_path / "started").read_text()))
     parent.send_signal(stop)
-    parent.communicate()
+    parent.communicate(timeout=60)
 
     def has_ended():
         try:
@@ -105,3 +106,14 @@ def test_it_never_outlives_the_first(start, tmp_path, stop):
             return True
 
     wait_until(has_ended)
+
+
+def test_stopping_returns_although_ctrl_c_left_the_lock_on_waiting_held(monkeypatch):
+    monkeypatch.setattr(second_process, "_EXIT_SECONDS", 0.05)
+    other = second_process._SecondProcess(print)
+    other._process = child = subprocess.Popen(
+        [sys.executable, "-c", "input()"], stdin=subprocess.PIPE
+    )
+    with child._waitpid_lock:
+        other.stop()
+    assert child.wait(60) == -signal.SIGKILL
