@@ -11,6 +11,7 @@ from numba.core import event
 from numba.core.registry import CPUDispatcher
 
 from elsp_cli.jit.cache import KernelCache
+from elsp_cli.jit.interrupts import ctrl_c_deferred
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -26,12 +27,13 @@ class Kernel(CPUDispatcher):
     plain_calls = False
 
     def compile(self, signature: Any) -> Any:
-        if not Kernel.plain_calls:
-            try:
-                return super().compile(signature)
-            except Exception:
-                Kernel.plain_calls = True
-        return super().compile(signature)
+        with ctrl_c_deferred():
+            if not Kernel.plain_calls:
+                try:
+                    return super().compile(signature)
+                except Exception:
+                    Kernel.plain_calls = True
+            return super().compile(signature)
 
     @property
     def _numba_type_(self) -> Any:

@@ -31,7 +31,8 @@ def step():
     second(1)
 """
 SCRIPT = """
-import os
+import os, signal
+signal.signal(signal.SIGINT, signal.default_int_handler)  # ignored in a background job
 os.environ["PARENT"] = str(os.getpid())
 import kernels
 from elsp_cli.jit import second_process
