@@ -10,13 +10,16 @@ $(ELSP) run $(STUDIES:%=$(1)/%.yaml); status=$$?; \
 [ $$status -le 1 ] && $(ELSP) report $(STUDIES:%=results/$(2)%) && exit $$status
 endef
 
-.PHONY: run test test-minimum-versions lint reproduce-tables reproduce-quick benchmark
+.PHONY: run test test-end-to-end test-minimum-versions lint reproduce-tables reproduce-quick benchmark
 
 run: $(VENV)/.run
 	$(ELSP) run configs/case_b2.yaml
 
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not end_to_end"
+
+test-end-to-end: $(VENV)/.test
+	$(BIN)/pytest -q -n 2 --dist worksteal -m end_to_end
 
 test-minimum-versions:
 	PYTHON=$(PYTHON) .ci/minimum-versions -n 2

@@ -37,6 +37,7 @@ def run(tmp_path):
     return run
 
 
+@pytest.mark.end_to_end
 @pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.name)
 def test_documented_commands_succeed(run, page):
     define = f'elsp() {{ {shlex.join(PROCESS)} "$@"; }}'

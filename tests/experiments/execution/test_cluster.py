@@ -18,6 +18,8 @@ from tests.cli.invoking import elsp, environment
 from tests.experiments.lab import PATIENCE, finish, gone, rows, untimed, wait_until
 from tests.instances import path_of
 
+pytestmark = pytest.mark.end_to_end
+
 DASK = sys.executable, "-m", "dask"
 LOCAL = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 SILENT = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}

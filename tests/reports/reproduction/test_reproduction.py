@@ -13,6 +13,8 @@ from tests.cli.invoking import elsp
 from tests.instances import ROOT
 from tests.reports.tables import estimate, read_csv, students_interval
 
+pytestmark = pytest.mark.end_to_end
+
 GAP = "gap_independent_pct"
 
 
