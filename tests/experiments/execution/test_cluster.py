@@ -93,15 +93,19 @@ def test_no_stopped_process_of_the_cluster_hangs_a_sweep(lab, cluster, monkeypat
     monkeypatch.setattr(cluster_watch, "CONNECT_SECONDS", 2)
     monkeypatch.setattr(cluster_watch, "SILENT_WORKER_SECONDS", 2)
     cluster.add_workers(3)
-    before, during, _ = cluster.workers
-    before.send_signal(signal.SIGSTOP)
+    cluster.workers[0].send_signal(signal.SIGSTOP)
+    worker_pids = {worker.pid for worker in cluster.workers}
+    claimed = lab.folder / "stopped"
 
     def stopping(instance, options, context):
-        if os.getppid() == pid:
-            os.kill(pid, signal.SIGSTOP)
+        # Which worker gets a solve is up to the scheduler, so the first to get one stops.
+        if os.getppid() in worker_pids:
+            with contextlib.suppress(FileExistsError):
+                claimed.touch(exist_ok=False)
+                os.kill(os.getppid(), signal.SIGSTOP)
         raise NoSchedule("none")
 
-    pid, solver = during.pid, Solver(name="stopping", summary="", run=stopping)
+    solver = Solver(name="stopping", summary="", run=stopping)
     config = {"products": 3, "replications": 3, "methods": [solver]}
     results = run_config(config, scheduler=cluster.address, max_time=PATIENCE)
     assert list(results.runs.status) == ["no_schedule"] * 12
