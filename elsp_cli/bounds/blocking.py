@@ -1,6 +1,6 @@
 """One machine's capacity bound, plus the stock that long runs force other products to carry.
 
-docs/methods.md has the proof. It holds at any price of time and for any choice of blockers, for
+docs/proofs.md has the proof. It holds at any price of time and for any choice of blockers, for
 one machine of a plain instance. The bounds over whole products call it for each machine.
 """
 

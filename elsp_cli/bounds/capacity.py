@@ -1,4 +1,4 @@
-"""The independent solution and the capacity bound. docs/methods.md derives both."""
+"""The independent solution and the capacity bound. docs/proofs.md derives both."""
 
 import math
 from collections.abc import Callable

@@ -1,6 +1,6 @@
 """Quick proofs that no schedule exists. Each gives the conflict in words, or an empty text.
 
-docs/methods.md lists them.
+docs/proofs.md lists them.
 """
 
 import math

@@ -1,6 +1,6 @@
 """The capacity bound of a real line: limited lots, a set cycle and each product's least setup.
 
-docs/methods.md has the proof.
+docs/proofs.md has the proof.
 """
 
 import math

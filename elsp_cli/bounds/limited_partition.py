@@ -1,4 +1,4 @@
-"""The bound over whole products for a real line. docs/methods.md has the proof."""
+"""The bound over whole products for a real line. docs/proofs.md has the proof."""
 
 import math
 from collections.abc import Callable

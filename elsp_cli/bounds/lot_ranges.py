@@ -1,6 +1,6 @@
 """What the limits and the cycle leave open to each product, in every schedule that is valid.
 
-`limits.span_windows` is for lots that start as stock runs out. docs/methods.md shows what of it
+`limits.span_windows` is for lots that start as stock runs out. docs/proofs.md shows what of it
 holds for the other schedules too.
 """
 

@@ -1,6 +1,6 @@
 """From any multipliers to a bound that is safe, in closed form and over every arc.
 
-This is the flow bound's proof in docs/methods.md, step by step. It does not trust the solver: poor
+This is the flow bound's proof in docs/proofs.md, step by step. It does not trust the solver: poor
 multipliers give a poor bound, never a wrong one.
 """
 

@@ -1,4 +1,4 @@
-"""The convex relaxation over some of the arcs and sets. docs/methods.md derives it.
+"""The convex relaxation over some of the arcs and sets. docs/proofs.md derives it.
 
 Nothing rests on its value: it only proposes the multipliers that `certificate` turns into a bound.
 """
