@@ -69,6 +69,9 @@ format_flag = click.option(
     default="text",
     help="A summary (default), the schedule for programs, or the run list.",
 )
+bom_flag = click.option(
+    "--bom", is_flag=True, help="Begin CSV with a byte order mark, so that Excel shows accents."
+)
 plot_flag = click.option(
     "--plot",
     type=click.Path(dir_okay=False, writable=True, path_type=Path),

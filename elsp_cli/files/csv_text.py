@@ -1,16 +1,26 @@
-"""Keeps a name such as `=cover` from being run as a formula when a spreadsheet opens our CSV."""
+"""Our CSV files in a spreadsheet: no name runs as a formula, and accents can be made to show."""
 
 import re
 
+# A spreadsheet may split at semicolons or tabs. It then takes no notice of our quotes, so a cell
+# can also begin after one of those, or after a line break: `x;=1+1` is written as `x;'=1+1`.
+_CELL_START = r"(^|[;\t\r\n])"
 # Apostrophes already in front of a formula get one more, which makes the escape reversible.
-_FORMULA = re.compile(r"'*(?:[\t\r]|\s*[-=+@])")
+_FORMULA = r"""(?:['"]|[^\S\t\r\n])*[-=+@]"""
+_UNESCAPED = re.compile(rf"^(?='*[\t\r])|{_CELL_START}(?={_FORMULA})")
+_ESCAPED = re.compile(rf"^'(?='*[\t\r])|{_CELL_START}'(?={_FORMULA})")
 
 
 def as_text(cell: str) -> str:
-    """The cell, behind an apostrophe if a spreadsheet would take it for a formula."""
-    return f"'{cell}" if _FORMULA.match(cell) else cell
+    """The cell, with an apostrophe before whatever a spreadsheet would take for a formula."""
+    return _UNESCAPED.sub(lambda found: f"{found[0]}'", cell)
 
 
 def from_text(cell: str) -> str:
     """The inverse of `as_text`."""
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    return _ESCAPED.sub(r"\1", cell) if "'" in cell else cell
+
+
+def csv_bytes(text: str, bom: bool = False) -> bytes:
+    """Without a byte order mark Excel shows Crème as CrÃ¨me; with one, many programs trip."""
+    return text.encode("utf-8-sig" if bom else "utf-8")

@@ -1,5 +1,8 @@
 """What a method is, ours or a plug-in's: a function from an instance to a timeline."""
 
+import numbers
+import re
+import sys
 import time
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -35,7 +38,8 @@ class Context:
 
     A long search calls `progress` with the share of its budget spent, and returns its best
     schedule so far once `should_stop` is true. A time limit counts from `began`, a reading of
-    `time.perf_counter`.
+    `time.perf_counter`. If the method has an option `time_limit`, in seconds, `should_stop` turns
+    true when that has passed.
     """
 
     seed: int = 0
@@ -50,13 +54,33 @@ class Solution:
 
     `note` becomes the result's message. No schedule of the form that the method searches costs
     less than `class_bound`. `simpler` builds, on request, schedules with fewer lots that the search
-    met, each with the options that make the method return it.
+    met, each with the options that make the method return it. `metrics` are figures of the
+    method's own, such as {"trials": 65}, which a sweep gives a column each.
     """
 
     schedule: Schedule
     note: str = ""
     class_bound: float | None = None
     simpler: Callable[[], Iterable[tuple[Mapping[str, object], Schedule]]] = tuple
+    metrics: Mapping[str, float] = field(default_factory=dict, hash=False)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.metrics, Mapping):
+            raise InputError(f"metrics must map names to numbers, not be {self.metrics!r:.60}")
+        plain = {name: _metric(name, value) for name, value in self.metrics.items()}
+        object.__setattr__(self, "metrics", plain)
+
+
+def _metric(name: object, value: Any) -> float:
+    """A Python int or float, whatever type of number the method used."""
+    if not (isinstance(name, str) and re.fullmatch(r"\w[\w .%/-]{0,59}", name)):
+        raise InputError(
+            f"a metric's name must be up to 60 letters, digits, spaces or _.%/-, not {name!r:.70}"
+        )
+    number = value.item() if getattr(value, "shape", None) == () else value  # NumPy's scalars
+    if not (isinstance(number, numbers.Real) and abs(number) <= sys.float_info.max):
+        raise InputError(f"the metric {name!r} must be a finite number, not {value!r:.60}")
+    return int(number) if isinstance(number, int) else float(number)
 
 
 @dataclass(frozen=True, kw_only=True)

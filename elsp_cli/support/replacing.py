@@ -1,11 +1,23 @@
 """Writing a file so that readers, and a power cut, see the old one or the new one whole."""
 
 import contextlib
+import errno
 import os
 import secrets
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
+
+# On Windows a virus scanner, or another command that reads the file, holds it for a moment.
+_PAUSES_SECONDS = 0.05, 0.15, 0.4
+
+
+class FileInUse(PermissionError):
+    """Another program holds the file, as Excel does on Windows while it shows one."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(errno.EACCES, "it is open in another program, or protected", str(path))
 
 
 @contextlib.contextmanager
@@ -25,12 +37,34 @@ def replacing(path: Path, *, text: bool = False, sync: bool = True) -> Iterator[
             if sync:
                 file.flush()
                 os.fsync(file.fileno())
-        draft.replace(path)
+        _move(draft, path)
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
     if sync:
         sync_folder(path.parent)
+
+
+def is_in_use(path: Path) -> bool:
+    """Whether `replacing` would fail with FileInUse now."""
+    if not path.is_file():
+        return False
+    try:
+        _move(path, path)  # changes nothing, but Windows refuses it as it would a replacement
+        if os.access(path, os.W_OK):
+            path.open("r+b").close()
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return False
+
+
+def _move(source: Path, target: Path) -> None:
+    for pause in *_PAUSES_SECONDS, 0:
+        with contextlib.suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause)
+    raise FileInUse(target)
 
 
 def sync_folder(folder: Path) -> None:

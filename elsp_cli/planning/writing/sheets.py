@@ -36,11 +36,11 @@ class Sheets:
 
     def free_name(self, wanted: str) -> str:
         """A name that Excel accepts, and that no other sheet has."""
-        stem = _NOT_IN_A_NAME.sub("_", printable(wanted)[:_LONGEST_NAME]).strip() or "_"
+        stem = _NOT_IN_A_NAME.sub("_", _cut(printable(wanted), _LONGEST_NAME)) or "_"
         name, number = stem, 1
         while name.casefold() in self._taken:
             number += 1
-            name = f"{stem[: _LONGEST_NAME - 6]} ({number})"
+            name = f"{_cut(stem, _LONGEST_NAME - 7)} ({number})"
         self._taken.add(name.casefold())
         return name
 
@@ -60,6 +60,11 @@ class Sheets:
         return self._formats[key]
 
 
+def _cut(name: str, length: int) -> str:
+    """Excel counts in UTF-16, where an emoji takes two places."""
+    return name.strip().encode("utf-16-le")[: 2 * length].decode("utf-16-le", "ignore").strip()
+
+
 class Sheet:
     """Written from the top down."""
 
@@ -71,7 +76,7 @@ class Sheet:
     def line(self, text: str = "", **style: Any) -> None:
         """Text that may run on over the columns."""
         if text:
-            self._worksheet.write_string(self._row, 0, printable(text), self._format(**style))
+            self._write_text(0, printable(text), self._format(**style))
         self._row += 1
 
     def table(self, header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
@@ -99,6 +104,13 @@ class Sheet:
     def add_filter(self) -> None:
         self._worksheet.autofilter(0, 0, self._row - 1, max(self._widths))
 
+    def _write_text(self, column: int, text: str, style: Any) -> None:
+        if text.startswith("<r>") and text.endswith("</r>"):
+            # Older versions of xlsxwriter would copy it into the file as XML. In pieces it is text.
+            self._worksheet.write_rich_string(self._row, column, "<", "r", text[2:], style)
+        else:
+            self._worksheet.write_string(self._row, column, text, style)
+
     def _write(self, column: int, cell: Cell, **style: Any) -> None:
         sheet, place = self._worksheet, (self._row, column)
         if cell is None or cell == "":
@@ -107,7 +119,7 @@ class Sheet:
             shown = printable(cell)
             # Indented, or it would touch a number in the column before.
             style = style if "align" in style or not column else style | {"indent": 1}
-            sheet.write_string(*place, shown, self._format(num_format="@", **style))
+            self._write_text(column, shown, self._format(num_format="@", **style))
         elif isinstance(cell, date):
             shown = "ddd yyyy-mm-dd hh:mm" if isinstance(cell, datetime) else "ddd yyyy-mm-dd"
             sheet.write_datetime(*place, cell, self._format(num_format=shown))
