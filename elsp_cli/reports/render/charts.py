@@ -71,7 +71,7 @@ class Legend:
         labels = [f" {shortened(method, LONGEST_LABEL)}" for method in self.methods]
         if means is not None and means["ok"].between(1, means["runs"] - 1).any():
             handles.append(Line2D([], [], color="grey", marker="o", mfc="white", linestyle=""))
-            labels.append(" hollow: without failed runs")
+            labels.append(" hollow: some runs failed, and are left out")
         across = max(1, int(wide / (0.75 + 0.07 * max(map(width, labels)))))
         down = -(-len(labels) // across)
         chart = Figure(figsize=(wide, high + 0.2 + 0.2 * down), layout="constrained")

@@ -1,18 +1,36 @@
 """Matplotlib's settings for any figure that shows users' names."""
 
 import contextlib
+import io
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import matplotlib.style
 from matplotlib import font_manager
+from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 
 from elsp_cli.support.printable import printable
 
 _DEFAULT = "DejaVu Sans"
-_STYLE = {"font.size": 9, "text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "elsp"}
+_STYLE = {
+    "font.size": 9,
+    "text.parse_math": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "elsp",
+    "pdf.fonttype": 42,  # TrueType: publishers refuse the default, Type 3
+}
+
+
+class NotebookFigure(Figure):
+    """Shows in Jupyter, where a plain figure does so only once pyplot has drawn something."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        with drawing(()):
+            self.savefig(picture, format="png")
+        return picture.getvalue()
 
 
 @contextlib.contextmanager
