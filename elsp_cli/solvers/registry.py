@@ -1,7 +1,9 @@
 """Methods by name: the built-in ones, and plug-ins from the `elsp.solvers` entry-point group."""
 
 import functools
+import math
 from collections.abc import Mapping
+from datetime import timedelta
 from importlib.metadata import EntryPoint, entry_points
 
 from pydantic import ValidationError
@@ -84,3 +86,11 @@ def parse_options(solver: Solver, given: Mapping[str, object]) -> Options:
         raise InputError(
             f"{place} of {solver.name!r}: {fault['msg']}, not {fault['input']!r}"
         ) from error
+
+
+def time_limit(options: Options) -> float:
+    """In seconds, from any method's option of that name; infinite without one."""
+    limit = getattr(options, "time_limit", None)
+    if isinstance(limit, timedelta):
+        limit = limit.total_seconds()
+    return limit if isinstance(limit, int | float) and limit > 0 else math.inf
