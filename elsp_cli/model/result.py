@@ -1,7 +1,7 @@
 """What one solve gives back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from elsp_cli.model.replay import Replay
@@ -37,6 +37,7 @@ class Result:
     report's approximation where products deteriorate, and equals `cost` elsewhere.
 
     An exact method sets `class_bound`: no schedule of the form that it searches is cheaper.
+    `metrics` are figures of the method's own, from its `Solution`.
     `warnings` are the instance's. `traceback` is set where the method raised an exception.
     """
 
@@ -53,6 +54,7 @@ class Result:
     capacity_bound: float | None = None
     lower_bound: float | None = None
     class_bound: float | None = None
+    metrics: Mapping[str, float] = field(default_factory=dict, hash=False)
     simpler: tuple[SimplerWheel, ...] = ()
     warnings: tuple[str, ...] = ()
     traceback: str = ""

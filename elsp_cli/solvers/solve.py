@@ -15,7 +15,7 @@ from elsp_cli.model.yao_model import model_cost, model_independent_cost
 from elsp_cli.solvers.diagnosis import cap_notice, unsupported_reason
 from elsp_cli.solvers.interface import Context, NoSchedule, Solution, Solver, Unsupported
 from elsp_cli.solvers.options import BudgetOptions
-from elsp_cli.solvers.registry import get_solver, parse_options
+from elsp_cli.solvers.registry import get_solver, parse_options, time_limit
 from elsp_cli.solvers.warm_up import prepare
 
 # The most of a time limit that may go to the bounds.
@@ -50,13 +50,17 @@ def solve(
         prepare(solver, instance, chosen, tighten_bound)
     except Exception as error:
         return Result(**known, **_failure(error))
+    began, limit = time.perf_counter(), time_limit(chosen)
+    stopped = should_stop or Context.should_stop
+    # Our own methods divide their time themselves; any other is told when it is up.
+    ends = math.inf if isinstance(chosen, BudgetOptions) else began + limit
     context = Context(
         seed=seed,
         progress=progress or Context.progress,
-        should_stop=should_stop or Context.should_stop,
+        should_stop=lambda: stopped() or time.perf_counter() >= ends,
+        began=began,
     )
-    limit = chosen.time_limit if isinstance(chosen, BudgetOptions) else None
-    deadline = context.began + _BOUND_SHARE * (limit or math.inf)
+    deadline = began + _BOUND_SHARE * limit
 
     def out_of_time() -> bool:
         return context.should_stop() or time.perf_counter() > deadline
@@ -140,6 +144,7 @@ def _judged(instance: Instance, returned: Schedule | Solution, offer_simpler: bo
         "model_cost": approximate,
         "emi_pct": emi,
         "class_bound": solution.class_bound,
+        "metrics": solution.metrics,
         "simpler": tuple(
             SimplerWheel(options, schedule, replay(instance, schedule))
             for options, schedule in simpler

@@ -1,5 +1,6 @@
 """Lays the machines' panels out on a page, and saves it."""
 
+import io
 import logging
 import math
 from collections.abc import Mapping, Sequence
@@ -10,11 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from elsp_cli.reports.render.drawing import drawing
+from elsp_cli.files.schedules.targets import save
+from elsp_cli.reports.render.drawing import NotebookFigure, drawing
 from elsp_cli.reports.render.labels import shortened, width
 from elsp_cli.reports.schedule import panel as style
 from elsp_cli.reports.schedule.panel import Panel
-from elsp_cli.support.replacing import replacing
 
 _MOST_PIXELS = 40e6
 _MOST_FAMILIES_IN_LEGEND = 24
@@ -32,8 +33,9 @@ def draw_page(
         page = _page(panels, heading, _legend(panels, families))
         if path:
             dpi = min(130, math.sqrt(_MOST_PIXELS / math.prod(page.get_size_inches())))
-            with replacing(path, sync=False) as file:
-                page.savefig(file, format=path.suffix[1:].lower(), dpi=dpi)
+            picture = io.BytesIO()
+            page.savefig(picture, format=path.suffix[1:].lower(), dpi=dpi)
+            save(path, picture.getvalue())
     if path and missing and path.suffix.lower() != ".svg":
         log.warning(
             "%s: no installed font has %s; an SVG plot leaves the choice of font to its viewer",
@@ -71,7 +73,7 @@ def _page(panels: Sequence[Panel], heading: str, legend: list[tuple[Artist, str]
     above = _HEADING + _LEGEND_ROW * math.ceil(len(legend) / _LEGEND_COLUMNS)
     wide, high = across * (left + inner + _RIGHT), above + sum(heights)
 
-    page = Figure(figsize=(wide, high))
+    page = NotebookFigure(figsize=(wide, high))
     page.text(left / wide, 1 - 0.3 / high, heading, fontsize=12)
     page.legend(
         *zip(*legend, strict=True),
