@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from elsp_cli.model.replay import Replay
 from elsp_cli.model.schedule import Schedule
+from elsp_cli.model.stock import TOLERANCE
 
 # A schedule within this share of `class_bound` counts as proved optimal in its class.
 OPTIMALITY_TOLERANCE = 1e-4
@@ -78,6 +79,11 @@ class Result:
         if self.cost is None or self.class_bound is None:
             return None
         return self.cost <= self.class_bound * (1 + OPTIMALITY_TOLERANCE)
+
+
+def is_above(bound: float | None, cost: float | None) -> bool:
+    """Whether a bound exceeds a replayed cost by more than rounding explains, and so is wrong."""
+    return bound is not None and cost is not None and bound > cost * (1 + 10 * TOLERANCE)
 
 
 def percent_above(cost: float | None, base: float | None) -> float | None:

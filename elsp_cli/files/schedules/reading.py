@@ -19,8 +19,8 @@ from elsp_cli.files.tables.spellings import NameIndex, as_seen
 from elsp_cli.model.errors import InputError, InvalidSchedule
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.replay import Replay, replay
+from elsp_cli.model.result import is_above
 from elsp_cli.model.schedule import MachineSchedule, Schedule
-from elsp_cli.model.stock import TOLERANCE
 
 FORMAT = 1
 MAX_BYTES = 200_000_000
@@ -88,7 +88,7 @@ def read_schedule(source: Path | IO[bytes], decimal: str | None = None) -> State
 
 def check_claims(instance: Instance, stated: StatedSchedule) -> Replay:
     played = replay(instance, stated.schedule_for(instance), stated.cost)
-    if (stated.lower_bound or 0.0) > played.cost * (1 + 10 * TOLERANCE):
+    if is_above(stated.lower_bound, played.cost):
         raise InvalidSchedule(
             f"the stated lower bound {stated.lower_bound:.8g} is above the cost {played.cost:.8g}"
         )
