@@ -12,6 +12,7 @@ from elsp_cli.cli.output.messages import quiet_flag
 from elsp_cli.cli.reading_flags import reading_flags
 from elsp_cli.cli.searching import (
     Search,
+    bom_flag,
     check_supported,
     exit_without_schedule,
     format_flag,
@@ -30,11 +31,12 @@ log = logging.getLogger(__name__)
 @click.argument("file", type=click.Path(path_type=Path))
 @search_flags
 @format_flag
+@bom_flag
 @plot_flag
 @quiet_flag
 @reading_flags
 def solve(
-    file: Path, sequences: tuple[str, ...], form: str, plot: Path | None, **flags: Any
+    file: Path, sequences: tuple[str, ...], form: str, bom: bool, plot: Path | None, **flags: Any
 ) -> None:
     """Find a cheap repeating schedule for the products in FILE (CSV, TSV or xlsx).
 
@@ -52,6 +54,7 @@ def solve(
     """
     from elsp_cli.cli.output.schedule_text import summary
     from elsp_cli.cli.sequences import search_for_sequences
+    from elsp_cli.files.csv_text import csv_bytes
     from elsp_cli.files.schedules.writing import as_json, as_run_list
     from elsp_cli.files.tables.options import Reading
     from elsp_cli.files.tables.reading import read_instance_file
@@ -83,7 +86,7 @@ def solve(
     if result.message:
         log.warning("%s: %s", file, result.message)
     if form == "csv":
-        click.echo(as_run_list(result.schedule).encode(), nl=False)
+        click.echo(csv_bytes(as_run_list(result.schedule), bom), nl=False)
     elif form == "text":
         baseline = None
         # Assigning products to machines takes time, which an interrupted user does not have.
