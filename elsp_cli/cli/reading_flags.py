@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import click
 
 from elsp_cli.files.columns.remedies import Setting, as_flag
-from elsp_cli.files.tables.options import READING_OPTIONS
+from elsp_cli.files.options import READING_OPTIONS
 
 F = TypeVar("F", bound=Callable[..., Any])
 

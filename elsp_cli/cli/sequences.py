@@ -4,7 +4,7 @@ import csv
 from collections.abc import Sequence
 
 from elsp_cli.cli.searching import Search
-from elsp_cli.files.tables.spellings import NameIndex
+from elsp_cli.files.columns.names import NameIndex
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.schedule import Schedule

@@ -10,14 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from elsp_cli.files.columns.calendar import Calendar
-from elsp_cli.files.tables.instance_file import InstanceFile
-from elsp_cli.files.tables.options import Reading
-from elsp_cli.files.tables.reading import read_instance_file
-from elsp_cli.files.tables.spellings import NameIndex
+from elsp_cli.files.columns.names import NameIndex
+from elsp_cli.files.options import Reading
+from elsp_cli.files.reading import read_plant_data
 from elsp_cli.jit.arrays import Floats
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
+from elsp_cli.model.plant import PlantData
 from elsp_cli.planning.multiples import check_multiples
 from elsp_cli.planning.shifts import WorkingWeek
 
@@ -72,11 +72,11 @@ def read_plant(
     weeks: Mapping[str | None, WorkingWeek],
     horizon: Horizon,
     default_machines: int = 1,
-) -> tuple[Plant, InstanceFile]:
+) -> tuple[Plant, PlantData]:
     usual = weeks.get(None) or max(weeks.values(), key=lambda week: (week.days, week.hours))
     named = {name: week.hours_per_day for name, week in weeks.items() if name is not None}
     calendar = Calendar(usual.hours_per_day, 52 * usual.days, named)
-    read = read_instance_file(path, reading, default_machines, shifts=calendar)
+    read = read_plant_data(path, reading, default_machines, shifts=calendar)
     days_a_week = usual.hours / (reading.hours_per_day or usual.hours_per_day)
     _warn_of_calendar(path, read, reading, usual)
     count = len(read.instance.products)
@@ -112,7 +112,7 @@ def _weeks_by_machine(
 
 
 def _per_plant_day(
-    read: InstanceFile, reading: Reading, weeks: tuple[WorkingWeek, ...], days_a_week: float
+    read: PlantData, reading: Reading, weeks: tuple[WorkingWeek, ...], days_a_week: float
 ) -> Instance:
     """A machine that works six days to the plant's five does 6/5 of its day in each of them."""
     instance, paces = read.instance, []
@@ -138,7 +138,7 @@ def _per_plant_day(
     )
 
 
-def _warn_of_calendar(path: Path, read: InstanceFile, reading: Reading, week: WorkingWeek) -> None:
+def _warn_of_calendar(path: Path, read: PlantData, reading: Reading, week: WorkingWeek) -> None:
     """A flag that changes the demand is logged as an error, so that it passes `--quiet`."""
     hours = reading.hours_per_day or week.hours_per_day
     if not read.in_days:

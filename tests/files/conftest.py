@@ -2,8 +2,8 @@ import logging
 
 import pytest
 
-from elsp_cli.files.tables.options import Reading
-from elsp_cli.files.tables.reading import read_instance_file
+from elsp_cli.files.options import Reading
+from elsp_cli.files.reading import read_plant_data
 from tests.files.samples import CALENDAR, as_csv, planner
 
 
@@ -15,7 +15,7 @@ def read_file(tmp_path, caplog):
     def read_file(content, shifts=None, **flags):
         path = tmp_path / "plant.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_instance_file(path, Reading(**flags), folder=tmp_path, shifts=shifts)
+        return read_plant_data(path, Reading(**flags), folder=tmp_path, shifts=shifts)
 
     return read_file
 

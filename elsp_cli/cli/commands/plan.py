@@ -92,8 +92,8 @@ def plan(
       elsp plan plant.csv --start 2027-01-04 --weeks 26 --closed 2027-03-26..2027-03-29 \\
           --shifts "Mon-Fri 06:00-22:00" --shifts "Line 2=Mon-Sat 22:00-06:00" --plot plan.png
     """
+    from elsp_cli.files.options import Reading
     from elsp_cli.files.schedules.reading import read_schedule
-    from elsp_cli.files.tables.options import Reading
     from elsp_cli.planning.dates import horizon_end, parse_closed, parse_moment
     from elsp_cli.planning.plant import Horizon, read_plant
     from elsp_cli.planning.shifts import parse_shifts

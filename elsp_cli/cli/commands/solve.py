@@ -55,12 +55,12 @@ def solve(
     from elsp_cli.cli.output.schedule_text import summary
     from elsp_cli.cli.sequences import search_for_sequences
     from elsp_cli.files.csv_text import csv_bytes
+    from elsp_cli.files.options import Reading
+    from elsp_cli.files.reading import read_plant_data
     from elsp_cli.files.schedules.writing import as_json, as_run_list
-    from elsp_cli.files.tables.options import Reading
-    from elsp_cli.files.tables.reading import read_instance_file
 
     search = Search.from_flags(flags)
-    read = read_instance_file(file, Reading(**flags), default_machines=max(1, len(sequences)))
+    read = read_plant_data(file, Reading(**flags), default_machines=max(1, len(sequences)))
     instance = read.instance
     timing = search_for_sequences(sequences, instance) if sequences else None
     if plot:

@@ -12,7 +12,7 @@ from elsp_cli.experiments.config.values import (
     number,
     one_or_more,
 )
-from elsp_cli.files.tables.options import READING_OPTIONS
+from elsp_cli.files.options import READING_OPTIONS
 
 # Each value of these keys gives an instance of its own, with this mark in its name.
 GRID_MARKS = {"holding_rate": "h", "cycle": "cycle", "max_cycle": "maxcycle"}

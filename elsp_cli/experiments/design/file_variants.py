@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 from elsp_cli.experiments.config.file_keys import GRID_MARKS, FileEntry, FileSettings
 from elsp_cli.experiments.config.keys import Config
 from elsp_cli.files.columns.remedies import as_config_key
-from elsp_cli.files.tables.instance_file import InstanceFile
-from elsp_cli.files.tables.options import Reading
+from elsp_cli.files.options import Reading
 from elsp_cli.model.errors import InputError
+from elsp_cli.model.plant import PlantData
 
 log = logging.getLogger(__name__)
 
@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 class Variant(NamedTuple):
     """`varied` has the value of each key that is a list, and of `utilization`."""
 
-    file: InstanceFile
+    file: PlantData
     varied: dict[str, Any]
 
 
@@ -58,11 +58,11 @@ def _lists(settings: dict[str, Any]) -> dict[str, list[Any]]:
 def _read_grid(
     path: Path, base: Path, entry: FileEntry, settings: dict[str, Any], machines: int
 ) -> list[Variant]:
-    from elsp_cli.files.tables.reading import read_instance_file  # slow, and workers read no file
+    from elsp_cli.files.reading import read_plant_data  # slow, and workers read no file
 
-    def read(values: dict[str, Any]) -> InstanceFile:
+    def read(values: dict[str, Any]) -> PlantData:
         options = Reading(machines=entry.machines, **(settings | values))
-        return read_instance_file(path, options, machines, spelling=as_config_key, folder=base)
+        return read_plant_data(path, options, machines, spelling=as_config_key, folder=base)
 
     lists = _lists(settings)
     if len(rates := lists.get("holding_rate", ())) > 1:
@@ -92,7 +92,7 @@ def _at_utilizations(variant: Variant, utilizations: list[float] | None) -> Iter
 @contextlib.contextmanager
 def _each_notice_once() -> Iterator[None]:
     """A file that is read for each value of a list has much the same to say each time."""
-    from elsp_cli.files.tables.reading import log as reading_log
+    from elsp_cli.files.reading import log as reading_log
 
     said: set[str] = set()
 

@@ -9,9 +9,9 @@ from elsp_cli.files.columns.headers import Headers, plain
 from elsp_cli.files.columns.remedies import ReadingError, Setting
 from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.grid.sources import SizeLimit, Source, is_frame, read_source
+from elsp_cli.files.options import Reading, as_list
 from elsp_cli.files.tables.account import Account
 from elsp_cli.files.tables.changeovers.request import Request
-from elsp_cli.files.tables.options import Reading, as_list
 from elsp_cli.model.errors import suggest
 
 # Room for a list of every pair among the most products that may have changeovers.

@@ -1,34 +1,6 @@
-"""Instance files, in and out. docs/formats.md describes what is accepted."""
+"""Moved."""
 
-import inspect
-import os
-from typing import TYPE_CHECKING, Any
-
-from elsp_cli.files.columns.remedies import as_keyword
-from elsp_cli.files.tables.options import Reading
-from elsp_cli.files.tables.reading import read_instance_file
-from elsp_cli.files.tables.writing import write_instance
-from elsp_cli.model.instance import Instance
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from elsp_cli.files.reading import read_instance
+from elsp_cli.files.writing import write_instance
 
 __all__ = ["read_instance", "write_instance"]
-
-
-def read_instance(path: "str | os.PathLike[str] | DataFrame", **options: Any) -> Instance:
-    """Read a CSV, TSV or xlsx file, or a DataFrame. The keywords are the flags of `elsp solve`.
-
-    Raises InputError. How the columns were read, and what was left out, is logged, not printed.
-    """
-    inspect.signature(read_instance).bind(path, **options)
-    return read_instance_file(path, Reading(**options), spelling=as_keyword).instance
-
-
-# So that help() and notebooks list the keywords, and a wrong one is a TypeError of this function.
-read_instance.__signature__ = inspect.signature(read_instance).replace(  # type: ignore[attr-defined]
-    parameters=[
-        inspect.signature(read_instance).parameters["path"],
-        *(p.replace(kind=p.KEYWORD_ONLY) for p in inspect.signature(Reading).parameters.values()),
-    ]
-)

@@ -5,10 +5,10 @@ import numpy as np
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.conversion import Converter
 from elsp_cli.files.columns.remedies import Setting
+from elsp_cli.files.options import Reading
 from elsp_cli.files.tables.account import Account
 from elsp_cli.files.tables.numbers.assembly import Plant
 from elsp_cli.files.tables.numbers.values import Values
-from elsp_cli.files.tables.options import Reading
 from elsp_cli.files.tables.table import Entries
 from elsp_cli.model.instance import Instance
 

@@ -9,8 +9,8 @@ from elsp_cli.files.columns.numbers import MARKS
 from elsp_cli.files.columns.remedies import ReadingError, Setting
 from elsp_cli.files.columns.units import TIMES, Unit
 from elsp_cli.files.columns.vocabulary import CLOSE, OPEN, words_of
+from elsp_cli.files.options import READING_OPTIONS, Reading
 from elsp_cli.files.tables.numbers.stated import check_defaults
-from elsp_cli.files.tables.options import READING_OPTIONS, Reading
 
 _DURATION = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)(.*)", re.IGNORECASE)
 _TYPES = {"count": Integral, "number": Real, "share": Real, "mapping": Mapping}

@@ -3,7 +3,7 @@
 import pytest
 
 from elsp_cli import InputError, Instance, read_instance
-from elsp_cli.files.tables.instances import write_instance
+from elsp_cli.files.writing import write_instance
 from tests.files.samples import HEADER, assert_same_numbers
 from tests.instances import draw, load, path_of
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from elsp_cli.files.columns.names import MachineIndex, NameIndex
 from elsp_cli.files.columns.remedies import ReadingError
-from elsp_cli.files.tables.spellings import MachineIndex, NameIndex
 from elsp_cli.jit.arrays import Floats
 from elsp_cli.model.changeovers import check_changeover_size
 

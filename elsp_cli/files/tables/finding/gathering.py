@@ -10,11 +10,11 @@ from elsp_cli.files.columns.remedies import ReadingError, Setting, located, or_i
 from elsp_cli.files.columns.usual_headers import usual_field
 from elsp_cli.files.columns.vocabulary import listed, mentions
 from elsp_cli.files.grid.sheet import Sheet
+from elsp_cli.files.options import Reading
 from elsp_cli.files.tables.account import Account
 from elsp_cli.files.tables.finding.body import read_table
 from elsp_cli.files.tables.finding.joining import RepeatedKey, join, keys_between, offered_by
 from elsp_cli.files.tables.finding.layout import Layout, find_layout
-from elsp_cli.files.tables.options import Reading
 from elsp_cli.files.tables.table import Table
 from elsp_cli.model.errors import InputError
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import BLANKS
+from elsp_cli.files.columns.names import MachineIndex, NameIndex
 from elsp_cli.files.columns.remedies import ReadingError, Setting, quoted
 from elsp_cli.files.columns.usual_headers import usual_field
 from elsp_cli.files.tables.account import Account
-from elsp_cli.files.tables.spellings import MachineIndex, NameIndex
 from elsp_cli.files.tables.table import NO_ROW, Entries, Table
 
 # A machine's or a family's total is not each of its products'.

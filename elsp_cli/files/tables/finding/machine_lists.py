@@ -6,10 +6,10 @@ from dataclasses import replace
 from itertools import pairwise
 
 from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text
+from elsp_cli.files.columns.names import as_seen
 from elsp_cli.files.columns.remedies import quoted
 from elsp_cli.files.columns.vocabulary import is_one_of, listed, words_of
 from elsp_cli.files.tables.account import Account
-from elsp_cli.files.tables.spellings import as_seen
 from elsp_cli.files.tables.table import Table
 
 _EVERY_MACHINE = listed("lists", "every_machine") | {"*"}

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text
 from elsp_cli.files.columns.headers import HEADER_SEARCH_ROWS, Headers
+from elsp_cli.files.columns.names import NameIndex
 from elsp_cli.files.columns.numbers import is_number, split_time
 from elsp_cli.files.columns.remedies import Message, Setting, quoted
 from elsp_cli.files.columns.usual_headers import usual_field
@@ -14,7 +15,6 @@ from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.tables.account import Account
 from elsp_cli.files.tables.finding.layout import Layout
 from elsp_cli.files.tables.finding.machine_lists import numbers_the_rows
-from elsp_cli.files.tables.spellings import NameIndex
 from elsp_cli.files.tables.table import Entries, Table
 
 _CONSTRAINTS = listed("lists", "constraints")

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import BLANKS
+from elsp_cli.files.columns.names import roughly
 from elsp_cli.files.columns.remedies import ReadingError, Setting, or_ignore, quoted
 from elsp_cli.files.tables.account import Account
+from elsp_cli.files.tables.near_misses import refuse_near_misses
 from elsp_cli.files.tables.numbers.values import Values
-from elsp_cli.files.tables.spellings import refuse_near_misses, roughly
 from elsp_cli.files.tables.table import NO_ROW, Table
 from elsp_cli.jit.arrays import Flags, Floats
 from elsp_cli.model.errors import InputError

@@ -12,11 +12,11 @@ from elsp_cli.files.columns.conversion import Converter, unit_of
 from elsp_cli.files.columns.remedies import Message, ReadingError, Setting, quoted
 from elsp_cli.files.columns.units import Unit
 from elsp_cli.files.columns.vocabulary import listed, mentions
+from elsp_cli.files.options import Reading
 from elsp_cli.files.tables.account import Account
 from elsp_cli.files.tables.numbers import unit_checks
 from elsp_cli.files.tables.numbers.cell_numbers import read_numbers
 from elsp_cli.files.tables.numbers.stated import Stated, stated_for
-from elsp_cli.files.tables.options import Reading
 from elsp_cli.files.tables.table import Table
 from elsp_cli.jit.arrays import Flags, Floats
 from elsp_cli.model.errors import InputError

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from elsp_cli import InputError, Instance, read_instance
-from elsp_cli.files.tables.writing import write_instance
+from elsp_cli.files.writing import write_instance
 from tests.files.samples import CALENDAR, HEADER, as_csv, assert_same_numbers, planner
 
 FAMILY = {"a": "light", "b": "light", "c": "dark", "d": ""}
