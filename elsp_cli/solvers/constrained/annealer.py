@@ -16,11 +16,11 @@ from elsp_cli.solvers.constrained.annealing.loops import (
 )
 from elsp_cli.solvers.constrained.annealing.proposals import WHEEL_MOVES
 from elsp_cli.solvers.constrained.annealing.state import State, new_state
-from elsp_cli.solvers.constrained.line import Line, TimedWheel
 from elsp_cli.solvers.constrained.starts import Start, Starts, counts_within_windows
-from elsp_cli.solvers.constrained.timing.interior_point import best_timing
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.candidates import Shortlist
+from elsp_cli.solvers.core.line import ScaledLine, TimedWheel
+from elsp_cli.solvers.sequences.timing.interior_point import time_on_line
 
 # These were set on generated lines of 10 to 28 products. Temperatures are shares of one lot's cost:
 # for a new start, for one annealed before, and at the end; then the same on the exact timing.
@@ -62,7 +62,7 @@ class Annealer:
     """The workspace for one line. Every wheel that it times is offered to `found`."""
 
     def __init__(
-        self, line: Line, starts: Starts, max_lots: int, found: Shortlist, random: Stream
+        self, line: ScaledLine, starts: Starts, max_lots: int, found: Shortlist, random: Stream
     ) -> None:
         self._line, self._starts, self._max_lots = line, starts, max_lots
         self._found, self._random, self._products = found, random, len(line.products)
@@ -175,10 +175,10 @@ class Annealer:
     def _time(self, candidate: Candidate, state: State, draft: Draft, budget: Budget) -> bool:
         """Returns whether the draft has a timing that keeps the limits."""
         line, sequence, repeats = state.pricing.line, _sequence(draft), candidate.wheel.repeats
-        wheel, work = best_timing(line, sequence, draft.equal_lots)
+        wheel, work = time_on_line(line, sequence, draft.equal_lots)
         if wheel is None and (line.windows["may_start_early"] & ~draft.equal_lots).any():
             budget.spend(work)
-            wheel, work = best_timing(line, sequence, line.windows["may_start_early"].copy())
+            wheel, work = time_on_line(line, sequence, line.windows["may_start_early"].copy())
         budget.spend(work + 3e4)
         if wheel is None:
             return False

@@ -10,11 +10,12 @@ from elsp_cli.model.instance import MAX_PRODUCTS, Instance
 from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.assignment.carreno import carreno_assignment
 from elsp_cli.solvers.constrained.grouping import HOT, annealed_assignment
-from elsp_cli.solvers.constrained.line import Line, Plant
+from elsp_cli.solvers.constrained.plant import ScaledPlant
 from elsp_cli.solvers.constrained.rotation import cheapest_order, rotation_cycles, rotation_work
-from elsp_cli.solvers.constrained.timing.interior_point import best_timing
 from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.core.line import ScaledLine
 from elsp_cli.solvers.interface import Context, NoSchedule
+from elsp_cli.solvers.sequences.timing.interior_point import time_on_line
 
 # The products on each machine, in the order of its rotation.
 Orders = dict[int, Ints]
@@ -22,14 +23,14 @@ Orders = dict[int, Ints]
 
 def cheapest_rotations(instance: Instance, context: Context, improve: bool = True) -> Schedule:
     """Without `improve`, the products stay where balancing the load put them."""
-    plant = Plant(instance)
+    plant = ScaledPlant(instance)
     orders = rotation_orders(plant, Budget(math.inf, math.inf, context), improve=improve)
     wheels = []
     for machine, order in orders.items():
         wheel = None
         if len(order):
             line, sequence = plant.line(machine, np.sort(order)), ranks(order)
-            wheel = best_timing(line, sequence, np.zeros(len(order), np.bool_))[0]
+            wheel = time_on_line(line, sequence, np.zeros(len(order), np.bool_))[0]
             if wheel is None:
                 cause = _cause(line, sequence, [instance.products[p] for p in np.sort(order)])
                 raise NoSchedule(
@@ -46,7 +47,7 @@ def ranks(order: Ints) -> Ints:
 
 
 def rotation_orders(
-    plant: Plant, budget: Budget, most_products: int = MAX_PRODUCTS, improve: bool = True
+    plant: ScaledPlant, budget: Budget, most_products: int = MAX_PRODUCTS, improve: bool = True
 ) -> Orders:
     """The same whatever the seed, unless the budget is cut short. They may break the limits."""
     random, (machines, products) = stream("rotations"), plant.products.shape
@@ -75,7 +76,7 @@ def grouping_work(products: int) -> float:
     return min(1e5 * products**2, 5e6 * products)
 
 
-def _cause(line: Line, sequence: Ints, names: list[str]) -> str:
+def _cause(line: ScaledLine, sequence: Ints, names: list[str]) -> str:
     shortest, longest = rotation_cycles(line)
     if shortest > longest:
         low, high = line.windows["shortest"].argmax(), line.windows["longest"].argmin()

@@ -9,9 +9,10 @@ from elsp_cli.model.errors import suggest
 from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.schedule import Schedule
-from elsp_cli.solvers.constrained.line import Line, Plant, TimedWheel
-from elsp_cli.solvers.constrained.timing.interior_point import best_timing
+from elsp_cli.solvers.constrained.plant import ScaledPlant
+from elsp_cli.solvers.core.line import ScaledLine, TimedWheel
 from elsp_cli.solvers.interface import NoSchedule, Solver, Unsupported
+from elsp_cli.solvers.sequences.timing.interior_point import time_on_line
 
 # The names of the products of each machine's lots, in order, by the machine's name.
 NamedOrders = Mapping[str, Sequence[str]]
@@ -31,7 +32,7 @@ def given_order_solver(orders: NamedOrders) -> Solver:
 
 
 def timed_orders(instance: Instance, orders: NamedOrders) -> Schedule:
-    plant, members, wheels = Plant(instance), [], []
+    plant, members, wheels = ScaledPlant(instance), [], []
     for machine, made in enumerate(_rows(instance, orders)):
         products, sequence = np.unique(made, return_inverse=True)
         members.append(products)
@@ -39,16 +40,16 @@ def timed_orders(instance: Instance, orders: NamedOrders) -> Schedule:
     return plant.schedule(members, wheels)
 
 
-def cheapest_timing(line: Line, sequence: Ints) -> TimedWheel | None:
+def cheapest_timing(line: ScaledLine, sequence: Ints) -> TimedWheel | None:
     """Tries equal lots for none and for all of the products that may have them, then one by one."""
     may = line.windows["may_start_early"] & (np.bincount(sequence) > 1)
     chosen = np.zeros_like(may)
-    best, spent = best_timing(line, sequence, chosen)
+    best, spent = time_on_line(line, sequence, chosen)
     switches = [may] if may.any() else []
     if np.count_nonzero(may) > 1:
         switches += [np.arange(len(may)) == product for product in np.flatnonzero(may)]
     for switch in switches:
-        wheel, work = best_timing(line, sequence, chosen ^ switch)
+        wheel, work = time_on_line(line, sequence, chosen ^ switch)
         if wheel is not None and (best is None or wheel.cost < best.cost * (1 - 1e-9)):
             best, chosen = wheel, chosen ^ switch
         if (spent := spent + work) > _MOST_WORK:
@@ -56,7 +57,7 @@ def cheapest_timing(line: Line, sequence: Ints) -> TimedWheel | None:
     return best
 
 
-def _timed(plant: Plant, machine: int, products: Ints, sequence: Ints) -> TimedWheel:
+def _timed(plant: ScaledPlant, machine: int, products: Ints, sequence: Ints) -> TimedWheel:
     instance, line = plant.instance, plant.line(machine, products)
     names = [instance.products[product] for product in products]
     where = f" on machine {instance.machines[machine]!r}" if len(instance.machines) > 1 else ""

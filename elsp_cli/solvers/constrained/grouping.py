@@ -13,7 +13,7 @@ from elsp_cli.jit.arrays import Floats, Ints
 from elsp_cli.jit.compiling import kernel
 from elsp_cli.jit.randomness import Stream, allowance, below, uniform
 from elsp_cli.model.features import Feature
-from elsp_cli.solvers.constrained.line import Plant
+from elsp_cli.solvers.constrained.plant import ScaledPlant
 from elsp_cli.solvers.constrained.rotation_cost import Machines, changeover, rotation_cost
 from elsp_cli.solvers.core.budget import Budget
 
@@ -35,7 +35,7 @@ class _Rotations(NamedTuple):
 
 
 def annealed_assignment(
-    plant: Plant,
+    plant: ScaledPlant,
     orders: dict[int, Ints],
     own_cycles: float | None,
     most_products: int,
@@ -72,7 +72,7 @@ def annealed_assignment(
     }
 
 
-def _machines(plant: Plant, group: Ints, members: Ints, own_cycles: float | None) -> Machines:
+def _machines(plant: ScaledPlant, group: Ints, members: Ints, own_cycles: float | None) -> Machines:
     instance = plant.instance
     differing = group[:1] if instance.identical_machines else group
     sources = members if Feature.CHANGEOVERS in instance.features else members[:1]

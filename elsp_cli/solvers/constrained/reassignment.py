@@ -11,7 +11,7 @@ from elsp_cli.model.replay import Replay, replay
 from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.constrained.baseline import Orders, grouping_work, ranks
 from elsp_cli.solvers.constrained.grouping import HOT, annealed_assignment
-from elsp_cli.solvers.constrained.line import Plant
+from elsp_cli.solvers.constrained.plant import ScaledPlant
 from elsp_cli.solvers.constrained.wheel_search import WheelSearch
 from elsp_cli.solvers.core.budget import Budget
 
@@ -26,7 +26,7 @@ _MOST_REMEMBERED = 2e6
 class MachineSearches:
     """One search for each set of products tried on a machine. `orders` is the best assignment."""
 
-    def __init__(self, plant: Plant, orders: Orders, max_lots: int, random: Stream) -> None:
+    def __init__(self, plant: ScaledPlant, orders: Orders, max_lots: int, random: Stream) -> None:
         self.plant, self.orders, self.max_lots, self.random = plant, orders, max_lots, random
         self._known: dict[tuple[int, bytes], WheelSearch] = {}
         self._entries = 0

@@ -10,9 +10,9 @@ from elsp_cli.solvers.constrained.annealing.estimate import new_draft
 from elsp_cli.solvers.constrained.annealing.loops import anneal_estimate, restart
 from elsp_cli.solvers.constrained.annealing.proposals import ROTATION_MOVES
 from elsp_cli.solvers.constrained.annealing.state import new_state
-from elsp_cli.solvers.constrained.line import Line
 from elsp_cli.solvers.constrained.tours import cheaper_tour
 from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.core.line import ScaledLine
 
 # Temperatures, as shares of one product's cost.
 _HOT, _COLD = 0.18, 0.02
@@ -27,13 +27,13 @@ def rotation_work(products: int) -> float:
     return min(1e5 * products**2 * min(1.0, products / 12), 3e6 * products + 4e7)
 
 
-def without_limits(line: Line) -> Line:
+def without_limits(line: ScaledLine) -> ScaledLine:
     windows = np.zeros_like(line.windows)
     windows["longest"] = windows["longest_by_stock"] = math.inf
     return line._replace(windows=windows, shortest_cycle=0.0, longest_cycle=math.inf)
 
 
-def rotation_cycles(line: Line) -> tuple[float, float]:
+def rotation_cycles(line: ScaledLine) -> tuple[float, float]:
     """The shortest and the longest cycle in which one lot of each product keeps its limits."""
     return (
         max(line.shortest_cycle, float(line.windows["shortest"].max())),
@@ -41,7 +41,7 @@ def rotation_cycles(line: Line) -> tuple[float, float]:
     )
 
 
-def time_price(line: Line, order: Ints) -> float:
+def time_price(line: ScaledLine, order: Ints) -> float:
     """What a unit of setup time costs this rotation: nothing while there is time to spare."""
     steps = line.changeovers[np.roll(order, 1), order]
     setup_cost, setup_time = steps["cost"].sum(), steps["time"].sum()
@@ -54,7 +54,7 @@ def time_price(line: Line, order: Ints) -> float:
     return float(max(price, 0.0))
 
 
-def nearest_neighbour_order(line: Line) -> Ints:
+def nearest_neighbour_order(line: ScaledLine) -> Ints:
     changeovers = line.changeovers
     price = time_price(line, np.arange(len(changeovers)))
     costs = changeovers["cost"] + price * changeovers["time"]
@@ -66,7 +66,9 @@ def nearest_neighbour_order(line: Line) -> Ints:
     return order
 
 
-def cheapest_order(line: Line, budget: Budget, random: Stream, start: Ints | None = None) -> Ints:
+def cheapest_order(
+    line: ScaledLine, budget: Budget, random: Stream, start: Ints | None = None
+) -> Ints:
     """Where no rotation keeps the limits, the order that comes nearest."""
     products = len(line.products)
     order = nearest_neighbour_order(line) if start is None else start

@@ -8,7 +8,7 @@ from elsp_cli.jit.randomness import stream
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.constrained.baseline import rotation_orders
-from elsp_cli.solvers.constrained.line import Plant
+from elsp_cli.solvers.constrained.plant import ScaledPlant
 from elsp_cli.solvers.constrained.reassignment import MachineSearches, reassign, run_together
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.choice import choose_solution
@@ -37,7 +37,7 @@ def best_on_real_lines(
     brief: bool = False,
 ) -> Solution:
     """Never dearer than the `known` orders of lots, where these can keep the limits."""
-    plant, max_lots = Plant(instance), lot_limit(instance, options.max_lots)
+    plant, max_lots = ScaledPlant(instance), lot_limit(instance, options.max_lots)
     work = default_work(len(instance.products)) * (_BRIEF_SHARE if brief else 1.0)
     budget = Budget.of(options, work, context)
     # Whatever the effort, this stage has the work of `cc` and `carreno`, and finds what they would.

@@ -7,8 +7,8 @@ import numpy as np
 
 from elsp_cli.jit.arrays import Floats, Ints
 from elsp_cli.jit.randomness import Stream, uniform
-from elsp_cli.solvers.constrained.line import Line
 from elsp_cli.solvers.constrained.rotation import time_price, without_limits
+from elsp_cli.solvers.core.line import ScaledLine
 
 # A changeover this many times the mean of a rotation's begins a new campaign.
 _CAMPAIGN_BREAK = 1.5
@@ -30,7 +30,7 @@ class Start(NamedTuple):
 class Starts:
     """The scales of one line's wheels, in time, cost and lots, and the starts that follow."""
 
-    def __init__(self, line: Line, order: Ints, max_lots: int) -> None:
+    def __init__(self, line: ScaledLine, order: Ints, max_lots: int) -> None:
         self._line, self._max_lots, products = line, max_lots, len(order)
         if max_lots < products:  # kernels check no index, and their arrays are sized by this
             raise ValueError(f"{products} products do not fit in {max_lots} lots")
@@ -103,7 +103,7 @@ class Starts:
         return steps["cost"] + self.time_price * steps["time"]
 
 
-def bridged(line: Line, order: Ints) -> Ints:
+def bridged(line: ScaledLine, order: Ints) -> Ints:
     """The order, with the fewest lots that lead round each forbidden changeover."""
     forbidden = line.changeovers["forbidden"] > 0
     if not forbidden[np.roll(order, 1), order].any():
@@ -121,7 +121,7 @@ def bridged(line: Line, order: Ints) -> Ints:
     return np.array(sequence, np.int64)
 
 
-def counts_within_windows(line: Line, counts: Ints, cycle: float) -> Ints:
+def counts_within_windows(line: ScaledLine, counts: Ints, cycle: float) -> Ints:
     """The nearest numbers of lots that fit each product's window in this cycle."""
     with np.errstate(divide="ignore"):
         most = np.floor(cycle / line.windows["shortest"])

@@ -9,12 +9,12 @@ from elsp_cli.jit.arrays import Ints
 from elsp_cli.jit.randomness import Stream, uniform
 from elsp_cli.solvers.constrained.annealer import Annealer, Candidate
 from elsp_cli.solvers.constrained.given_order import cheapest_timing
-from elsp_cli.solvers.constrained.line import Line, TimedWheel
 from elsp_cli.solvers.constrained.rotation import cheapest_order, rotation_work, without_limits
 from elsp_cli.solvers.constrained.starts import Starts
-from elsp_cli.solvers.constrained.timing.interior_point import best_timing
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.candidates import Shortlist
+from elsp_cli.solvers.core.line import ScaledLine, TimedWheel
+from elsp_cli.solvers.sequences.timing.interior_point import time_on_line
 
 # k starts need k² times this much work for each product.
 _START_WORK, _MOST_STARTS = 2e5, 48
@@ -29,7 +29,7 @@ _MOST_TO_RETIME = 1e7
 class WheelSearch:
     """`found` holds the wheels met so far. Each `run` adds new starts to the best of the last."""
 
-    def __init__(self, line: Line, order: Ints, max_lots: int, random: Stream) -> None:
+    def __init__(self, line: ScaledLine, order: Ints, max_lots: int, random: Stream) -> None:
         """`order` is a good rotation. It is timed at once, in case the search is cut short."""
         self.products = len(order)
         self.found = Shortlist()
@@ -37,7 +37,7 @@ class WheelSearch:
         self._line, self._order, self._max_lots, self._random = line, order, max_lots, random
         self._leaders: list[Candidate] = []
         if self.products:
-            self.found.offer(best_timing(line, order, np.zeros(self.products, np.bool_))[0])
+            self.found.offer(time_on_line(line, order, np.zeros(self.products, np.bool_))[0])
 
     @property
     def cost(self) -> float:

@@ -17,10 +17,12 @@ from elsp_cli.solvers.sequences.timing.active_set import (
     retime,
     time_from_scratch,
 )
-from elsp_cli.solvers.sequences.timing.interior_point import timing_and_constraints
+from elsp_cli.solvers.sequences.timing.interior_point import best_timing
 
 # Temperatures, as shares of one lot's cost.
 _HOT, _COLD = 0.02, 0.001
+# An interior point leaves some idle time after every lot. Less than this share of a lot is none.
+_NO_IDLE = 3e-5
 # Nanoseconds to draw a move, besides copying the sequence. Each rank-one change then makes a pass
 # over the unknowns for each change before it, and about 12 more, at 20 multiplications a
 # nanosecond. `python -m benchmarks work` checks the sum against the clock.
@@ -42,10 +44,13 @@ def anneal_sequence(
     """The cheapest sequence met and those that tie with it."""
     slots = min(max_lots, len(sequence) + 6 + len(sequence) // 12)
     timer = new_timer(products, slots)
-    wheel, constraints = timing_and_constraints(products, sequence)
+    wheel = best_timing(products, sequence)
     if wheel is None:
         return []
-    tight = constraints["idle"] * wheel.cost < constraints["price"] * wheel.cycle / len(sequence)
+    ends = wheel.starts + products["load"][sequence] * wheel.spans
+    setups = np.append(wheel.starts, wheel.starts[0] + wheel.cycle)[1:]
+    setups -= np.roll(products["setup_time"][sequence], -1)
+    tight = setups - ends < _NO_IDLE * wheel.cycle / len(sequence)
     budget.spend(start_up_work(len(sequence)))
     if time_from_scratch(timer, sequence, tight, wheel.cost) == math.inf:
         return []

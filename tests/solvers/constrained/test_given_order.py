@@ -6,8 +6,8 @@ import pytest
 from elsp_cli import Instance, solve
 from elsp_cli.model.features import Feature
 from elsp_cli.solvers.constrained.given_order import given_order_solver
-from elsp_cli.solvers.constrained.line import Plant
-from elsp_cli.solvers.constrained.timing.interior_point import best_timing, optimise
+from elsp_cli.solvers.constrained.plant import ScaledPlant
+from elsp_cli.solvers.sequences.timing.interior_point import optimise, time_on_line
 from tests import independent
 from tests.instances import draw, load
 from tests.real_lines import real_line, simulated_cost, timed_cost
@@ -17,8 +17,8 @@ SEQUENCE = np.array([0, 1, 2, 3, 1, 2, 3, 2])
 
 
 def timed(instance, sequence):
-    line = Plant(instance).line(0, np.arange(len(instance.products)))
-    wheel, _ = best_timing(line, sequence, np.zeros(len(instance.products), bool))
+    line = ScaledPlant(instance).line(0, np.arange(len(instance.products)))
+    wheel, _ = time_on_line(line, sequence, np.zeros(len(instance.products), bool))
     return math.inf if wheel is None else wheel.cost
 
 
@@ -47,7 +47,7 @@ def test_timing_with_decay_and_a_limit_far_off_is_the_plain_timing(far_off):
 def test_timing_never_gives_up_on_a_sequence_that_is_under_the_ceiling(name):
     instance, rng = load(name).replace(max_stock=1e9), np.random.default_rng(0)
     products = len(instance.products)
-    line, unequal = Plant(instance).line(0, np.arange(products)), np.zeros(products, bool)
+    line, unequal = ScaledPlant(instance).line(0, np.arange(products)), np.zeros(products, bool)
     for _ in range(20):
         sequence = np.append(rng.permutation(products), rng.permutation(products)[:3])
         cost, scratch = timed(instance, sequence), np.empty(len(sequence))

@@ -8,7 +8,7 @@ from elsp_cli.solvers.constrained.annealing.estimate import new_draft
 from elsp_cli.solvers.constrained.annealing.loops import anneal_estimate, force_count, restart
 from elsp_cli.solvers.constrained.annealing.proposals import WHEEL_MOVES
 from elsp_cli.solvers.constrained.annealing.state import add_up_pieces, join_pieces, new_state
-from elsp_cli.solvers.constrained.line import Plant
+from elsp_cli.solvers.constrained.plant import ScaledPlant
 from tests.independent import factors
 from tests.real_lines import real_line, setups
 
@@ -18,7 +18,7 @@ START = [0, 1, 2, 3, 0, 4, 2]
 
 @pytest.fixture
 def state():
-    state = new_state(Plant(INSTANCE).line(0, np.arange(5)), 30, 0.0, stream(0))
+    state = new_state(ScaledPlant(INSTANCE).line(0, np.arange(5)), 30, 0.0, stream(0))
     restart(state, np.array(START), 0.0)
     return state
 

@@ -1,4 +1,4 @@
-"""Both timing solvers against a general one, and against each other."""
+"""Timing from scratch against a general solver, and retiming against timing from scratch."""
 
 import math
 
@@ -15,6 +15,7 @@ from elsp_cli.solvers.sequences.timing.active_set import (
     retime,
     time_from_scratch,
 )
+from elsp_cli.solvers.sequences.timing.fixed_idle import wheel_with_idle
 from elsp_cli.solvers.sequences.timing.interior_point import best_timing
 from tests import independent
 from tests.instances import draw
@@ -28,6 +29,14 @@ def test_timing_from_scratch_matches_slsqp(seed, utilization, decay):
     sequence = rng.permutation([*range(5), *rng.integers(5, size=5)])
     cost = best_timing(product_table(instance)[0], sequence).cost
     assert cost == pytest.approx(independent.sequence_cost(instance, sequence), rel=1e-7)
+
+
+@pytest.mark.parametrize("products", [2, 5, 30])
+def test_a_machine_with_hardly_any_spare_time_is_timed(products):
+    table = ScaledInstance.of(draw(7, products, 1, 0.9999)).table[0]
+    sequence = np.array([*range(products), 0])
+    without_idle = wheel_with_idle(table, sequence, np.zeros(len(sequence)))
+    assert best_timing(table, sequence).cost == pytest.approx(without_idle.cost, rel=1e-6)
 
 
 @pytest.mark.parametrize("utilization", [0.3, 0.7, 0.9, 0.99])

@@ -19,9 +19,9 @@ from elsp_cli.solvers.constrained.annealing.idle_time import shift_idle_time
 from elsp_cli.solvers.constrained.annealing.proposals import Move, propose
 from elsp_cli.solvers.constrained.annealing.respacing import respace
 from elsp_cli.solvers.constrained.annealing.state import State, accept, add_up_pieces, join_pieces
-from elsp_cli.solvers.constrained.timing.interior_point import optimise
 from elsp_cli.solvers.core.candidates import lot_penalty
 from elsp_cli.solvers.core.move_weights import draw_move
+from elsp_cli.solvers.sequences.timing.interior_point import optimise
 
 # Work in about nanoseconds, fitted to timings of 10 to 300 products: for drawing a move and sizing
 # it up, and for each lot and each product of a sequence that is estimated or accepted.

@@ -13,7 +13,7 @@ from elsp_cli.solvers.constrained.annealing.estimate import (
     new_draft,
     new_pricing,
 )
-from elsp_cli.solvers.constrained.line import CHANGEOVER, Line
+from elsp_cli.solvers.core.line import CHANGEOVER, ScaledLine
 
 # A move is the list of pieces of the present sequence that, joined, make the new one.
 PIECE = np.dtype([("begin", "i8"), ("end", "i8")])
@@ -42,7 +42,7 @@ class State(NamedTuple):
     summary: Records
 
 
-def new_state(line: Line, most_lots: int, time_price: float, random: Stream) -> State:
+def new_state(line: ScaledLine, most_lots: int, time_price: float, random: Stream) -> State:
     products = len(line.products)
     summary = np.zeros(1, SUMMARY)
     summary["time_price"] = time_price

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from elsp_cli.jit.arrays import Floats, Ints
-from elsp_cli.jit.compiling import allocating_kernel, kernel
+from elsp_cli.jit.compiling import allocating_kernel, inlined_kernel, kernel
 
 
 class Envelope(NamedTuple):
@@ -31,7 +31,7 @@ def new_envelope(first: Ints) -> Envelope:
     return Envelope(first, base, np.empty(size, np.float64))
 
 
-@kernel
+@inlined_kernel
 def add_outer(matrix: Envelope, places: tuple, weights: tuple, scale: float) -> None:
     """Add scale·vvᵀ, where v is the sum of weights[i] at places[i]."""
     for i in range(len(places)):

@@ -1,20 +1,16 @@
-"""The cheapest timing of a given sequence, from scratch, with exact run times.
+"""Mehrotra's interior-point method on the programme of `problem.py`.
 
-Minimise Σ lot cost / T subject to x[k+1] ≥ x[k] + run(L[k]) + s[k+1]. The problem is convex.
-This is Mehrotra's interior-point method on Σ lot cost − c·T, with c reset to the current cost at
-every step (Dinkelbach's iteration).
+With the factorisation of `envelope.py`, N lots of n products take O(N·n²).
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from elsp_cli.jit.arrays import Floats, Ints, Records
+from elsp_cli.jit.arrays import Flags, Floats, Ints, Records
 from elsp_cli.jit.compiling import allocating_kernel, kernel
-from elsp_cli.model.lots import area_slopes, run_time, spoilage_time
-from elsp_cli.solvers.core.economic_cycle import economic_cycle
-from elsp_cli.solvers.core.scaled import Wheel
+from elsp_cli.model.lots import area_slopes, spoilage_time, stock_area
+from elsp_cli.solvers.core.line import ScaledLine, TimedWheel, plain_line
 from elsp_cli.solvers.sequences.timing.envelope import (
     Envelope,
     add_outer,
@@ -22,195 +18,237 @@ from elsp_cli.solvers.sequences.timing.envelope import (
     new_envelope,
     solve_factorised,
 )
-from elsp_cli.solvers.sequences.timing.fixed_idle import sequence_cost, span_of, successors
-
-# The constraint after one lot. `idle` is its slack variable and `price` its multiplier;
-# `residual` is how far the times are from leaving exactly that idle time.
-CONSTRAINT = np.dtype(
-    [
-        (name, "f8")
-        for name in ("idle", "price", "residual", "run_slope", "target", "idle_step", "price_step")
-    ]
+from elsp_cli.solvers.sequences.timing.problem import (
+    Problem,
+    fit_run_slope,
+    new_problem,
+    places,
+    value_of,
+    weights,
 )
 
-
-class _Problem(NamedTuple):
-    products: Records
-    sequence: Ints
-    following: Ints
-    times: Floats
-    constraints: Records
+_MOST_STEPS = 70
+# A sequence is taken to have no timing once its worst miss has not halved for this many steps.
+_MOST_STALLED_STEPS = 12
 
 
-def best_timing(products: Records, sequence: Ints) -> Wheel | None:
-    """None where the sequence cannot be timed."""
-    return timing_and_constraints(products, sequence)[0]
+def best_timing(products: Records, sequence: Ints) -> TimedWheel | None:
+    """Without changeovers or limits. None where the machine cannot keep up."""
+    starts, spans = np.empty(len(sequence)), np.empty(len(sequence))
+    cost, cycle, _ = _optimise_plain(products, sequence, starts, spans)
+    return TimedWheel(cost, cycle, sequence, starts, spans) if cost < math.inf else None
 
 
-def timing_and_constraints(products: Records, sequence: Ints) -> tuple[Wheel | None, Records]:
-    """Also each lot's CONSTRAINT, with the idle time after it and the price of time there."""
-    times, constraints = np.empty(len(sequence) + 1), np.empty(len(sequence), CONSTRAINT)
-    cost = _optimise(products, sequence, times, constraints)
+def time_on_line(
+    line: ScaledLine, sequence: Ints, equal_lots: Flags
+) -> tuple[TimedWheel | None, float]:
+    """The wheel, which is None where no timing keeps the limits, and the work done."""
+    starts, spans = np.empty(len(sequence)), np.empty(len(sequence))
+    cost, cycle, work = optimise(line, sequence, equal_lots, math.inf, starts, spans)
     if cost == math.inf:
-        return None, constraints
-    return Wheel(cost, float(times[-1]), sequence, times[:-1]), constraints
+        return None, work
+    return TimedWheel(cost, cycle, sequence.copy(), starts, spans), work
 
 
 @allocating_kernel
-def _optimise(products: Records, sequence: Ints, times: Floats, constraints: Records) -> float:
-    lots = len(sequence)
-    problem = _Problem(products, sequence, successors(sequence, len(products)), times, constraints)
-    first = np.empty(lots + 1, np.int64)
-    _find_envelope(problem, first)
+def _optimise_plain(
+    products: Records, sequence: Ints, starts: Floats, spans: Floats
+) -> tuple[float, float, float]:
+    equal_lots = np.zeros(len(products), np.bool_)
+    return optimise(plain_line(products), sequence, equal_lots, math.inf, starts, spans)
+
+
+@allocating_kernel
+def optimise(
+    line: ScaledLine,
+    sequence: Ints,
+    equal_lots: Flags,
+    ceiling: float,
+    starts: Floats,
+    spans: Floats,
+) -> tuple[float, float, float]:
+    """The cost, the cycle and the work. The cost is infinite once it seems to pass `ceiling`."""
+    problem = new_problem(line, sequence, equal_lots)
+    variables, work = problem.variables, 1e3 + 60.0 * len(sequence)
+    if len(problem.constraints) == 0:
+        return math.inf, 0.0, work
+    first = np.empty(len(variables), np.int64)
+    step_work = _find_envelope(problem, first)
     matrix = new_envelope(first)
-    gradient, step = np.empty(lots + 1, np.float64), np.empty(lots + 1, np.float64)
-    if not _start(problem, step):
-        return math.inf
-    for _ in range(80):
-        cost = sequence_cost(products, sequence, problem.following, times)
-        if not (times[lots] > 0 and cost < math.inf):
+    gradient, step = np.empty(len(variables)), np.empty(len(variables))
+    first_gap = _start_prices(problem)
+    last_halved_miss, stalled_steps = math.inf, 0
+    tolerance = min(1e-9, 2e-7 / len(sequence))  # the replay adds up the overlaps of all lots
+    for _ in range(_MOST_STEPS):
+        work += step_work
+        cycle = variables[len(variables) - 1]
+        cost, dual_cost, duality_gap, worst_miss, imbalance = _linearise(problem, matrix, gradient)
+        if not (cost < math.inf and duality_gap < 1e9 * first_gap):
             break
-        worst_residual, complementarity, dual_residual = _linearise(problem, cost, matrix, gradient)
-        scale = cost * times[lots]
-        if (
-            worst_residual < 1e-11 * times[lots]
-            and max(complementarity, dual_residual) < 1e-9 * scale
-        ):
-            return cost
+        if worst_miss < tolerance * cycle and max(duality_gap, 1e-3 * imbalance) < 1e-9 * cost:
+            for lot in range(len(sequence)):
+                starts[lot], spans[lot] = variables[lot], value_of(problem.spans[lot], variables)
+            return cost, cycle, work
+        # While lots still overlap, they may have much further to move.
+        if dual_cost - imbalance * (1 if worst_miss < 1e-6 * cycle else 30) > ceiling:
+            break
+        stalled_steps += 1
+        if worst_miss < max(last_halved_miss / 2, 1e-6 * cycle):
+            last_halved_miss, stalled_steps = worst_miss, 0
+        if stalled_steps > _MOST_STALLED_STEPS:
+            break
         factorise(matrix)
-        for constraint in constraints:
-            constraint.target = 0.0
-        length = _direction(problem, matrix, gradient, step)
-        centre = max((1 - length) ** 3 * complementarity, 1e-10 * scale) / lots
-        for constraint in constraints:
-            constraint.target = centre - length * constraint.idle_step * constraint.price_step
-        length = _direction(problem, matrix, gradient, step)
-        length = min(length, 0.5 * times[lots] / abs(step[lots]))
-        for index in range(lots + 1):
-            times[index] += length * step[index]
-        for constraint in constraints:
-            constraint.idle += length * constraint.idle_step
-            constraint.price += length * constraint.price_step
-    return math.inf
+        _take_step(problem, matrix, gradient, step, duality_gap, cost)
+    return math.inf, 0.0, work
 
 
 @kernel
-def _gradient_after(problem: _Problem, lot: int) -> tuple[tuple, tuple]:
-    """The places and weights of the gradient of the constraint after a lot."""
-    lots, following = len(problem.sequence), problem.following[lot]
-    slope = problem.constraints[lot].run_slope
-    last = lot + 1 == lots
-    on_cycle = (1.0 if last else 0.0) - (slope if following <= lot else 0.0)
-    return (lot, 0 if last else lot + 1, following, lots), (slope - 1, 1.0, -slope, on_cycle)
-
-
-@kernel
-def _find_envelope(problem: _Problem, first: Ints) -> None:
+def _find_envelope(problem: Problem, first: Ints) -> float:
+    """Return the work of one step, in about nanoseconds, fitted to 10 to 1,000 lots."""
     for row in range(len(first)):
         first[row] = row
-    for lot in range(len(problem.sequence)):
-        places, _ = _gradient_after(problem, lot)
-        for place in places:
-            first[place] = min(first[place], min(places))
+    for constraint in problem.constraints:
+        earliest = min(constraint.first, constraint.second, constraint.third)
+        for place in places(constraint, len(first) - 1):
+            first[place] = min(first[place], earliest)
+    work = 150.0 * len(problem.constraints)
+    for row in range(len(first)):
+        for column in range(first[row], row):
+            work += 12 + 0.25 * (column - max(first[row], first[column]))
+    return work
 
 
 @kernel
-def _start(problem: _Problem, counts: Floats) -> bool:
-    """Begin from equal lots and equal idle times. False if the machine is overloaded."""
-    products, sequence, _, times, constraints = problem
-    lots = len(sequence)
-    for index in range(len(counts)):
-        counts[index] = 0.0
-    setup_cost = setup_time = holding = load = 0.0
-    for index in sequence:
-        counts[index] += 1
-        setup_cost += products[index].setup_cost
-        setup_time += products[index].setup_time
-    for index in range(len(products)):
-        holding += products[index].holding / counts[index]
-        load += products[index].load
-    if load >= 1:
-        return False
-    _, cycle = economic_cycle(setup_cost, holding, 1.02 * setup_time / (1 - load))
-    idle = (cycle * (1 - load) - setup_time) / lots
-    times[0] = 0.0
+def _start_prices(problem: Problem) -> float:
+    """Every constraint starts with the same slack × price. Returns their sum."""
+    lots, cycle = len(problem.sequence), problem.variables[len(problem.variables) - 1]
+    spare, cost = 1.0, problem.setup_cost / cycle
+    for product in problem.products:
+        spare -= product.load
     for lot in range(lots):
-        run = products[sequence[lot]].load * cycle / counts[sequence[lot]]
-        times[lot + 1] = times[lot] + run + idle + products[sequence[(lot + 1) % lots]].setup_time
-        constraints[lot].idle = max(idle, 0.2 * (1 - load) * cycle / lots)
-        constraints[lot].price = 0.1 * holding * cycle / (1 - load)
-    return True
+        span = value_of(problem.spans[lot], problem.variables)
+        cost += problem.products[problem.sequence[lot]].holding * span * span / (2 * cycle)
+    for index in range(len(problem.constraints)):
+        constraint = problem.constraints[index]
+        constraint.slack = 0.3 * cycle / lots
+        if index < lots:  # idle time is scarce on a full machine, however far the lots overlap now
+            constraint.slack *= spare
+        else:
+            value = value_of(constraint, problem.variables) + constraint.constant
+            constraint.slack = max(constraint.slack, abs(value))
+        constraint.price = 0.03 * cost / lots / constraint.slack
+    return 0.03 * cost / lots * len(problem.constraints)
 
 
 @kernel
 def _linearise(
-    problem: _Problem, cost: float, matrix: Envelope, gradient: Floats
-) -> tuple[float, float, float]:
-    """Fill in Newton's system; return the worst residual, Σ idle × price, and the dual one."""
-    products, sequence, following, times, constraints = problem
-    lots = len(sequence)
+    problem: Problem, matrix: Envelope, gradient: Floats
+) -> tuple[float, float, float, float, float]:
+    """Fill in Newton's system.
+
+    Returns the cost, the Lagrangian, the duality gap, the worst miss and the dual residual.
+    """
+    variables, last = problem.variables, len(problem.variables) - 1
     for index in range(len(matrix.values)):
         matrix.values[index] = 0.0
-    for index in range(lots):
+    for index in range(len(gradient)):
         gradient[index] = 0.0
-    gradient[lots] = -cost
-    worst_residual = complementarity = 0.0
-    for lot in range(lots):
-        product, constraint = products[sequence[lot]], constraints[lot]
-        span = span_of(lot, following, times)
-        slope, bend = area_slopes(product, span)
-        constraint.run_slope = product.load + spoilage_time(product) * slope
-        places, weights = _gradient_after(problem, lot)
-        wraps = 1.0 if following[lot] <= lot else 0.0
-        along_span = (-1.0, 0.0, 1.0, wraps)
+    for constraint in problem.constraints:
+        constraint.miss = constraint.constant - constraint.slack
+    cost = _add_lots(problem, matrix, gradient)
+    relief = duality_gap = worst_miss = 0.0
+    for constraint in problem.constraints:
+        where, along = places(constraint, last), weights(constraint)
+        constraint.miss += value_of(constraint, variables)
         for term in range(4):
-            gradient[places[term]] += (
-                product.holding * slope * along_span[term] - constraint.price * weights[term]
-            )
-        curvature = (product.holding + constraint.price * spoilage_time(product)) * bend
-        add_outer(matrix, places, along_span, curvature)
-        add_outer(matrix, places, weights, constraint.price / constraint.idle)
-        after = lot + 1 if lot + 1 < lots else 0
-        next_start = times[after] + (times[lots] if after == 0 else 0.0)
-        busy = run_time(product, span) + products[sequence[after]].setup_time
-        constraint.residual = next_start - times[lot] - busy - constraint.idle
-        worst_residual = max(worst_residual, abs(constraint.residual))
-        complementarity += constraint.idle * constraint.price
-    matrix.values[0] = 2 * matrix.values[0] + 1  # shifting every start changes nothing: hold one
-    dual_residual = 0.0
-    for entry in gradient:
-        dual_residual = max(dual_residual, abs(entry))
-    return worst_residual, complementarity, 1e-3 * dual_residual * times[lots]
+            gradient[where[term]] += (constraint.charge - constraint.price) * along[term]
+        add_outer(matrix, where, along, constraint.price / constraint.slack)
+        cost += constraint.charge * (constraint.slack + constraint.miss)
+        relief += constraint.price * (constraint.slack + constraint.miss)
+        duality_gap += constraint.price * constraint.slack
+        # A limit that is far off cannot be met to the same absolute precision, and need not be.
+        worst_miss = max(worst_miss, abs(constraint.miss) - 1e-9 * constraint.slack)
+    # Shifting every start changes nothing, so the first is held.
+    matrix.values[0] = 2 * matrix.values[0] + cost / variables[last] ** 2
+    if problem.fixed_cycle:  # a pivot of zero freezes its variable
+        matrix.values[matrix.base[last] + last] = gradient[last] = 0.0
+    # The Lagrangian bounds the cost from below only at its minimum. It could fall by about this
+    # much more if each lot moved by a mean lot's length, and the whole wheel stretched by half.
+    shifting = stretching = 0.0
+    for index in range(len(gradient)):
+        shifting += abs(gradient[index]) * variables[last] / last
+        stretching += gradient[index] * variables[index] / 2
+    return cost, cost - relief, duality_gap, worst_miss, shifting + abs(stretching)
 
 
 @kernel
-def _direction(problem: _Problem, matrix: Envelope, gradient: Floats, step: Floats) -> float:
-    """Newton's step toward idle × price = target; return how much of it keeps both positive."""
-    constraints = problem.constraints
+def _add_lots(problem: Problem, matrix: Envelope, gradient: Floats) -> float:
+    """Add the derivatives of (setups + Σ H·A(L))/T, and of the run times that decay bends."""
+    last = len(problem.variables) - 1
+    cycle = problem.variables[last]
+    total, cycle_bend = problem.setup_cost, 2 * problem.setup_cost
+    for lot in range(len(problem.sequence)):
+        product, form = problem.products[problem.sequence[lot]], problem.spans[lot]
+        span, where, along = value_of(form, problem.variables), places(form, last), weights(form)
+        area, (slope, bend) = stock_area(product, span), area_slopes(product, span)
+        total += product.holding * area
+        for term in range(4):
+            gradient[where[term]] += product.holding * slope * along[term] / cycle
+        # The Hessian of A(L)/T is one square and a rest in T alone, which is zero without decay.
+        lean = min(slope / bend, 2 * area / slope) if slope > 0 else span
+        tilted = form.on_first, form.on_second, form.on_third, form.on_cycle - lean / cycle
+        add_outer(matrix, where, tilted, product.holding * bend / cycle)
+        if product.decay > 0:
+            apart, spoiling = problem.constraints[lot], spoilage_time(product)
+            cycle_bend += product.holding * max(0.0, 2 * area - bend * lean**2)
+            fit_run_slope(apart, form, product.load + spoiling * slope)
+            apart.miss += spoiling * (slope * span - area)
+            add_outer(matrix, where, along, apart.price * spoiling * bend)
+    gradient[last] -= total / cycle**2
+    matrix.values[matrix.base[last] + last] += cycle_bend / cycle**3
+    return total / cycle
+
+
+@kernel
+def _take_step(
+    problem: Problem,
+    matrix: Envelope,
+    gradient: Floats,
+    step: Floats,
+    duality_gap: float,
+    cost: float,
+) -> None:
+    """Predict, correct and move."""
+    constraints, variables, last = problem.constraints, problem.variables, len(step) - 1
+    for constraint in constraints:
+        constraint.target = 0.0
+    length = _direction(problem, matrix, gradient, step)
+    centre = max((1 - length) ** 3 * duality_gap, 1e-10 * cost) / len(constraints)
+    for constraint in constraints:
+        constraint.target = centre - length * constraint.slack_step * constraint.price_step
+    length = _direction(problem, matrix, gradient, step)
+    length = min(length, 0.5 * variables[last] / abs(step[last]))
+    for index in range(len(step)):
+        variables[index] += length * step[index]
+    for constraint in constraints:
+        constraint.slack += length * constraint.slack_step
+        constraint.price += length * constraint.price_step
+
+
+@kernel
+def _direction(problem: Problem, matrix: Envelope, gradient: Floats, step: Floats) -> float:
+    """Newton's step toward slack × price = target; return how much of it keeps both positive."""
     for index in range(len(step)):
         step[index] = -gradient[index]
-    for lot in range(len(constraints)):
-        constraint = constraints[lot]
-        places, weights = _gradient_after(problem, lot)
-        coefficient = (
-            constraint.target - constraint.price * constraint.residual
-        ) / constraint.idle - constraint.price
+    for row in problem.constraints:
+        where, along = places(row, len(step) - 1), weights(row)
+        push = (row.target - row.price * row.miss) / row.slack - row.price
         for term in range(4):
-            step[places[term]] += coefficient * weights[term]
+            step[where[term]] += push * along[term]
     solve_factorised(matrix, step)
-    overshoot = 1.0
-    for lot in range(len(constraints)):
-        constraint = constraints[lot]
-        places, weights = _gradient_after(problem, lot)
-        constraint.idle_step = constraint.residual
-        for term in range(4):
-            constraint.idle_step += step[places[term]] * weights[term]
-        constraint.price_step = (
-            constraint.target - constraint.price * constraint.idle_step
-        ) / constraint.idle - constraint.price
-        overshoot = max(
-            overshoot,
-            -constraint.idle_step / constraint.idle / 0.995,
-            -constraint.price_step / constraint.price / 0.995,
-        )
-    return 1 / overshoot
+    overshoot = 0.995
+    for row in problem.constraints:
+        row.slack_step = row.miss + value_of(row, step)
+        row.price_step = (row.target - row.price * row.slack_step) / row.slack - row.price
+        overshoot = max(overshoot, -row.slack_step / row.slack, -row.price_step / row.price)
+    return 0.995 / overshoot

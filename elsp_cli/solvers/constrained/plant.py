@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,43 +14,18 @@ from elsp_cli.model.limits import fixed_cost, longest_spans, span_windows
 from elsp_cli.model.lots import product_table, run_time
 from elsp_cli.model.replay import Replay
 from elsp_cli.model.schedule import MachineSchedule, Schedule
+from elsp_cli.solvers.core.line import CHANGEOVER, WINDOW, ScaledLine, TimedWheel
 from elsp_cli.solvers.core.scaled import Wheel, timed_lots
 from elsp_cli.solvers.interface import Unsupported
 
 MAX_LINE_PRODUCTS = 1000
-# The setup from one product to another. A forbidden one has `forbidden` 1, and a finite stand-in
-# for its time and cost, so that a search can pass through it.
-CHANGEOVER = np.dtype([("time", "f8"), ("cost", "f8"), ("forbidden", "f8")])
-# How long a lot may last: by all limits, and by those on stock alone. `may_start_early` marks a
-# product whose limits on quantity can make it worth starting a lot before stock has run out.
-WINDOW = np.dtype(
-    [("shortest", "f8"), ("longest", "f8"), ("longest_by_stock", "f8"), ("may_start_early", "?")],
-    align=True,
-)
 # Stands in for a cost of zero that would leave no finite optimum, as a share of a typical cost.
 _TOKEN_COST = 1e-6
 # Windows are this much wider than the limits, so that one of no width still has an inside.
 _WIDENING = 1e-9
 
 
-class Line(NamedTuple):
-    """PRODUCT and WINDOW records, a CHANGEOVER matrix from × to, and the limits on the cycle."""
-
-    products: Records
-    windows: Records
-    changeovers: Records
-    shortest_cycle: float
-    longest_cycle: float
-
-
-@dataclass(frozen=True, slots=True)
-class TimedWheel(Wheel):
-    """`spans` holds how long each lot's output lasts."""
-
-    spans: Floats
-
-
-class Plant:
+class ScaledPlant:
     """The instance's tables, with one row a machine, from which lines are cut."""
 
     def __init__(self, instance: Instance) -> None:
@@ -70,8 +43,8 @@ class Plant:
         self.longest_cycle = instance.cycle or instance.max_cycle or math.inf
         self._token_setup_cost = self._replace_zero_costs()
 
-    def line(self, machine: int, members: Ints) -> Line:
-        return Line(
+    def line(self, machine: int, members: Ints) -> ScaledLine:
+        return ScaledLine(
             self.products[machine][members],
             self.windows[machine][members],
             self.changeovers(machine, members, members),

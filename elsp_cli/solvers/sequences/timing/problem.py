@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from elsp_cli.jit.arrays import Flags, Floats, Ints, Record, Records
-from elsp_cli.jit.compiling import allocating_kernel, kernel
-from elsp_cli.solvers.constrained.line import Line
+from elsp_cli.jit.compiling import allocating_kernel, inlined_kernel, kernel
 from elsp_cli.solvers.core.economic_cycle import economic_cycle
+from elsp_cli.solvers.core.line import ScaledLine, setup_between
 from elsp_cli.solvers.sequences.timing.fixed_idle import successors
 
 # A linear form in three variables and T. For a constraint, the form plus `constant` may not be
@@ -42,17 +42,17 @@ class Problem(NamedTuple):
     fixed_cycle: bool
 
 
-@kernel
+@inlined_kernel
 def places(form: Record, cycle_place: int) -> tuple[int, int, int, int]:
     return form.first, form.second, form.third, cycle_place
 
 
-@kernel
+@inlined_kernel
 def weights(form: Record) -> tuple[float, float, float, float]:
     return form.on_first, form.on_second, form.on_third, form.on_cycle
 
 
-@kernel
+@inlined_kernel
 def value_of(form: Record, variables: Floats) -> float:
     return (
         form.on_first * variables[form.first]
@@ -63,7 +63,7 @@ def value_of(form: Record, variables: Floats) -> float:
 
 
 @allocating_kernel
-def new_problem(line: Line, sequence: Ints, equal_lots: Flags) -> Problem:
+def new_problem(line: ScaledLine, sequence: Ints, equal_lots: Flags) -> Problem:
     """It starts from equal lots and even idle time, and has no constraints if it has no timing."""
     lots, products = len(sequence), len(line.products)
     counts = np.zeros(products, np.int64)
@@ -92,14 +92,14 @@ def new_problem(line: Line, sequence: Ints, equal_lots: Flags) -> Problem:
 
 @kernel
 def _start(
-    line: Line, sequence: Ints, counts: Ints, variables: Floats
+    line: ScaledLine, sequence: Ints, counts: Ints, variables: Floats
 ) -> tuple[float, float, float]:
     """Return the setup cost, and the range of cycles that the numbers of lots allow."""
     lots = len(sequence)
     shortest, longest = line.shortest_cycle, line.longest_cycle
     setup_cost = setup_time = holding = load = 0.0
     for lot in range(lots):
-        changeover = line.changeovers[sequence[lot - 1], sequence[lot]]
+        changeover = setup_between(line, sequence[lot - 1], sequence[lot])
         if changeover.forbidden:
             return math.inf, math.inf, 0.0
         setup_cost += changeover.cost
@@ -109,7 +109,7 @@ def _start(
         load += line.products[product].load
         shortest = max(shortest, counts[product] * line.windows[product].shortest)
         longest = min(longest, counts[product] * line.windows[product].longest)
-    if load >= 1 or setup_time > (1 - load) * longest * (1 + 1e-10):
+    if load >= 1 or setup_time > (1 - load + 3e-10) * longest:
         return math.inf, math.inf, 0.0
     cycle = economic_cycle(setup_cost, holding, 1.02 * setup_time / (1 - load))[1]
     cycle = min(max(cycle, shortest), longest)
@@ -117,7 +117,7 @@ def _start(
     for lot in range(1, lots):
         before = sequence[lot - 1]
         run = line.products[before].load * cycle / counts[before]
-        setup = line.changeovers[before, sequence[lot]].time
+        setup = setup_between(line, before, sequence[lot]).time
         variables[lot] = variables[lot - 1] + run + idle + setup
     variables[len(variables) - 1] = cycle
     return setup_cost, shortest, longest
@@ -139,13 +139,15 @@ def _fill_spans(
 
 
 @kernel
-def _keep_lots_apart(line: Line, sequence: Ints, spans: Records, constraints: Records) -> None:
+def _keep_lots_apart(
+    line: ScaledLine, sequence: Ints, spans: Records, constraints: Records
+) -> None:
     """The weights follow the run time's slope, so `fit_run_slope` sets them at each step."""
     for lot in range(len(sequence)):
         after = (lot + 1) % len(sequence)
         apart = constraints[lot]
         apart.first, apart.second, apart.third = lot, after, spans[lot].third
-        apart.constant = -line.changeovers[sequence[lot], sequence[after]].time
+        apart.constant = -setup_between(line, sequence[lot], sequence[after]).time
         fit_run_slope(apart, spans[lot], line.products[sequence[lot]].load)
 
 
@@ -160,7 +162,12 @@ def fit_run_slope(apart: Record, span: Record, slope: float) -> None:
 
 @kernel
 def _limit_spans(
-    line: Line, sequence: Ints, counts: Ints, phases: Ints, spans: Records, constraints: Records
+    line: ScaledLine,
+    sequence: Ints,
+    counts: Ints,
+    phases: Ints,
+    spans: Records,
+    constraints: Records,
 ) -> int:
     used = len(sequence)
     for lot in range(len(sequence)):
@@ -177,7 +184,7 @@ def _limit_spans(
 
 @kernel
 def _limit_earliness(
-    line: Line,
+    line: ScaledLine,
     sequence: Ints,
     counts: Ints,
     phases: Ints,

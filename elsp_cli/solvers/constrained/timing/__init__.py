@@ -1,1 +1,0 @@
-"""The cheapest timing of a given sequence under changeovers and limits."""
