@@ -13,9 +13,8 @@ from elsp_cli.solvers.assignment.carreno import carreno_assignment
 from elsp_cli.solvers.assignment.cycle_annealing import anneal_common_cycles
 from elsp_cli.solvers.basic_period.declarations import EbpSearchOptions
 from elsp_cli.solvers.basic_period.search import search_basic_periods
-from elsp_cli.solvers.best import successive_halving as steps
-from elsp_cli.solvers.best.machine_searches import MachineSearches
-from elsp_cli.solvers.best.reassignment import reassign_products
+from elsp_cli.solvers.best.plain import wheels as steps
+from elsp_cli.solvers.best.plain.search import PlainSearches
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.scaled import ScaledInstance
 from elsp_cli.solvers.core.size_limits import DEFAULT_MAX_LOTS
@@ -94,7 +93,7 @@ def three_machines(count: int) -> dict[str, Step]:
             WORK,
         ),
         "Reassignment, whole": (
-            lambda: reassign_products(MachineSearches(outcome, DEFAULT_MAX_LOTS, random), budget()),
+            lambda: PlainSearches(outcome, DEFAULT_MAX_LOTS, random).reassign(budget()),
             WORK,
         ),
     }

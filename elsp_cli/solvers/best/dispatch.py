@@ -1,4 +1,4 @@
-"""`best` has two searches: one for the plain problem, and one for changeovers and limits.
+"""`best` has two strategies: one for the plain problem, and one for changeovers and limits.
 
 Each is imported only when it is needed, so that neither slows the other's start.
 """
@@ -46,10 +46,10 @@ def simpler_instances(instance: Instance, options: BestOptions) -> list[Instance
 
 def _search(instance: Instance, options: SearchOptions, context: Context) -> Solution:
     if not is_constrained(instance):
-        from elsp_cli.solvers.best import search
+        from elsp_cli.solvers.best.plain.search import best_if_plain
 
-        return search.best(instance, options, context)
-    from elsp_cli.solvers.constrained.search import best_on_real_lines
+        return best_if_plain(instance, options, context)
+    from elsp_cli.solvers.best.real_lines.search import best_on_real_lines
 
     nearly_plain, known = is_nearly_plain(instance), []
     # These methods' wheels are retimed and kept, so that a limit that is far off costs nothing.

@@ -14,11 +14,9 @@ from elsp_cli.solvers.constrained.plant import ScaledPlant
 from elsp_cli.solvers.constrained.rotation import cheapest_order, rotation_cycles, rotation_work
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.line import ScaledLine
+from elsp_cli.solvers.core.scaled import Orders, assignment_of
 from elsp_cli.solvers.interface import Context, NoSchedule
 from elsp_cli.solvers.sequences.timing.interior_point import time_on_line
-
-# The products on each machine, in the order of its rotation.
-Orders = dict[int, Ints]
 
 
 def cheapest_rotations(instance: Instance, context: Context, improve: bool = True) -> Schedule:
@@ -32,13 +30,13 @@ def cheapest_rotations(instance: Instance, context: Context, improve: bool = Tru
             line, sequence = plant.line(machine, np.sort(order)), ranks(order)
             wheel = time_on_line(line, sequence, np.zeros(len(order), np.bool_))[0]
             if wheel is None:
-                cause = _cause(line, sequence, [instance.products[p] for p in np.sort(order)])
+                cause = _cause(line, sequence, plant.names(np.sort(order)), plant.time_unit)
                 raise NoSchedule(
                     f"found no rotation, with one lot of each product, that keeps the limits: "
                     f"{cause}; method best also tries wheels with more lots"
                 )
         wheels.append(wheel)
-    return plant.schedule([np.sort(order) for order in orders.values()], wheels)
+    return plant.schedule(assignment_of(orders), wheels)
 
 
 def ranks(order: Ints) -> Ints:
@@ -50,7 +48,7 @@ def rotation_orders(
     plant: ScaledPlant, budget: Budget, most_products: int = MAX_PRODUCTS, improve: bool = True
 ) -> Orders:
     """The same whatever the seed, unless the budget is cut short. They may break the limits."""
-    random, (machines, products) = stream("rotations"), plant.products.shape
+    random, (machines, products) = stream("rotations"), plant.table.shape
     orders = {0: np.arange(products)}
     if machines > 1:
         assignment = carreno_assignment(plant.with_least_setups(), most_products, improve=False)
@@ -76,7 +74,7 @@ def grouping_work(products: int) -> float:
     return min(1e5 * products**2, 5e6 * products)
 
 
-def _cause(line: ScaledLine, sequence: Ints, names: list[str]) -> str:
+def _cause(line: ScaledLine, sequence: Ints, names: list[str], time_unit: float) -> str:
     shortest, longest = rotation_cycles(line)
     if shortest > longest:
         low, high = line.windows["shortest"].argmax(), line.windows["longest"].argmin()
@@ -86,7 +84,7 @@ def _cause(line: ScaledLine, sequence: Ints, names: list[str]) -> str:
             else (f"{names[low]!r} needs a cycle of at least")
         )
         allows = "the cycle may be" if longest == line.longest_cycle else f"{names[high]!r} allows"
-        return f"{needs} {shortest:.4g}, and {allows} at most {longest:.4g}"
+        return f"{needs} {shortest * time_unit:.4g}, and {allows} at most {longest * time_unit:.4g}"
     if line.changeovers["forbidden"][np.roll(sequence, 1), sequence].any():
         return "every order tried has a forbidden changeover"
     return "the setups of every order tried take too long"

@@ -11,6 +11,7 @@ from elsp_cli.model.instance import Instance
 from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.constrained.plant import ScaledPlant
 from elsp_cli.solvers.core.line import ScaledLine, TimedWheel
+from elsp_cli.solvers.core.scaled import assignment_of
 from elsp_cli.solvers.interface import NoSchedule, Solver, Unsupported
 from elsp_cli.solvers.sequences.timing.interior_point import time_on_line
 
@@ -32,12 +33,13 @@ def given_order_solver(orders: NamedOrders) -> Solver:
 
 
 def timed_orders(instance: Instance, orders: NamedOrders) -> Schedule:
-    plant, members, wheels = ScaledPlant(instance), [], []
-    for machine, made in enumerate(_rows(instance, orders)):
-        products, sequence = np.unique(made, return_inverse=True)
-        members.append(products)
-        wheels.append(_timed(plant, machine, products, sequence) if len(made) else None)
-    return plant.schedule(members, wheels)
+    _check_complete(instance, orders)
+    plant, members, wheels = ScaledPlant(instance), {}, []
+    for machine, column in enumerate(plant.columns):
+        made = plant.products_named(orders.get(instance.machines[column], ()))
+        members[machine], sequence = np.unique(made, return_inverse=True)
+        wheels.append(_timed(plant, machine, members[machine], sequence) if len(made) else None)
+    return plant.schedule(assignment_of(members), wheels)
 
 
 def cheapest_timing(line: ScaledLine, sequence: Ints) -> TimedWheel | None:
@@ -58,9 +60,7 @@ def cheapest_timing(line: ScaledLine, sequence: Ints) -> TimedWheel | None:
 
 
 def _timed(plant: ScaledPlant, machine: int, products: Ints, sequence: Ints) -> TimedWheel:
-    instance, line = plant.instance, plant.line(machine, products)
-    names = [instance.products[product] for product in products]
-    where = f" on machine {instance.machines[machine]!r}" if len(instance.machines) > 1 else ""
+    line, names, where = plant.line(machine, products), plant.names(products), plant.where(machine)
     for before, product in zip(np.roll(sequence, 1), sequence, strict=True):
         if line.changeovers["forbidden"][before, product]:
             raise NoSchedule(f"{names[product]!r} may not follow {names[before]!r}{where}")
@@ -72,8 +72,7 @@ def _timed(plant: ScaledPlant, machine: int, products: Ints, sequence: Ints) -> 
     return wheel
 
 
-def _rows(instance: Instance, orders: NamedOrders) -> list[Ints]:
-    """For each machine, its lots' rows in the instance's tables."""
+def _check_complete(instance: Instance, orders: NamedOrders) -> None:
     for name in orders.keys() - instance.machines:
         raise Unsupported(f"there is no machine {name!r}; {suggest(name, instance.machines)}")
     row_of = {name: row for row, name in enumerate(instance.products)}
@@ -89,7 +88,3 @@ def _rows(instance: Instance, orders: NamedOrders) -> list[Ints]:
     if missing := [repr(name) for name in instance.products if name not in machine_of]:
         more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
         raise Unsupported(f"the order leaves out {', '.join(missing[:5])}{more}")
-    return [
-        np.array([row_of[name] for name in orders.get(machine, ())], np.int64)
-        for machine in instance.machines
-    ]

@@ -16,6 +16,7 @@ from elsp_cli.model.features import Feature
 from elsp_cli.solvers.constrained.plant import ScaledPlant
 from elsp_cli.solvers.constrained.rotation_cost import Machines, changeover, rotation_cost
 from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.core.scaled import Orders
 
 # Temperatures, as shares of one product's cost.
 HOT, _COLD = 0.25, 0.004
@@ -36,13 +37,13 @@ class _Rotations(NamedTuple):
 
 def annealed_assignment(
     plant: ScaledPlant,
-    orders: dict[int, Ints],
+    orders: Orders,
     own_cycles: float | None,
     most_products: int,
     heat: float,
     budget: Budget,
     random: Stream,
-) -> dict[int, Ints]:
+) -> Orders:
     """New orders for these machines and their products, none of which may be overloaded.
 
     With `own_cycles` None, the rotations are priced as they are. Otherwise they stand for wheels in
@@ -76,9 +77,9 @@ def _machines(plant: ScaledPlant, group: Ints, members: Ints, own_cycles: float 
     instance = plant.instance
     differing = group[:1] if instance.identical_machines else group
     sources = members if Feature.CHANGEOVERS in instance.features else members[:1]
-    fixed_cost = plant.fixed_cost[np.ix_(group, members)]
+    fixed_cost = plant.fixed_costs[np.ix_(group, members)]
     return Machines(
-        plant.products[np.ix_(group, members)],
+        plant.table[np.ix_(group, members)],
         plant.windows[np.ix_(group, members)],
         np.array([plant.changeovers(machine, sources, members) for machine in differing]),
         fixed_cost - fixed_cost.min(axis=0),

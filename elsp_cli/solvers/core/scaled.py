@@ -17,6 +17,8 @@ from elsp_cli.solvers.core.economic_cycle import economic_cycles
 # Stands in for a cost of zero that would leave no finite optimum: cycles stay within about
 # a thousand times the common cycle.
 _TOKEN_COST = 1e-6
+# The products on each of some machines. Where changeovers matter, in the order of a good rotation.
+Orders = dict[int, Ints]
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,6 +102,14 @@ class ScaledInstance:
         return MachineSchedule(instance.machines[machine], float(wheel.cycle * unit), lots)
 
 
+def assignment_of(orders: Orders) -> Ints:
+    """Each product's machine, given the products of all machines."""
+    assignment = np.empty(sum(map(len, orders.values())), np.int64)
+    for machine, order in orders.items():
+        assignment[order] = machine
+    return assignment
+
+
 def timed_lots(
     instance: Instance, machine: int, made: Ints, starts: Floats, setups: Floats, runs: Floats
 ) -> tuple[Lot, ...]:
@@ -116,10 +126,10 @@ def timed_lots(
     return tuple(lots)
 
 
-def rounded(table: Records) -> Records:
-    """The table to 30 bits. A search on it takes the same path whatever the user's units were."""
+def rounded(table: Records, bits: int = 30) -> Records:
+    """A search on the rounded table takes the same path whatever the user's units were."""
     fractions, exponents = np.frexp(table.view(np.float64))
-    return np.ldexp(np.rint(fractions * 2.0**30), exponents - 30).view(table.dtype)
+    return np.ldexp(np.rint(fractions * 2.0**bits), exponents - bits).view(table.dtype)
 
 
 @kernel

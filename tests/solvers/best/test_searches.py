@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from elsp_cli import Instance, solve
-from elsp_cli.solvers.best.search import improve_sequences
+from elsp_cli.jit.randomness import stream
+from elsp_cli.solvers.best.plain.search import PlainSearches
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.candidates import Shortlist
 from elsp_cli.solvers.core.common_cycle import common_wheel
@@ -60,7 +61,9 @@ def test_best_leaves_a_bad_assignment_for_the_enumerated_optimum():
         if all(found.undominated() for found in shortlists):
             starts.append(Outcome(scaled, assignment, shortlists, math.inf))
     worst = max(starts, key=lambda start: start.cost)
-    outcome = improve_sequences(worst, 4, 0, Budget(1e8, math.inf, Context()))
+    searches = PlainSearches(worst, 4, stream(0, "best"))
+    searches.improve(Budget(1e8, math.inf, Context()))
+    outcome = searches.outcome()
     known = {}  # the machines are identical
 
     def cheapest(alone):

@@ -17,9 +17,10 @@ SEQUENCE = np.array([0, 1, 2, 3, 1, 2, 3, 2])
 
 
 def timed(instance, sequence):
-    line = ScaledPlant(instance).line(0, np.arange(len(instance.products)))
+    plant = ScaledPlant(instance)
+    line = plant.line(0, plant.products_named(instance.products))
     wheel, _ = time_on_line(line, sequence, np.zeros(len(instance.products), bool))
-    return math.inf if wheel is None else wheel.cost
+    return math.inf if wheel is None else wheel.cost * plant.cost_unit
 
 
 def in_order(instance, names):
@@ -50,7 +51,7 @@ def test_timing_never_gives_up_on_a_sequence_that_is_under_the_ceiling(name):
     line, unequal = ScaledPlant(instance).line(0, np.arange(products)), np.zeros(products, bool)
     for _ in range(20):
         sequence = np.append(rng.permutation(products), rng.permutation(products)[:3])
-        cost, scratch = timed(instance, sequence), np.empty(len(sequence))
+        cost, scratch = time_on_line(line, sequence, unequal)[0].cost, np.empty(len(sequence))
         assert optimise(line, sequence, unequal, 1.001 * cost, scratch, scratch)[0] == cost
 
 

@@ -13,12 +13,13 @@ from tests.independent import factors
 from tests.real_lines import real_line, setups
 
 INSTANCE = real_line(0, {Feature.CHANGEOVERS}, products=5)
+PLANT = ScaledPlant(INSTANCE)
 START = [0, 1, 2, 3, 0, 4, 2]
 
 
 @pytest.fixture
 def state():
-    state = new_state(ScaledPlant(INSTANCE).line(0, np.arange(5)), 30, 0.0, stream(0))
+    state = new_state(PLANT.line(0, PLANT.products_named(INSTANCE.products)), 30, 0.0, stream(0))
     restart(state, np.array(START), 0.0)
     return state
 
@@ -36,7 +37,8 @@ def check_totals(draft):
     times, costs = setups(INSTANCE, sequence)
     holding = (factors(INSTANCE)[3] / np.bincount(sequence)).sum()
     found = totals["setup_time"], totals["setup_cost"], totals["holding"]
-    assert found == pytest.approx((times.sum(), costs.sum(), holding))
+    units = PLANT.time_unit, PLANT.cost_unit * PLANT.time_unit, PLANT.cost_unit / PLANT.time_unit
+    assert np.multiply(found, units) == pytest.approx((times.sum(), costs.sum(), holding))
 
 
 @pytest.mark.parametrize(
@@ -73,7 +75,9 @@ def test_respacing_changes_one_product_alone(state, count):
 def test_running_totals_stay_true_through_a_hot_run(state):
     seen = set()
     for turn in range(20):
-        anneal_estimate(state, WHEEL_MOVES, 5.0, 1e5, stream(turn), new_draft(5, 30))
+        anneal_estimate(
+            state, WHEEL_MOVES, 5 / PLANT.cost_unit, 1e5, stream(turn), new_draft(5, 30)
+        )
         check_totals(state.present)
         seen.add(len(lots_of(state.present)))
     assert len(seen) > 3

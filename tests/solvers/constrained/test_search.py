@@ -148,7 +148,7 @@ def test_a_rotation_has_no_simpler_wheel(products):
 
 
 def test_a_wheel_too_long_to_retime_is_kept_as_it_is(monkeypatch):
-    monkeypatch.setattr("elsp_cli.solvers.constrained.wheel_search._MOST_TO_RETIME", 0)
+    monkeypatch.setattr("elsp_cli.solvers.best.real_lines.wheels._MOST_TO_RETIME", 0)
     features = {Feature.MIN_LOT, Feature.SHELF_LIFE, Feature.SAFETY_STOCK, Feature.DETERIORATION}
     instance = real_line(0, features, products=12)
     known = solved(instance, "ebp-search", effort=0.001).cost

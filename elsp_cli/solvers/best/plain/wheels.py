@@ -1,4 +1,4 @@
-"""The search for one machine's wheel: many starts, of which the better half go on each time."""
+"""One machine's wheel: candidates of many frequencies, improved by spacing and by annealing."""
 
 import math
 from dataclasses import dataclass
@@ -8,11 +8,12 @@ import numpy as np
 from elsp_cli.bounds.capacity import pooled_bound
 from elsp_cli.jit.arrays import Floats, Ints, Records
 from elsp_cli.jit.randomness import Stream
+from elsp_cli.solvers.best.wheel_search import WheelSearch, significant, successive_halving
 from elsp_cli.solvers.core.budget import Budget
-from elsp_cli.solvers.core.candidates import TIE, Shortlist
+from elsp_cli.solvers.core.candidates import TIE
 from elsp_cli.solvers.core.common_cycle import common_wheel
 from elsp_cli.solvers.core.decay_free import remove_decay
-from elsp_cli.solvers.core.scaled import rounded
+from elsp_cli.solvers.core.scaled import Wheel, rounded
 from elsp_cli.solvers.sequences.annealing import anneal_sequence, start_up_work
 from elsp_cli.solvers.sequences.frequencies import even_cycle, promising_frequencies
 from elsp_cli.solvers.sequences.spacing import spaced_sequence
@@ -46,11 +47,6 @@ def fixed_idle_work(lots: int) -> float:
     return 1e3 * lots
 
 
-def significant(value: float, digits: int) -> float:
-    """For comparing costs, so that rounding errors, which depend on the units, decide nothing."""
-    return float(f"{value:.{digits - 1}e}")
-
-
 @dataclass
 class _Candidate:
     """Each product's number of lots, and the best sequence reached from them, if any yet."""
@@ -60,18 +56,16 @@ class _Candidate:
     cost: float = math.inf
 
 
-class WheelSearch:
-    """`found` holds the wheels met so far; each `run` takes up where the last one left off.
-
-    `bound` and `price` are the machine's capacity bound and its price of time. The annealers work
-    on a model of the products, rounded and without decay, but `found` is timed on the true ones.
+class PlainWheelSearch(WheelSearch):
+    """`bound` and `price` are the machine's capacity bound and its price of time. The annealers
+    work on a model of the products, rounded and without decay. `found` is timed on the true ones.
     """
 
     def __init__(self, products: Records, max_lots: int, random: Stream) -> None:
+        super().__init__(len(products))
         self._products, self._max_lots, self._random = products, max_lots, random
-        self.found = Shortlist()
-        self.found.offer(common := common_wheel(products) if len(products) else None)
-        self._infeasible = (common is None and len(products) > 0) or len(products) > max_lots
+        common = common_wheel(products) if 0 < len(products) <= max_lots else None
+        self.found.offer(common)
         self._model = rounded(products)
         self.bound, self.price = pooled_bound(self._model, 1.0)
         self._cycles = np.empty(len(products))
@@ -84,38 +78,26 @@ class WheelSearch:
             self._searchable = self._model["load"].sum() < 1 and self._model["holding"].min() > 0
 
     @property
-    def cost(self) -> float:
-        return math.inf if self._infeasible else self.found.cost
-
-    @property
-    def tried(self) -> bool:
-        return bool(self._survivors) or self.possible_saving == 0
-
-    @property
-    def possible_saving(self) -> float:
-        """The most that more search could save; zero once that is not worth looking for."""
+    def claim(self) -> float:
+        """The square root of the most that more search could save."""
         saving = self.found.cost - self.bound
-        return saving if self._searchable and saving > 0.1 * TIE * self.bound else 0.0
+        return math.sqrt(saving) if self._searchable and saving > 0.1 * TIE * self.bound else 0.0
+
+    def capped(self, max_lots: int) -> "PlainWheelSearch":
+        """It starts also from the best wheel so far that keeps the cap."""
+        search = PlainWheelSearch(self._products, max_lots, self._random)
+        kept = [wheel for wheel in self.found.undominated() if len(wheel.sequence) <= max_lots]
+        search._starts = [wheel.sequence for wheel in kept[-1:]]
+        return search
 
     def add_start(self, sequence: Ints) -> None:
         """A sequence for the next run to consider."""
         self._starts.append(sequence)
 
-    def run(self, budget: Budget) -> None:
-        if self.possible_saving == 0 or budget.over:
-            budget.spend(1e3)  # so that a caller's loop ends
-            return
+    def _search(self, budget: Budget) -> None:
         affordable = math.sqrt(budget.size / (_CANDIDATE_WORK * len(self._products)))
         candidates = self._candidates(int(np.clip(affordable, 1, _MOST_CANDIDATES)), budget)
-        stages = math.ceil(math.log2(max(1, len(candidates)))) + 1
-        for stage in range(stages):
-            stage_budget = budget.part(1 / (stages - stage))
-            for place, candidate in enumerate(candidates):
-                if self.possible_saving > 0 and not stage_budget.over:
-                    self._improve(candidate, stage_budget.part(1 / (len(candidates) - place)))
-            candidates.sort(key=_rank)
-            del candidates[(len(candidates) + 1) // 2 :]
-        self._survivors = candidates
+        self._survivors = successive_halving(candidates, self._improve, _cheapest, budget)
 
     def _candidates(self, wanted: int, budget: Budget) -> list[_Candidate]:
         """The best of the given starts and the last survivor, then new frequencies."""
@@ -130,8 +112,8 @@ class WheelSearch:
                 known.append(_Candidate(np.bincount(sequence)))
                 self._time(known[-1], sequence, None, budget)
         self._starts.clear()
-        known = sorted(known + self._survivors, key=_rank)
-        known = [candidate for candidate in known if candidate.cost < math.inf][: 1 + wanted // 4]
+        known = [candidate for candidate in known + self._survivors if candidate.cost < math.inf]
+        known = _cheapest(known, 1 + wanted // 4)
         budget.spend(frequencies_work(count))
         rows = promising_frequencies(self._model, self._cycles, self._max_lots)
         bounds, _ = even_cycle(self._model, rows)
@@ -141,6 +123,8 @@ class WheelSearch:
 
     def _improve(self, candidate: _Candidate, budget: Budget) -> None:
         """Spacing suits many small lots, and annealing with exact timing a few large ones."""
+        if self.claim == 0:
+            return
         count, lots = len(self._products), int(candidate.frequencies.sum())
         exact = start_up_work(lots) < min(budget.size / (2 + count / 5), _LONGEST_STEP)
         spacing_share = 1.0
@@ -165,7 +149,7 @@ class WheelSearch:
         """Time a sequence on the true products: at its best, or if that is too slow with `idle`."""
         work = best_timing_work(len(sequence), len(self._products))
         if work < min(_LONGEST_STEP, max(budget.size / 2, 2e6)):
-            wheel = best_timing(self._products, sequence)
+            wheel: Wheel | None = best_timing(self._products, sequence)
         else:
             work = fixed_idle_work(len(sequence))
             wheel = None if idle is None else wheel_with_idle(self._products, sequence, idle)
@@ -176,5 +160,5 @@ class WheelSearch:
             candidate.frequencies = np.bincount(sequence)
 
 
-def _rank(candidate: _Candidate) -> float:
-    return significant(candidate.cost, 8)
+def _cheapest(candidates: list[_Candidate], places: int) -> list[_Candidate]:
+    return sorted(candidates, key=lambda candidate: significant(candidate.cost, 8))[:places]

@@ -1,0 +1,1 @@
+"""The strategy of `best` without changeovers, limits or a set cycle."""

@@ -1,0 +1,1 @@
+"""The strategy of `best` under changeovers, limits or a set cycle."""
