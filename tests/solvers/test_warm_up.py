@@ -34,6 +34,8 @@ CASES = {
     "ebp": ("ebp", {}, PLAIN),
     "ebp-exact": ("ebp-exact", {"effort": 0.001}, PLAIN[::2]),
     "ebp-exact in parallel": ("ebp-exact", {"effort": 0.0001}, PARALLEL[:2]),
+    "ebp-ga": ("ebp-ga", {"effort": 0.1}, PLAIN),
+    "double-ga": ("double-ga", {"effort": 0.1}, PARALLEL),
     "ga-one-stage": ("ga-one-stage", {"effort": 0.1}, PARALLEL),
     "ga-dobson": ("ga-dobson", {"effort": 0.1}, PARALLEL),
     "carreno-dobson without idle time": ("carreno-dobson", {"idle": False}, PARALLEL),

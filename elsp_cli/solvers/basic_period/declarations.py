@@ -1,13 +1,17 @@
 """The basic-period search and its options, whose docstrings `elsp methods` prints."""
 
+from typing import Annotated
+
 from elsp_cli.model.features import Feature
 from elsp_cli.solvers.declaring import builtin_method
-from elsp_cli.solvers.options import Policy, SearchOptions
+from elsp_cli.solvers.options import ADDED_LATER, Policy, SearchOptions
 
 
 class EbpSearchOptions(SearchOptions):
     policy: Policy = "general-integer"
     """Which multiples of the basic period a product's cycle may be; integers are never dearer."""
+    exact_start: Annotated[bool, ADDED_LATER] = True
+    """Let a brief exact search help on a nearly full machine; false gives annealing alone."""
 
 
 METHODS = (

@@ -9,10 +9,11 @@ import math
 
 import numpy as np
 
-from elsp_cli.jit.arrays import Floats, Records
+from elsp_cli.jit.arrays import Floats, Ints, Records
 from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.lots import lot_cost, run_slope, run_time
 from elsp_cli.solvers.core.scaled import Wheel
+from elsp_cli.solvers.options import Policy
 
 # `product` runs in the periods congruent to `offset` modulo `multiplier`, from `position` on.
 SLOT = np.dtype([("product", "i8"), ("multiplier", "i8"), ("offset", "i8"), ("position", "f8")])
@@ -20,6 +21,12 @@ SLOT = np.dtype([("product", "i8"), ("multiplier", "i8"), ("offset", "i8"), ("po
 TOP = np.dtype([("height", "f8"), ("slope", "f8")])
 MAX_MULTIPLIER, MAX_PERIODS = 64, 2520
 ANY_OFFSET = -1
+
+
+def multipliers_under(policy: Policy) -> Ints:
+    if policy == "power-of-two":
+        return 2 ** np.arange(MAX_MULTIPLIER.bit_length())
+    return np.arange(1, MAX_MULTIPLIER + 1)
 
 
 @kernel

@@ -12,23 +12,17 @@ import numpy as np
 
 from elsp_cli.jit.arrays import Floats, Ints, Records
 from elsp_cli.jit.compiling import allocating_kernel, kernel
-from elsp_cli.jit.randomness import Stream, stream
+from elsp_cli.jit.randomness import Stream
 from elsp_cli.model.lots import run_time
 from elsp_cli.solvers.basic_period.stacking import (
-    MAX_MULTIPLIER,
     MAX_PERIODS,
-    SLOT,
-    TOP,
     count_periods,
     periodic_cost,
-    periodic_wheel,
 )
-from elsp_cli.solvers.core.common_cycle import common_cycle, common_wheel
 from elsp_cli.solvers.core.economic_cycle import economic_cycle
-from elsp_cli.solvers.core.scaled import Wheel
 from elsp_cli.solvers.options import MAX_LOTS
-from elsp_cli.solvers.yao.declarations import EbpOptions
 from elsp_cli.solvers.yao.proc_ft import find_offsets
+from elsp_cli.solvers.yao.schedulers import BasicPeriodScheduler
 
 # A product's holding factor in the cost that is minimised, its own best cycle, the place of its
 # multiplier among those allowed, and the period at which it takes the next (zero if there is none).
@@ -38,30 +32,13 @@ _JUNCTION = np.dtype([("product", "i8"), ("multiplier", "i8")])
 _CANDIDATE = np.dtype([("cost", "f8"), ("period", "f8"), ("junctions_passed", "i8")])
 
 
-class JunctionSearch:
+class JunctionSearch(BasicPeriodScheduler):
     """The `ebp` scheduler. Its answer depends on the products and the seed alone."""
 
-    def __init__(self, options: EbpOptions, seed: int, deteriorates: bool) -> None:
-        self._gamma = options.gamma
-        self._yao_cost = deteriorates and options.objective == "report"
-        self._random = stream(seed, "proc-ft")
-        self._tops = np.empty(MAX_PERIODS, TOP)
-        self._multipliers = np.arange(1, MAX_MULTIPLIER + 1)
-        if options.policy == "power-of-two":
-            self._multipliers = 2 ** np.arange(MAX_MULTIPLIER.bit_length())
+    candidates = "junction point"
 
-    def cost(self, products: Records) -> float:
-        return self._search(products, np.empty(len(products), SLOT))[0]
-
-    def wheel(self, products: Records) -> Wheel | None:
-        slots, fallback = np.empty(len(products), SLOT), common_wheel(products)
-        _, period = self._search(products, slots)
-        return periodic_wheel(products, slots, period) if period else fallback
-
-    def _search(self, products: Records, slots: Records) -> tuple[float, float]:
-        """The cost and the basic period, which is zero for the common cycle."""
-        common_cost = common_cycle(products)[0]
-        period = _search_junctions(
+    def _find_period(self, products: Records, common_cost: float, slots: Records) -> float:
+        return _search_junctions(
             products,
             self._multipliers,
             self._yao_cost,
@@ -71,7 +48,6 @@ class JunctionSearch:
             slots,
             self._tops,
         )
-        return periodic_cost(products, slots, period) if period else common_cost, period
 
 
 @allocating_kernel

@@ -17,7 +17,7 @@ from elsp_cli.solvers.yao.declarations import (
 )
 from elsp_cli.solvers.yao.dobson import Dobson
 from elsp_cli.solvers.yao.junctions import JunctionSearch
-from elsp_cli.solvers.yao.schedulers import Scheduler, wheels_of
+from elsp_cli.solvers.yao.schedulers import BasicPeriodScheduler, Scheduler, wheels_of
 
 _DEFAULT_OPTIONS = CarrenoOptions()
 _FELL_BACK = "fell back on the common cycle"
@@ -28,11 +28,11 @@ def cc(instance: Instance, options: Options, context: Context) -> Solution:
 
 
 def ebp(instance: Instance, options: EbpOptions, context: Context) -> Solution:
-    return _by_carreno(instance, junction_search(instance, options, context))
+    return by_carreno(instance, junction_search(instance, options, context))
 
 
 def tvls(instance: Instance, options: TvlsOptions, context: Context) -> Solution:
-    return _by_carreno(instance, dobson(instance, options))
+    return by_carreno(instance, dobson(instance, options))
 
 
 def carreno(instance: Instance, options: CarrenoOptions, context: Context) -> Solution:
@@ -40,15 +40,15 @@ def carreno(instance: Instance, options: CarrenoOptions, context: Context) -> So
         from elsp_cli.solvers.constrained.baseline import cheapest_rotations
 
         return Solution(cheapest_rotations(instance, context, options.improve))
-    return _by_carreno(instance, CommonCycle(), options.improve)
+    return by_carreno(instance, CommonCycle(), options.improve)
 
 
 def carreno_jpsa(instance: Instance, options: CarrenoEbpOptions, context: Context) -> Solution:
-    return _by_carreno(instance, junction_search(instance, options, context), options.improve)
+    return by_carreno(instance, junction_search(instance, options, context), options.improve)
 
 
 def carreno_dobson(instance: Instance, options: CarrenoTvlsOptions, context: Context) -> Solution:
-    return _by_carreno(instance, dobson(instance, options), options.improve)
+    return by_carreno(instance, dobson(instance, options), options.improve)
 
 
 def junction_search(instance: Instance, options: EbpOptions, context: Context) -> JunctionSearch:
@@ -67,18 +67,20 @@ def scheduled(
     scaled: ScaledInstance, assignment: Ints, scheduler: Scheduler, note: str = ""
 ) -> Solution:
     wheels = wheels_of(scaled, assignment, scheduler)
-    fallback = _fallback_note(scaled, wheels) if isinstance(scheduler, JunctionSearch) else ""
+    fallback = _fallback_note(scaled, wheels, scheduler)
     return Solution(scaled.schedule(assignment, wheels), "; ".join(filter(None, (fallback, note))))
 
 
-def _by_carreno(instance: Instance, scheduler: Scheduler, improve: bool = True) -> Solution:
+def by_carreno(instance: Instance, scheduler: Scheduler, improve: bool = True) -> Solution:
     """On one machine there is nothing to assign."""
     scaled = ScaledInstance.of(instance)
     return scheduled(scaled, carreno_assignment(scaled.table, improve=improve), scheduler)
 
 
-def _fallback_note(scaled: ScaledInstance, wheels: list[Wheel | None]) -> str:
+def _fallback_note(scaled: ScaledInstance, wheels: list[Wheel | None], scheduler: Scheduler) -> str:
     """Names the machines that make several products, each only once in a cycle."""
+    if not isinstance(scheduler, BasicPeriodScheduler):
+        return ""
     machines = [
         machine
         for machine, wheel in zip(scaled.instance.machines, wheels, strict=True)
@@ -87,4 +89,4 @@ def _fallback_note(scaled: ScaledInstance, wheels: list[Wheel | None]) -> str:
     if not machines:
         return ""
     where = f" on {', '.join(machines)}" if len(wheels) > 1 else ""
-    return f"{_FELL_BACK}{where}, as no cheaper junction point could be scheduled"
+    return f"{_FELL_BACK}{where}, as no cheaper {scheduler.candidates} could be scheduled"

@@ -1,16 +1,28 @@
-"""A single-machine scheduler applied to every machine of an assignment."""
+"""Schedulers of a single machine, and applying one to every machine of an assignment."""
 
 import functools
 import math
 import operator
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Protocol
 
 import numpy as np
 
 from elsp_cli.jit.arrays import Ints, Records
+from elsp_cli.jit.randomness import stream
+from elsp_cli.solvers.basic_period.stacking import (
+    MAX_PERIODS,
+    SLOT,
+    TOP,
+    multipliers_under,
+    periodic_cost,
+    periodic_wheel,
+)
+from elsp_cli.solvers.core.common_cycle import common_cycle, common_wheel
 from elsp_cli.solvers.core.scaled import ScaledInstance, Wheel
 from elsp_cli.solvers.interface import NoSchedule
+from elsp_cli.solvers.yao.declarations import EbpOptions
 
 MachineCost = Callable[[Records], float]
 _MAX_REMEMBERED = 200_000
@@ -21,6 +33,34 @@ class Scheduler(Protocol):
         """The cost of `wheel`, infinite where there is none."""
 
     def wheel(self, products: Records) -> Wheel | None: ...
+
+
+class BasicPeriodScheduler(ABC):
+    """A search for a basic period and multipliers, which falls back on the common cycle."""
+
+    candidates: str
+    """What the search tries, in the words of the message that it fell back."""
+
+    def __init__(self, options: EbpOptions, seed: int, deteriorates: bool) -> None:
+        self._gamma = options.gamma
+        self._yao_cost = deteriorates and options.objective == "report"
+        self._random = stream(seed, "proc-ft")
+        self._tops = np.empty(MAX_PERIODS, TOP)
+        self._multipliers = multipliers_under(options.policy)
+
+    def cost(self, products: Records) -> float:
+        slots, common_cost = np.empty(len(products), SLOT), common_cycle(products)[0]
+        period = self._find_period(products, common_cost, slots)
+        return periodic_cost(products, slots, period) if period else common_cost
+
+    def wheel(self, products: Records) -> Wheel | None:
+        slots, fallback = np.empty(len(products), SLOT), common_wheel(products)
+        period = self._find_period(products, common_cycle(products)[0], slots)
+        return periodic_wheel(products, slots, period) if period else fallback
+
+    @abstractmethod
+    def _find_period(self, products: Records, common_cost: float, slots: Records) -> float:
+        """The period of a schedule below `common_cost`, stacked into `slots`; else zero."""
 
 
 class SummedCost:
