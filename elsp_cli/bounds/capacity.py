@@ -3,16 +3,16 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from elsp_cli.bounds.machine_prices import best_priced_bound, typical_cost
-from elsp_cli.jit.arrays import Floats, Records
+from elsp_cli.bounds.machine_prices import best_priced_bound
+from elsp_cli.jit.arrays import Floats, Record, Records
 from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.features import YAO_FEATURES
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.lots import BARRED, priced_cost, product_table
+from elsp_cli.model.tolerances import MARGIN, NO_SPARE
 
 VALID_UNDER = YAO_FEATURES
 
@@ -36,40 +36,61 @@ def bounds(instance: Instance, should_stop: Callable[[], bool] = lambda: False) 
         return Bounds(independent, math.inf)
     if len(table) == 1:
         return Bounds(independent, max(independent, pooled_bound(table[0], float(machines))[0]))
-    scale = typical_cost(table, independent)
-    priced = best_priced_bound(partial(_priced, table), table.shape, scale, should_stop)
+    priced = best_priced_bound(_priced, table, independent, should_stop)
     return Bounds(independent, max(independent, priced))
+
+
+@kernel
+def is_overloaded(products: Records, machines: float) -> bool:
+    """Whether the demand alone takes more than these identical machines can give it.
+
+    It may take all their time only if no setup takes any, and no stock spoils.
+    """
+    spare, needs_spare = machines, False
+    for product in products:
+        if product.load >= 1:
+            return True
+        spare -= product.load
+        needs_spare |= product.setup_time > 0 or product.decay > 0
+    return spare < (NO_SPARE if needs_spare else -MARGIN) * machines
 
 
 @kernel
 def pooled_bound(products: Records, machines: float) -> tuple[float, float]:
     """The capacity bound of products that share identical machines, and its price of time."""
-    spare, scale, setups = machines, 0.0, 0.0
+    if is_overloaded(products, machines):
+        return math.inf, math.inf
+    spare, scale, spoiling = machines, 0.0, 0.0
     for product in products:
-        if product.load >= 1:
-            return math.inf, math.inf
         spare -= product.load
         scale += math.sqrt(product.holding * product.setup_time / 2)
-        setups += product.setup_time
-    if spare < 0 or (spare == 0 and setups > 0):
-        return math.inf, math.inf
-    value, low_miss = _dual(products, machines, spare, 0.0)
+        spoiling += product.setup_cost * product.decay
+    at_no_price, low_miss = _dual(products, machines, spare, 0.0)
     if not low_miss < 0:
-        return value, 0.0
+        return at_no_price, 0.0
     # Without decay this price is high enough even if setups cost nothing but their time.
-    low, high = 0.0, (scale / spare) ** 2 if scale > 0 else max(value, 1e-30)
+    low, high = 0.0, (scale / spare) ** 2 if scale > 0 else max(at_no_price, spoiling) or 1.0
     value, high_miss = _dual(products, machines, spare, high)
+    if high_miss < -1e-9:
+        least_time = 0.0
+        for product in products:
+            least_time += _least_share(product)
+        if least_time > machines * (1 + MARGIN):
+            return math.inf, math.inf
+        if least_time > machines * (1 - MARGIN):  # no price need be high enough
+            spare, machines = spare + 2 * MARGIN * machines, machines * (1 + 2 * MARGIN)
+            value, high_miss = _dual(products, machines, spare, high)
     for _ in range(40):
         if high_miss >= 0:
             break
         low, low_miss, high = high, high_miss, 4 * high
         value, high_miss = _dual(products, machines, spare, high)
-    if high_miss < -1e-9:
-        return math.inf, math.inf
+    if high_miss < 0:  # any price gives a bound
+        return max(value, at_no_price), high
     # Regula falsi, Illinois variant: an end that stays twice in a row has its miss halved.
     price, miss, moved_low, moved_high = high, high_miss, False, False
     for _ in range(60):
-        if abs(miss) < 1e-7:
+        if abs(miss) < 1e-7 or price < 1e-100:  # the price tends to zero if nothing costs
             break
         price = (low * high_miss - high * low_miss) / (high_miss - low_miss)
         value, miss = _dual(products, machines, spare, price)
@@ -82,7 +103,17 @@ def pooled_bound(products: Records, machines: float) -> tuple[float, float]:
             if moved_high:
                 low_miss /= 2
         moved_low, moved_high = miss < 0, not miss < 0
-    return value, price
+    return max(value, at_no_price), price
+
+
+@kernel
+def _least_share(product: Record) -> float:
+    """The least machine time that it can take: that of its best lot when only time costs."""
+    costs = product.setup_cost, product.holding
+    product.setup_cost = product.holding = 0.0
+    share = priced_cost(product, 1.0)[1]
+    product.setup_cost, product.holding = costs
+    return share
 
 
 @kernel

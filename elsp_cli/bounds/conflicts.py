@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from elsp_cli.bounds import limited_capacity
-from elsp_cli.bounds.lot_ranges import MARGIN, LotTables, longest_pauses, lot_tables, with_margin
+from elsp_cli.bounds.lot_ranges import LotTables, longest_pauses, lot_tables, with_margin
 from elsp_cli.jit.arrays import Flags, Floats
 from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.limits import longest_spans, span_windows
 from elsp_cli.model.lots import BARRED, product_table
+from elsp_cli.model.tolerances import MARGIN
 
 VALID_UNDER = limited_capacity.VALID_UNDER
 
@@ -175,7 +176,7 @@ def _run_outlasts_stock(instance: Instance, tables: LotTables) -> str:
             time = instance.changeovers(machine).time.copy()
             np.fill_diagonal(time, math.inf)
             setup = time[tables.usable[machine]].min(axis=0)[tied]
-        run = tables.ranges["shortest_run"][machine, tied] * (1 - MARGIN)
+        run = tables.ranges["shortest_run"][machine, tied]
         longest, second = np.argsort(-(setup + run), kind="stable")[:2]
         blocker = np.where(np.arange(len(tied)) == longest, second, longest)
         wait = (setup + run)[blocker] + setup

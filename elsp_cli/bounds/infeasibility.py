@@ -7,9 +7,11 @@ import numpy as np
 from elsp_cli.bounds.conflicts import first_conflict, in_words, listed, tightest_limits
 from elsp_cli.bounds.limited_capacity import limited_pooled_bound
 from elsp_cli.bounds.lot_ranges import LotTables, lot_tables
-from elsp_cli.jit.arrays import Ints
+from elsp_cli.jit.arrays import Flags, Floats, Ints
 from elsp_cli.model.features import CYCLE_LIMITS, YAO_FEATURES, Feature
 from elsp_cli.model.instance import Instance
+from elsp_cli.model.limits import may_need_no_setup_time
+from elsp_cli.model.tolerances import MARGIN, NO_SPARE
 
 # The sets of machines that are tried for an overload of their own, smallest first.
 _MOST_GROUPS = 300
@@ -17,7 +19,7 @@ _MOST_GROUPS = 300
 
 def infeasibility_reason(instance: Instance) -> str:
     """For an instance that is proved infeasible. It names the products and limits in conflict."""
-    if reason := _overloaded_machines(instance) or _overloaded_plant(instance):
+    if reason := overload(instance):
         return reason
     plain = instance.features <= YAO_FEATURES and instance.identical_machines
     if not plain and (reason := _limits_in_conflict(instance)):
@@ -31,38 +33,50 @@ def infeasibility_reason(instance: Instance) -> str:
     return f"overloaded: {summary}, but every way of sharing out the products overloads a machine"
 
 
-def _overloaded_machines(instance: Instance) -> str:
-    """Some of the machines, overloaded by the products that no other machine may make."""
-    groups = np.unique(instance.allowed, axis=0)
-    causes = []
-    named = np.zeros(len(instance.machines), dtype=bool)
-    for group in groups[np.argsort(groups.sum(axis=1), kind="stable")[:_MOST_GROUPS]]:
-        tied = np.flatnonzero(~instance.allowed[:, ~group].any(axis=1))
-        utilization = instance.load[tied].min(axis=1).sum() / group.sum()
-        if utilization >= 1 and not group.all() and not (group & named).any():
-            named |= group
-            machines = listed(instance.machines, np.flatnonzero(group))
-            subject = f"machine {machines} has" if group.sum() == 1 else f"machines {machines} have"
-            causes.append(
-                f"{subject} a utilisation of {utilization:.4g} from "
-                f"{listed(instance.products, tied)}, which no other machine may make"
-            )
-    if not causes:
-        return ""
-    return f"overloaded: {'; '.join(causes)}. It must be below 1 to leave time for setups"
-
-
-def _overloaded_plant(instance: Instance) -> str:
+def overload(instance: Instance) -> str:
+    """Names the machines or the product for which the demand alone is too much, if any."""
+    least = instance.load.min(axis=1)
+    spoils = (instance.deterioration_rate > 0) & (least < 1 - NO_SPARE)
+    needs_spare = spoils | ~may_need_no_setup_time(instance)
+    rule = "be below 1 to leave time for setups" + (" and spoilage" if spoils.any() else "")
+    rule = rule if needs_spare.any() else "not be above 1"
+    if causes := _overloaded_machines(instance, least, needs_spare):
+        return f"overloaded: {causes}. It must {rule}"
     summary = f"utilisation is {instance.utilization:.4g}"
     if instance.machines != tuple(str(place + 1) for place in range(len(instance.machines))):
         summary += f" on {listed(instance.machines, range(len(instance.machines)))}"
-    least = instance.load.min(axis=1)
-    if instance.utilization >= 1:
-        return f"overloaded: {summary}, and must be below 1 to leave time for setups"
-    if least.max() >= 1:
-        name = instance.products[int(least.argmax())]
-        return f"overloaded: {summary}, but {name!r} alone takes {least.max():.4g} of a machine"
+    if _is_too_much(instance.utilization, needs_spare.any()):
+        return f"overloaded: {summary}, and must {rule}"
+    for product in np.flatnonzero(_is_too_much(least, needs_spare))[:1]:
+        name = instance.products[product]
+        return f"overloaded: {summary}, but {name!r} alone takes {least[product]:.4g} of a machine"
     return ""
+
+
+def _is_too_much(utilization: Floats | float, needs_spare: Flags | np.bool_) -> Flags:
+    return utilization > np.where(needs_spare, 1 - NO_SPARE, 1 + MARGIN)
+
+
+def _overloaded_machines(instance: Instance, least: Floats, needs_spare: Flags) -> str:
+    """Some of the machines, overloaded by the products that no other machine may make."""
+    groups = np.unique(instance.allowed, axis=0)
+    groups = groups[np.argsort(groups.sum(axis=1), kind="stable")[:_MOST_GROUPS]]
+    tied = (~groups).astype(float) @ instance.allowed.T == 0
+    utilization = np.where(tied, least, 0.0).sum(axis=1) / groups.sum(axis=1)
+    causes = []
+    named = np.zeros(len(instance.machines), dtype=bool)
+    for place in np.flatnonzero(_is_too_much(utilization, (tied & needs_spare).any(axis=1))):
+        group = groups[place]
+        if not group.all() and not (group & named).any():
+            named |= group
+            machines = listed(instance.machines, np.flatnonzero(group))
+            subject = f"machine {machines} has" if group.sum() == 1 else f"machines {machines} have"
+            products = listed(instance.products, np.flatnonzero(tied[place]))
+            causes.append(
+                f"{subject} a utilisation of {utilization[place]:.4g} from {products}, "
+                "which no other machine may make"
+            )
+    return "; ".join(causes)
 
 
 def _limits_in_conflict(instance: Instance) -> str:

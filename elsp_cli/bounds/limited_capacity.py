@@ -9,14 +9,15 @@ from functools import partial
 
 import numpy as np
 
-from elsp_cli.bounds.capacity import Bounds
-from elsp_cli.bounds.lot_ranges import MARGIN, LotTables, lot_tables
-from elsp_cli.bounds.machine_prices import best_priced_bound, typical_cost
+from elsp_cli.bounds.capacity import Bounds, is_overloaded
+from elsp_cli.bounds.lot_ranges import LotTables, lot_tables
+from elsp_cli.bounds.machine_prices import best_priced_bound
 from elsp_cli.jit.arrays import Floats, Record, Records
 from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.features import CYCLE_LIMITS, LOT_LIMITS, YAO_FEATURES, Feature
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.lots import BARRED, best_cycle, priced_cost, spoilage_time, stock_area
+from elsp_cli.model.tolerances import MARGIN
 
 VALID_UNDER = (
     YAO_FEATURES
@@ -25,14 +26,14 @@ VALID_UNDER = (
     | {Feature.CHANGEOVERS, Feature.SAFETY_STOCK, Feature.PRODUCTION_COST}
 )
 
-# At a price of time this many times the costs, every product takes as little time as it can.
-_PROHIBITIVE = 1e14
+# The price of time is sought between this and its inverse. Any price gives a bound.
+_HIGHEST_PRICE = 1e60
 
 
 def limited_bounds(instance: Instance, should_stop: Callable[[], bool] = lambda: False) -> Bounds:
     tables = lot_tables(instance)
     products = tables.products
-    costs, _ = _priced(tables, np.zeros(len(products)))
+    costs, _ = _priced(tables, products, np.zeros(len(products)))
     independent = float(costs.min(axis=0).sum())
     if independent == math.inf:
         return Bounds(independent, math.inf)
@@ -40,8 +41,7 @@ def limited_bounds(instance: Instance, should_stop: Callable[[], bool] = lambda:
         machines = float(len(instance.machines))
         priced, _ = limited_pooled_bound(products[0], tables.ranges[0], tables.cycle, machines)
     else:
-        scale = typical_cost(products, independent)
-        priced = best_priced_bound(partial(_priced, tables), products.shape, scale, should_stop)
+        priced = best_priced_bound(partial(_priced, tables), products, independent, should_stop)
     return Bounds(independent, max(independent, priced))
 
 
@@ -50,25 +50,20 @@ def limited_pooled_bound(
     products: Records, ranges: Records, cycle: float, machines: float
 ) -> tuple[float, float]:
     """The bound of products that share identical machines, and its price of time."""
-    spare, setups, scale = machines, 0.0, 0.0
-    for product in products:
-        if product.load >= 1:
-            return math.inf, math.inf
-        spare -= product.load
-        setups += product.setup_time
-        scale += product.holding * product.setup_time
-    if spare < -MARGIN * machines or (spare <= 0 and setups > 0):
+    if is_overloaded(products, machines):
         return math.inf, math.inf
+    machines /= _charged_share(cycle)
     best, overload = _dual(products, ranges, cycle, machines, 0.0)
     if overload <= 0:
         return best, 0.0
-    scale = max(scale, best, 1e-30)
-    _, overload = _dual(products, ranges, cycle, machines, _PROHIBITIVE * scale)
-    if overload > MARGIN * machines:
+    least_time = 0.0
+    for index in range(len(products)):
+        least_time += _least_share(products[index], ranges[index], cycle)
+    if least_time > machines * (1 + MARGIN):
         return math.inf, math.inf
-    if overload > 0:  # within the replay's tolerance
+    if least_time > machines * (1 - MARGIN):  # no price need be high enough
         machines *= 1 + 2 * MARGIN
-    low, high, best_price = scale / _PROHIBITIVE, scale * _PROHIBITIVE, 0.0
+    low, high, best_price = 1 / _HIGHEST_PRICE, _HIGHEST_PRICE, 0.0
     while high > low * (1 + 1e-7):
         price = math.sqrt(low * high)
         value, overload = _dual(products, ranges, cycle, machines, price)
@@ -80,6 +75,22 @@ def limited_pooled_bound(
         else:
             high = price
     return best, best_price
+
+
+@kernel
+def _charged_share(cycle: float) -> float:
+    """Of the time that lots take: a fixed cycle may be off by rounding, which makes room."""
+    return 1 - MARGIN if cycle else 1.0
+
+
+@kernel
+def _least_share(product: Record, limits: Record, cycle: float) -> float:
+    """The least machine time that it can take: that of its best lot when only time costs."""
+    costs = product.setup_cost, product.holding
+    product.setup_cost = product.holding = 0.0
+    share = _limited_cost(product, limits, cycle, 1.0)[1]
+    product.setup_cost, product.holding = costs
+    return share
 
 
 @kernel
@@ -134,10 +145,10 @@ def _fill_priced(
         costs[index], shares[index] = cost + ranges[index].fixed_cost, share
 
 
-def _priced(tables: LotTables, prices: Floats) -> tuple[Floats, Floats]:
-    costs, shares = np.empty(tables.products.shape), np.empty(tables.products.shape)
-    # A shade less than the price, lest rounding prove a full machine overloaded.
-    for machine, price in enumerate((prices * (1 - 1e-9)).tolist()):
-        products, ranges = tables.products[machine], tables.ranges[machine]
-        _fill_priced(products, ranges, tables.cycle, price, costs[machine], shares[machine])
-    return costs, shares * (1 - 1e-9)
+def _priced(tables: LotTables, products: Records, prices: Floats) -> tuple[Floats, Floats]:
+    costs, shares = np.empty(products.shape), np.empty(products.shape)
+    charged = _charged_share(tables.cycle)
+    for machine, price in enumerate((prices * charged).tolist()):
+        row, ranges = products[machine], tables.ranges[machine]
+        _fill_priced(row, ranges, tables.cycle, price, costs[machine], shares[machine])
+    return costs, shares * charged

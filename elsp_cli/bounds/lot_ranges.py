@@ -1,7 +1,8 @@
 """What the limits and the cycle leave open to each product, in every schedule that is valid.
 
 `limits.span_windows` is for lots that start as stock runs out. docs/proofs.md shows what of it
-holds for the other schedules too.
+holds for the other schedules too. Every limit is first loosened by the margin, since a small change
+can count for much: 0.001% of a `max_stock` may be 1% of the room above the safety stock.
 """
 
 import math
@@ -15,9 +16,8 @@ from elsp_cli.model.fields import LARGEST, SMALLEST
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.limits import fixed_cost, longest_spans, span_windows
 from elsp_cli.model.lots import BARRED, product_table
+from elsp_cli.model.tolerances import MARGIN, SLIVER
 
-# The replay lets a limit be passed by a rounding error, so no proof may rest on less than this.
-MARGIN = 2e-5
 _UPPER_LIMITS = Feature.MAX_LOT, Feature.MAX_STOCK, Feature.SHELF_LIFE
 
 # One product on one machine. Its mean span, the cycle over its number of lots, is at most
@@ -62,34 +62,31 @@ def lot_tables(instance: Instance) -> LotTables:
             row["setup_time"] = changeovers.time[allowed].min(axis=0, initial=math.inf)
             row["setup_cost"] = changeovers.cost[allowed].min(axis=0, initial=math.inf)
             row["setup_time"][~allowed] = row["setup_cost"][~allowed] = 0.0
-    lenient = _ranges(with_margin(instance), products)
-    ranges = _ranges(instance, products)
-    decays = products["decay"] > 0
-    if instance.cycle:  # whole numbers of lots jump, so the margin must decide them
-        ranges["longest"] = lenient["longest"]
-        ranges["shortest"] = np.where(decays, ranges["shortest"], lenient["shortest"])
+    loosened = with_margin(instance)
+    ranges, windows = _ranges(loosened, products), span_windows(loosened)
     with np.errstate(all="ignore"):
-        least_share = products["load"] + products["setup_time"] / lenient["longest"]
-    windows = span_windows(with_margin(instance))
+        least_share = products["load"] + products["setup_time"] / ranges["longest"]
     unusable = (
         (windows.shortest > windows.longest)[:rows]
-        | (~decays & (lenient["shortest"] > lenient["longest"] * (1 + MARGIN)))
-        | (lenient["longest"] == 0)
+        | ((products["decay"] == 0) & (ranges["shortest"] > ranges["longest"] * (1 + MARGIN)))
+        | (ranges["longest"] == 0)
         | (least_share > 1 + MARGIN)
     )
     products["load"][unusable] = BARRED
-    ranges["longest"] = np.where(ranges["longest"] > 0, ranges["longest"], lenient["longest"])
     return LotTables(products, ranges, instance.cycle or 0.0)
 
 
 def with_margin(instance: Instance) -> Instance:
-    """The instance without changeovers, and with its lot limits as loose as the replay allows."""
+    """The instance without changeovers, and with its limits looser than the replay allows."""
     looser = {}
     for limit in _UPPER_LIMITS:
         values = getattr(instance, limit.value)
         looser[limit.value] = np.where(values < LARGEST / 2, values * (1 + MARGIN), math.inf)
+    # A fixed cycle may run long by rounding too, which leaves less of a least lot to spoil.
+    least_lot = instance.min_lot * (1 - MARGIN * (2 if instance.cycle else 1))
     return instance.replace(
-        min_lot=np.where(instance.min_lot > 2 * SMALLEST, instance.min_lot * (1 - MARGIN), 0.0),
+        min_lot=np.where(least_lot > SMALLEST, least_lot, 0.0),
+        max_cycle=instance.max_cycle and min(instance.max_cycle * (1 + MARGIN), LARGEST),
         changeover_time=None,
         changeover_cost=None,
         **looser,
@@ -114,6 +111,7 @@ def _ranges(instance: Instance, products: Records) -> Records:
     ranges = np.empty(products.shape, RANGE)
     shortest = span_windows(instance).shortest[:rows]
     longest = np.minimum.reduce(list(longest_spans(instance).values()))[:rows]
+    longest[longest > LARGEST**3] = math.inf  # no limit to speak of, and its square would overflow
     cap = instance.cycle or instance.max_cycle or math.inf
     longest = np.minimum(longest, cap)
     if instance.cycle:
@@ -126,5 +124,7 @@ def _ranges(instance: Instance, products: Records) -> Records:
     within_cycle = cap * np.maximum(1 - products["load"], 0.0) if cap < math.inf else cap
     by_stock = np.minimum.reduce(list(longest_pauses(instance).values()))
     ranges["longest_pause"] = np.minimum(np.maximum(by_stock, 0.0), within_cycle)
+    # A product that fills its machine has no pauses, only the sliver that its record gives it.
+    ranges["longest_pause"][products["load"] == 1 - SLIVER] = math.inf
     ranges["fixed_cost"] = fixed_cost(instance)[:rows]
     return ranges

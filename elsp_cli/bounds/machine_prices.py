@@ -9,14 +9,18 @@ the prices positive. The smoothing then shrinks, and the climb resumes.
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from elsp_cli.jit.arrays import Floats, Records
+from elsp_cli.model.tolerances import MARGIN, SLIVER
 
 # From prices to two tables, machines × products: the least cost, and the machine share it takes.
 Priced = Callable[[Floats], tuple[Floats, Floats]]
+# The same, from the products' records and the prices.
+Pricing = Callable[[Records, Floats], tuple[Floats, Floats]]
 
 # The smoothing, as a share of a product's mean cost.
 _FIRST_SMOOTHING, _LAST_SMOOTHING, _SHRINKAGE = 0.1, 1e-10, 5
@@ -35,16 +39,49 @@ class _Smoothed(NamedTuple):
     shares: Floats
 
 
-def typical_cost(table: Records, independent_cost: float) -> float:
-    """A positive cost of the instance's own size, even where setups cost nothing but time."""
-    held_during_setups = float((table["holding"] * table["setup_time"]).min(axis=0).sum())
-    return max(independent_cost, held_during_setups) or 1.0
-
-
 def best_priced_bound(
-    priced: Priced, shape: tuple[int, ...], scale: float, should_stop: Callable[[], bool]
+    pricing: Pricing, table: Records, independent_cost: float, should_stop: Callable[[], bool]
 ) -> float:
-    """Infinite if the products cannot fit. `shape` is that of the tables from `priced`."""
+    """Infinite if the products cannot fit."""
+    scale, best = _typical_cost(table, independent_cost), 0.0
+    # Prices also run away on machines that are just full, unless these get some time to spare.
+    for spare in SLIVER, 2 * MARGIN:
+        priced = partial(_with_spare_time, pricing, table, spare)
+        best, prices = _climb(priced, table.shape, scale, should_stop)
+        if prices.max() <= _RUNAWAY * scale:
+            break
+        if _overloads(pricing, table, prices / prices.max()):
+            return math.inf
+    return best
+
+
+def _typical_cost(table: Records, independent_cost: float) -> float:
+    """A positive cost of the instance's own size, even where setups or stock cost nothing."""
+    held_during_setups = (table["holding"] * table["setup_time"]).min(axis=0).sum()
+    outrunning_decay = (table["setup_cost"] * table["decay"]).min(axis=0).sum()
+    return float(max(independent_cost, held_during_setups) or outrunning_decay or 1.0)
+
+
+def _with_spare_time(
+    pricing: Pricing, table: Records, spare: float, prices: Floats
+) -> tuple[Floats, Floats]:
+    costs, shares = pricing(table, prices * (1 - spare))
+    return costs, shares * (1 - spare)
+
+
+def _overloads(pricing: Pricing, table: Records, prices: Floats) -> bool:
+    """With every cost left out, the time that the products need is worth more than there is."""
+    costless = table.copy()
+    costless["setup_cost"] = costless["holding"] = 0.0
+    costs, shares = pricing(costless, prices)
+    needed = np.where(costs < math.inf, prices[:, None] * shares, math.inf).min(axis=0)
+    return bool(needed.sum() > prices.sum() * (1 + MARGIN))
+
+
+def _climb(
+    priced: Priced, shape: tuple[int, ...], scale: float, should_stop: Callable[[], bool]
+) -> tuple[float, Floats]:
+    """The best bound met, and the last prices."""
     machines, products = shape
     prices = np.full(machines, scale / machines)
     best, share = 0.0, _FIRST_SMOOTHING
@@ -52,16 +89,15 @@ def best_priced_bound(
         smoothing = share * max(scale, best) / products
         for _ in range(_MOST_NEWTON_STEPS):
             if should_stop():
-                return max(best, _bound_at(priced, prices))
+                return max(best, _bound_at(priced, prices)), prices
             prices, gain = _newton_step(priced, prices, smoothing)
             if prices.max() > _RUNAWAY * scale:
-                grows_with_prices = _bound_at(priced, prices) > 1e-9 * prices.sum()
-                return math.inf if grows_with_prices else best
+                return best, prices
             if gain < 1e-3 * smoothing:
                 break
         best = max(best, _bound_at(priced, prices))
         share /= _SHRINKAGE
-    return best
+    return best, prices
 
 
 def _bound_at(priced: Priced, prices: Floats) -> float:

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from elsp_cli.bounds import capacity, conflicts, limited_capacity, limited_partition, partition
 from elsp_cli.bounds.capacity import Bounds
 from elsp_cli.bounds.flow import scope as flow
+from elsp_cli.bounds.infeasibility import overload
 from elsp_cli.model.instance import Instance
 from elsp_cli.support.remembering import remembered
 
@@ -20,6 +21,8 @@ _pooled_bounds = remembered(capacity.bounds)
 def basic_bounds(instance: Instance, should_stop: Callable[[], bool] = lambda: False) -> Bounds:
     """The independent solution, the capacity bound and the quick proofs: every solve has them."""
     features = instance.features
+    if not instance.identical_machines and overload(instance):
+        return Bounds(0.0, math.inf)  # no price of time shows that a full machine is too full
     if features <= capacity.VALID_UNDER:
         if instance.identical_machines:
             return _pooled_bounds(instance)

@@ -7,21 +7,19 @@ from typing import NamedTuple
 from elsp_cli.model.errors import InvalidSchedule
 from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
-from elsp_cli.model.schedule import Lot, MachineSchedule
-from elsp_cli.model.stock import TOLERANCE
+from elsp_cli.model.schedule import MachineSchedule
+from elsp_cli.model.tolerances import ROUNDING
 
 # A limit binds where the schedule comes within this share of it.
 _BINDING = 1e-4
-# A limit may be passed by this share of itself, for the rounding in a written schedule.
-_ROUNDING = 10 * TOLERANCE
 
 
 class Made(NamedTuple):
-    """A product's lots and its peak stock; `row` and `column` place it in the instance's tables."""
+    """What a product's runs make, and its peak stock. `row` and `column` index the instance."""
 
     row: int
     column: int
-    lots: Sequence[Lot]
+    quantities: Sequence[float]
     peak: float
 
 
@@ -39,7 +37,7 @@ def binding_cycle_limits(instance: Instance, timeline: MachineSchedule) -> tuple
     length = timeline.cycle_time
     cycle = f"machine {timeline.machine!r}: the cycle of {length:.6g}"
     if instance.cycle is not None:
-        if not math.isclose(length, instance.cycle, rel_tol=_ROUNDING):
+        if not math.isclose(length, instance.cycle, rel_tol=ROUNDING):
             raise InvalidSchedule(f"{cycle} is not the fixed cycle, {instance.cycle:.6g}")
         return (Feature.CYCLE.value,)
     if instance.max_cycle is not None and _at_most(length, instance.max_cycle, cycle, "max_cycle"):
@@ -48,24 +46,24 @@ def binding_cycle_limits(instance: Instance, timeline: MachineSchedule) -> tuple
 
 
 def _min_lot(instance: Instance, made: Made) -> bool:
-    smallest = min(lot.quantity for lot in made.lots)
+    smallest = min(made.quantities)
     limit = instance.min_lot.item(made.row, made.column)
-    if limit > 0 and smallest < limit * (1 - _ROUNDING):
+    if limit > 0 and smallest < limit * (1 - ROUNDING):
         raise InvalidSchedule(
-            f"product {made.lots[0].product!r}: a lot of {smallest:.6g} "
+            f"product {instance.products[made.row]!r}: a lot of {smallest:.6g} "
             f"is below min_lot, {limit:.6g}"
         )
     return limit > 0 and smallest <= limit * (1 + _BINDING)
 
 
 def _max_lot(instance: Instance, made: Made) -> bool:
-    largest = max(lot.quantity for lot in made.lots)
-    what = f"product {made.lots[0].product!r}: a lot of {largest:.6g}"
+    largest = max(made.quantities)
+    what = f"product {instance.products[made.row]!r}: a lot of {largest:.6g}"
     return _at_most(largest, instance.max_lot.item(made.row, made.column), what, "max_lot")
 
 
 def _max_stock(instance: Instance, made: Made) -> bool:
-    what = f"product {made.lots[0].product!r}: a stock of {made.peak:.6g}"
+    what = f"product {instance.products[made.row]!r}: a stock of {made.peak:.6g}"
     return _at_most(made.peak, instance.max_stock.item(made.row), what, "max_stock")
 
 
@@ -74,12 +72,12 @@ def _shelf_life(instance: Instance, made: Made) -> bool:
     cover = made.peak / instance.demand_rate.item(made.row)
     decay = instance.deterioration_rate.item(made.row)
     wait = math.log1p(decay * cover) / decay if decay else cover
-    what = f"product {made.lots[0].product!r}: a wait in stock of {wait:.6g}"
+    what = f"product {instance.products[made.row]!r}: a wait in stock of {wait:.6g}"
     return _at_most(wait, instance.shelf_life.item(made.row), what, "shelf_life")
 
 
 def _at_most(value: float, limit: float, what: str, name: str) -> bool:
-    if value > limit * (1 + _ROUNDING):
+    if value > limit * (1 + ROUNDING):
         raise InvalidSchedule(f"{what} is above {name}, {limit:.6g}")
     return value >= limit * (1 - _BINDING)
 

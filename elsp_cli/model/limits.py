@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elsp_cli.jit.arrays import Floats
+from elsp_cli.jit.arrays import Flags, Floats
 from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
 
@@ -35,6 +35,14 @@ def production_cost_depends_on_machine(instance: Instance) -> bool:
         return False
     costs = np.where(instance.allowed, instance.production_cost, np.nan)
     return bool((np.nanmin(costs, axis=1) < np.nanmax(costs, axis=1)).any())
+
+
+def may_need_no_setup_time(instance: Instance) -> Flags:
+    """For each product: on some machine, or after some other product."""
+    instant = (instance.setup_time == 0).any(axis=1)
+    if instance.changeover_time is not None:
+        instant |= (instance.changeover_time == 0).any(axis=(0, 2))
+    return instant
 
 
 def span_windows(instance: Instance) -> SpanWindows:

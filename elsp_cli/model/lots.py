@@ -12,6 +12,7 @@ from elsp_cli.jit.arrays import Floats, Record, Records
 from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.limits import gross_demand
+from elsp_cli.model.tolerances import MARGIN, NO_SPARE, SLIVER
 from elsp_cli.support.remembering import remembered
 
 # One product on one machine: ρ, s, a, H = d(h + θξ + θc)(1 − ρ) and θ, where c is the
@@ -52,7 +53,10 @@ def _numbers_of(instance: Instance) -> Floats:
 @kernel
 def _apply_loads(products: Records) -> None:
     for product in products:
-        if product.load < 1:
+        if product.setup_time == 0 and 1 - 2 * SLIVER < product.load <= 1 + MARGIN:
+            # It fills a machine and never stops, so it holds no stock and none spoils.
+            product.load, product.holding, product.decay = 1 - SLIVER, 0.0, 0.0
+        elif product.load < 1 - NO_SPARE:
             product.holding *= 1 - product.load
         else:
             product.load = BARRED

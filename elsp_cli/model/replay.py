@@ -9,7 +9,8 @@ from elsp_cli.model.features import LOT_LIMITS, Feature
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.limit_checks import Made, binding_cycle_limits, binding_product_limits
 from elsp_cli.model.schedule import Lot, MachineSchedule, Schedule
-from elsp_cli.model.stock import TOLERANCE, StockCurve, walk_stock
+from elsp_cli.model.stock import StockCurve, walk_stock
+from elsp_cli.model.tolerances import NO_SPARE, ROUNDING, SLIVER, TOLERANCE
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,15 +102,14 @@ def replay(instance: Instance, schedule: Schedule, stated_cost: float | None = N
             if (name := lots[0].product) in products:
                 raise InvalidSchedule(f"product {name!r} is made on more than one machine")
             products[name] = _replay_product(instance, timeline, lots, paid[row], row, column)
+        _check_spare_time(instance, timeline, list(lots_of), column, sum(setup_times))
     for name in instance.products:
         if name not in products:
             raise InvalidSchedule(f"product {name!r} is missing: no machine makes it")
     played = Replay(tuple(products[name] for name in instance.products), tuple(machines))
     if not math.isfinite(played.cost):
         raise InvalidSchedule("the schedule's times are too extreme to price")
-    if stated_cost is not None and not math.isclose(
-        stated_cost, played.cost, rel_tol=10 * TOLERANCE
-    ):
+    if stated_cost is not None and not math.isclose(stated_cost, played.cost, rel_tol=ROUNDING):
         raise InvalidSchedule(
             f"the stated cost is {stated_cost:.8g}, but the replay costs {played.cost:.8g}"
         )
@@ -176,32 +176,67 @@ def _replay_machine(
         raise InvalidSchedule(f"machine {timeline.machine!r}: the cycle time is {cycle}")
     slack = TOLERANCE * cycle
     free_at = timeline.lots[-1].end - cycle
-    producing = setting_up = 0.0
+    producing = setting_up = overbooked = misstated = 0.0
     for place, lot in enumerate(timeline.lots):
         run, setup_time = lot.end - lot.start, setup_times[place]
+        overlap = free_at - lot.setup_start
+        skipped = setup_time - (lot.start - lot.setup_start)
+        mismatch = abs(lot.quantity / instance.production_rate.item(made[place], column) - run)
         fault = ""
         if not math.isfinite(lot.setup_start + run + lot.quantity):
             fault = "its times and quantity must be finite numbers"
         elif setup_time == math.inf:
             fault = f"it may not follow {timeline.lots[place - 1].product!r}"
-        elif lot.setup_start < free_at - slack:
-            fault = f"it overlaps the lot before it by {free_at - lot.setup_start:.6g}"
-        elif lot.start - lot.setup_start < setup_time - slack:
+        elif overlap > slack:
+            fault = f"it overlaps the lot before it by {overlap:.6g}"
+        elif skipped > slack:
             fault = (
                 f"its setup is too short: {lot.start - lot.setup_start:.6g} "
                 f"where {setup_time:.6g} is needed"
             )
         elif run < -slack:
             fault = "it ends before it starts"
-        elif abs(lot.quantity / instance.production_rate.item(made[place], column) - run) > slack:
+        elif mismatch > slack:
             fault = "its quantity does not match its run time"
         if fault:
             raise _lot_fault(timeline, place, fault)
         free_at = lot.end
         producing += run
         setting_up += lot.start - lot.setup_start
+        misstated += mismatch
+        if overlap > 0 or skipped > 0 or run < 0:
+            overbooked += max(overlap, 0.0) + max(skipped, 0.0) + max(-run, 0.0)
+    # Without these totals, a long wheel could gain the slack once for every lot.
+    if overbooked > 2 * slack:
+        raise InvalidSchedule(
+            f"machine {timeline.machine!r}: small overlaps and short setups add up to "
+            f"{overbooked:.6g} in a cycle of {cycle:.6g}"
+        )
+    if misstated > 100 * slack:  # wider, as costs and limits go by the run times
+        raise InvalidSchedule(
+            f"machine {timeline.machine!r}: small misfits between quantities and run times add up "
+            f"to {misstated:.6g} in a cycle of {cycle:.6g}"
+        )
     binding = binding_cycle_limits(instance, timeline)
     return MachineReplay(timeline.machine, cycle, producing / cycle, setting_up / cycle, binding)
+
+
+def _check_spare_time(
+    instance: Instance, timeline: MachineSchedule, rows: list[int], column: int, setup_time: float
+) -> None:
+    """On a nearly full machine, a millionth of a long cycle could hide whole setups."""
+    spare, cycle = 1 - sum(instance.load.item(row, column) for row in rows), timeline.cycle_time
+    if spare > NO_SPARE:
+        # A method may use up a sliver or two of the cycle: see `solvers/full_machines.py`.
+        fits = setup_time * (1 - ROUNDING) <= (spare + 10 * SLIVER) * cycle
+    else:
+        fits = setup_time == 0 and (len(rows) == 1 or not instance.deterioration_rate[rows].any())
+    if not fits:
+        needs = f"setups of {setup_time:.6g}" if setup_time else "replacing what decays"
+        raise InvalidSchedule(
+            f"machine {timeline.machine!r}: making the demand leaves "
+            f"{max(spare, 0.0) * cycle:.6g} of the cycle, too little for {needs}"
+        )
 
 
 def _replay_product(
@@ -222,10 +257,11 @@ def _replay_product(
     if instance.features:
         if safety_stock:
             stock = stock.raised(safety_stock)
+        quantities = [rate * (lot.end - lot.start) for lot in lots]
         if unit_cost := instance.production_cost.item(row, column):
-            production_cost = unit_cost * math.fsum(lot.quantity for lot in lots) / cycle
+            production_cost = unit_cost * math.fsum(quantities) / cycle
         if not instance.features.isdisjoint(LOT_LIMITS):
-            binding = binding_product_limits(instance, Made(row, column, lots, stock.peak))
+            binding = binding_product_limits(instance, Made(row, column, quantities, stock.peak))
         spoilage_cost = instance.deterioration_cost.item(row) * decay * stock.mean
     return ProductReplay(
         instance.products[row],

@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from elsp_cli.model.replay import Replay
 from elsp_cli.model.schedule import Schedule
-from elsp_cli.model.stock import TOLERANCE
+from elsp_cli.model.tolerances import ROUNDING
 
 # A schedule within this share of `class_bound` counts as proved optimal in its class.
 OPTIMALITY_TOLERANCE = 1e-4
@@ -83,7 +83,7 @@ class Result:
 
 def is_above(bound: float | None, cost: float | None) -> bool:
     """Whether a bound exceeds a replayed cost by more than rounding explains, and so is wrong."""
-    return bound is not None and cost is not None and bound > cost * (1 + 10 * TOLERANCE)
+    return bound is not None and cost is not None and bound > cost * (1 + ROUNDING)
 
 
 def percent_above(cost: float | None, base: float | None) -> float | None:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from elsp_cli.model.errors import InvalidSchedule
 from elsp_cli.model.schedule import Lot
+from elsp_cli.model.tolerances import TOLERANCE
 
-TOLERANCE = 1e-6
 # Below this θT, rounding in the run times would swamp the level at which decay balances output.
 _FAINT_DECAY = 1e-5
 

@@ -5,6 +5,7 @@ import numpy as np
 from elsp_cli.jit.arrays import Flags
 from elsp_cli.model.features import CYCLE_LIMITS, Feature
 from elsp_cli.model.instance import Instance
+from elsp_cli.model.tolerances import SLIVER
 from elsp_cli.solvers.builtin import BUILTIN
 from elsp_cli.solvers.interface import Solver
 
@@ -35,10 +36,12 @@ def unsupported_reason(solver: Solver, instance: Instance) -> str:
 def cap_notice(instance: Instance) -> str:
     """Names the products for which ever longer, or ever shorter, cycles are always cheaper."""
     changeovers = Feature.CHANGEOVERS in instance.features
-    if instance.holding_cost.all() and (changeovers or instance.setup_cost.all()):
+    never_stops = instance.load.min(axis=1) > 1 - 2 * SLIVER  # and so holds no stock
+    pays = instance.holding_cost.all() and (changeovers or instance.setup_cost.all())
+    if pays and not never_stops.any():
         return ""
     spoils = (instance.deterioration_rate > 0) & (instance.deterioration_cost > 0)
-    free_stock = (instance.holding_cost == 0) & ~spoils
+    free_stock = (instance.holding_cost == 0) & ~spoils | never_stops
     # A limit gives such a product a best cycle after all.
     free_stock &= np.isinf(instance.max_stock) & np.isinf(instance.shelf_life)
     free_stock &= np.isinf(instance.max_lot).all(axis=1) & instance.features.isdisjoint(

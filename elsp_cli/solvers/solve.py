@@ -9,10 +9,11 @@ from typing import Any
 from elsp_cli.model.errors import InputError, InvalidSchedule
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.replay import replay
-from elsp_cli.model.result import Result, SimplerWheel, Status, percent_above
+from elsp_cli.model.result import Result, SimplerWheel, Status, is_above, percent_above
 from elsp_cli.model.schedule import Schedule
 from elsp_cli.model.yao_model import model_cost, model_independent_cost
 from elsp_cli.solvers.diagnosis import cap_notice, unsupported_reason
+from elsp_cli.solvers.full_machines import run_with_spare_time
 from elsp_cli.solvers.interface import Context, NoSchedule, Solution, Solver, Unsupported
 from elsp_cli.solvers.options import BudgetOptions
 from elsp_cli.solvers.registry import get_solver, parse_options, time_limit
@@ -73,7 +74,8 @@ def solve(
             known["lower_bound"] = max(
                 known["lower_bound"], _strongest_bound(instance, out_of_time)
             )
-        known |= _judged(instance, solver.run(instance, chosen, context), offer_simpler)
+        returned = run_with_spare_time(lambda given: solver.run(given, chosen, context), instance)
+        known = _with_bounds_checked(known | _judged(instance, returned, offer_simpler))
     except Exception as error:
         known |= _failure(error)
     return Result(**known, seconds=time.perf_counter() - context.began)
@@ -83,7 +85,14 @@ class _Infeasible(Exception):
     """A bound has proved that no schedule exists."""
 
 
+class _WrongBound(Exception):
+    """A schedule that the replay accepts has disproved a bound."""
+
+
 def _failure(error: Exception) -> _Fields:
+    if isinstance(error, _WrongBound):
+        withdrawn = dict.fromkeys(("independent_cost", "capacity_bound", "lower_bound"))
+        return {"status": Status.ERROR, "message": str(error), **withdrawn}
     statuses = {
         _Infeasible: Status.INFEASIBLE,
         Unsupported: Status.UNSUPPORTED,
@@ -124,6 +133,17 @@ def _finite(bound: float, instance: Instance) -> float:
 
         raise _Infeasible(infeasibility_reason(instance))
     return bound
+
+
+def _with_bounds_checked(known: _Fields) -> _Fields:
+    cost = known["replay"].cost
+    for name in "lower_bound", "class_bound":
+        if is_above(known[name], cost):
+            raise _WrongBound(
+                f"internal error: the {name} of {known[name]:.8g} is above the cost of a valid "
+                f"schedule, {cost:.8g}. Please report this, with the instance"
+            )
+    return known
 
 
 def _judged(instance: Instance, returned: Schedule | Solution, offer_simpler: bool) -> _Fields:

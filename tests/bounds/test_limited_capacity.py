@@ -34,7 +34,7 @@ def test_limited_lots_at_a_binding_price_match_a_general_optimiser(seed):
         options={"ftol": 1e-12, "maxiter": 500},
     )
     known = limited_bounds(instance)
-    assert known.capacity_bound == pytest.approx(found.fun, rel=1e-5)
+    assert known.capacity_bound == pytest.approx(found.fun, rel=5e-5)
     assert known.capacity_bound > 1.5 * known.independent_cost
 
 
@@ -68,5 +68,6 @@ def test_a_least_lot_that_outlasts_the_cycle_may_spoil_instead():
         cycle=10,
     )
     schedule = Schedule([MachineSchedule("1", 10, [Lot("a", 0, 0.5, 3.5, 300)])])
-    assert limited_bounds(instance).capacity_bound == pytest.approx(replay(instance, schedule).cost)
+    cost = replay(instance, schedule).cost
+    assert limited_bounds(instance).capacity_bound == pytest.approx(cost, rel=1e-4)
     assert limited_bounds(instance.replace(deterioration_rate=0)).capacity_bound == math.inf

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -39,6 +40,18 @@ def test_no_bound_passes_a_planted_schedule():
         shares.append(bound / cost if cost else 1)
     assert features == set(Feature)
     assert np.quantile(shares, 0.75) > 0.9  # many are close enough to catch a fault
+
+
+def test_no_bound_passes_a_schedule_planted_at_an_edge():
+    met = Counter()
+    for seed in [*range(150), 200, 745, 956, 1164]:
+        instance, cost = planted(seed, edges=True)
+        assert basic_bounds(instance).capacity_bound <= cost * (1 + 1e-5), seed
+        assert strongest_bound(instance) <= cost * (1 + 1e-5), seed
+        met["full machine"] += instance.utilization > 1 - 1e-12
+        met["product that fills one"] += instance.load.min(axis=1).max() > 1 - 1e-12
+        met["free stock that decays"] += instance.deteriorates and not instance.holding_cost.any()
+    assert min(met.values()) >= 5
 
 
 def cheapest_by_enumeration(instance, most_lots):

@@ -82,3 +82,39 @@ def test_decay_is_priced_by_the_textbook_formula(decay):
     assert replay(instance, wheel(*lots)).cost == pytest.approx(costs.sum() / 10, rel=1e-8)
     with pytest.raises(InvalidSchedule, match="runs out of stock"):
         replay(instance, wheel(A, B))
+
+
+def long_wheel(rounds, gain=0.0, overstated=0.0):
+    """A and B in turn, with no idle time. Each lot gains these shares of the cycle."""
+    turn = (2 - 2 * gain * rounds * 2 / 0.7) / 0.7
+    cycle, lots, now = rounds * turn, [], 0.0
+    for product, load in [("a", 0.2), ("b", 0.1)] * rounds:
+        start = now + (0.7 * turn) / 2
+        now = start + load * turn
+        lots.append(Lot(product, start - 1, start, now, 100 * (load * turn + overstated * cycle)))
+    return wheel(*lots, cycle=cycle)
+
+
+def test_a_machine_has_one_tolerance_however_many_lots_it_makes():
+    replay(SHOP, long_wheel(1, gain=0.9e-6))
+    replay(SHOP, long_wheel(300, gain=1e-9, overstated=1e-7))
+    with pytest.raises(InvalidSchedule, match="overlaps and short setups add up"):
+        replay(SHOP, long_wheel(300, gain=0.9e-6))
+    with pytest.raises(InvalidSchedule, match="quantities and run times add up"):
+        replay(SHOP, long_wheel(300, overstated=0.9e-6))
+
+
+def test_limits_and_production_costs_go_by_the_run_and_not_by_the_stated_quantity():
+    overstated = long_wheel(40, overstated=0.9e-6)
+    with pytest.raises(InvalidSchedule, match="min_lot"):
+        replay(SHOP.replace(min_lot=[0, overstated.machines[0].lots[1].quantity]), overstated)
+    played = replay(SHOP.replace(production_cost=1), overstated)
+    assert played.production_cost == pytest.approx(30, rel=1e-12)
+
+
+@pytest.mark.parametrize("spare", [0, 1e-7])
+def test_a_very_long_cycle_hides_no_setup(spare):
+    full = SHOP.replace(demand_rate=[50, 50 - 100 * spare])
+    lots = Lot("a", -1, 0, 1e6, 1e8), Lot("b", 1e6 - 1, 1e6, 2e6, 1e8)
+    with pytest.raises(InvalidSchedule, match="too little for setups of 2"):
+        replay(full, wheel(*lots, cycle=2e6))

@@ -11,8 +11,8 @@ import numpy as np
 
 from elsp_cli.bounds.flow.network import Network
 from elsp_cli.bounds.flow.relaxation import Contents, Multipliers, least_visits
-from elsp_cli.bounds.lot_ranges import MARGIN
 from elsp_cli.jit.arrays import Floats, Ints
+from elsp_cli.model.tolerances import MARGIN
 
 # Multipliers under which a round trip of changeovers pays are shrunk by these factors in turn.
 _SHRINKING = 1.0, 1 - 1e-5, 1 - 1e-3, 0.98, 0.9, 0.6, 0.0

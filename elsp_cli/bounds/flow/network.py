@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from elsp_cli.bounds.lot_ranges import lot_tables
 from elsp_cli.jit.arrays import Flags, Floats, Ints, Records
 from elsp_cli.model.instance import Instance
+from elsp_cli.model.tolerances import MARGIN
 
 # A changeover is all but free below this cost and time, in the network's units.
 NEGLIGIBLE = 1e-6
@@ -118,12 +119,12 @@ def network_of(instance: Instance) -> Network | None:
         records=records,
         ranges=ranges,
         node=node,
-        time=time / time_unit,
+        time=time * (1 - MARGIN) / time_unit,  # as a cycle may be off by rounding
         cost=cost / (cost_unit * time_unit),
         usable=usable,
         capacity=float(len(instance.machines)) if len(fits) == 1 else 1.0,
         cycle=cycle / time_unit,
-        longest_cycle=(instance.cycle or instance.max_cycle or math.inf) / time_unit,
+        longest_cycle=(instance.cycle or instance.max_cycle or math.inf) * (1 + MARGIN) / time_unit,
         cost_unit=cost_unit,
     )
 

@@ -83,7 +83,7 @@ def cost_rows(played: Replay, in_days: bool) -> list[Row]:
 def _bound_rows(result: Result) -> list[Row]:
     gap = "no gap can be stated against zero"
     if result.gap_pct is not None:
-        gap = f"proven gap {max(0.0, result.gap_pct):.2f}%: no schedule costs less than this"
+        gap = f"proven gap {result.gap_pct:z.2f}%: no schedule costs less than this"
     rows = [("Lower bound", figure(result.lower_bound or 0.0), gap)]
     if result.class_bound is not None:
         above = percent_above(result.cost, result.class_bound) or 0.0

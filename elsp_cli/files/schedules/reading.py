@@ -10,12 +10,12 @@ from typing import IO, Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from elsp_cli.files.columns.names import NameIndex, as_seen
 from elsp_cli.files.grid import decoding
 from elsp_cli.files.grid.workbook import is_workbook
 from elsp_cli.files.schedules.completion import completed
 from elsp_cli.files.schedules.run_list import run_list_in_text, run_list_in_workbook
 from elsp_cli.files.schedules.unrounding import unrounded
-from elsp_cli.files.tables.spellings import NameIndex, as_seen
 from elsp_cli.model.errors import InputError, InvalidSchedule
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.replay import Replay, replay

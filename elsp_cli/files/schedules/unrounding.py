@@ -17,7 +17,7 @@ _SIX_DIGITS = 2e-5  # where digits are counted from the first, a large lot is ro
 def unrounded(schedule: Schedule, instance: Instance) -> Schedule:
     """Moves no number by more than the last digits account for, or leaves its machine as it is."""
     known = all(lot.product in instance.products for m in schedule.machines for lot in m.lots)
-    if not known or instance.deteriorates:
+    if not known:
         return schedule
     return Schedule([_machine(timeline, instance) for timeline in schedule.machines])
 
@@ -31,10 +31,13 @@ def _machine(timeline: MachineSchedule, instance: Instance) -> MachineSchedule:
     if not (stated > 0).all():
         return timeline
     load = demand / rates * stated / np.bincount(made, stated)[made]
-    if load.sum() >= 1:
+    if setups.any() and load.sum() >= 1:
         return timeline
-    cycle = instance.cycle or max(timeline.cycle_time, setups.sum() / (1 - load.sum()))
-    runs, starts = load * cycle, given[:, 1].copy()
+    shortest = setups.sum() / (1 - load.sum()) if setups.any() else 0.0
+    cycle = instance.cycle or max(timeline.cycle_time, shortest)
+    # With decay the demand does not fix the runs, so the quantities must be all but exact.
+    runs = np.where(instance.deterioration_rate[made] > 0, stated / rates, load * cycle)
+    starts = given[:, 1].copy()
     twice_round = [*range(1, len(lots)), *range(len(lots))]  # the first lot follows the last
     for place in twice_round:
         free_at = starts[place - 1] + runs[place - 1] - (0 if place else cycle)

@@ -52,7 +52,7 @@ def plot_schedule(
     if isinstance(result, Result):
         facts.insert(0, result.method)
         if result.gap_pct is not None:
-            facts.append(f"proven gap {max(0.0, result.gap_pct):.2f}%")
+            facts.append(f"proven gap {result.gap_pct:z.2f}%")
     heading = ": ".join(filter(None, (shortened(title, 40), ", ".join(facts))))
     colours = colours_of(instance)
     rows: dict[str, list[Row]] = {}

@@ -101,3 +101,11 @@ def test_rounded_numbers_are_priced_but_hide_no_fault(tmp_path, name, times, qua
     assert priced(0) == pytest.approx(result.cost, rel=1e-3)
     with pytest.raises(InvalidSchedule, match="setup is too short"):
         priced(0.1)
+
+
+def test_a_rounded_run_list_of_a_full_machine_is_priced(tmp_path):
+    full = INSTANCE.replace(demand_rate=[30, 10], setup_time=0)
+    (tmp_path / "runs.csv").write_text(
+        f"{HEADER}\n1,1,007,0,0,2.74,109.5,3.65\n1,2,'=b,2.74,2.74,3.65,36.5,3.65\n"
+    )
+    assert verify(full, tmp_path / "runs.csv").cost == pytest.approx(100 / 3.65 + 3.75 * 3.65)
