@@ -98,6 +98,7 @@ METHODS = (
         "cc",
         "Common cycle: every product once a cycle.",
         "yao.methods.cc",
+        revision=2,
         supports=set(Feature) - {Feature.PARALLEL_MACHINES},
         baseline=True,
     ),
@@ -116,12 +117,15 @@ METHODS = (
         supports={Feature.DETERIORATION},
         check_size=_check_ga_size,
     ),
-    builtin_method("tvls", "Dobson's time-varying lot sizes.", "yao.methods.tvls", TvlsOptions),
+    builtin_method(
+        "tvls", "Dobson's time-varying lot sizes.", "yao.methods.tvls", TvlsOptions, revision=2
+    ),
     builtin_method(
         "carreno",
         "Carreno's assignment, a common cycle on each machine.",
         "yao.methods.carreno",
         CarrenoOptions,
+        revision=2,
         supports=set(Feature),
         baseline=True,
     ),
@@ -137,6 +141,7 @@ METHODS = (
         "Carreno's assignment, then tvls on each machine.",
         "yao.methods.carreno_dobson",
         CarrenoTvlsOptions,
+        revision=2,
         supports={Feature.PARALLEL_MACHINES},
     ),
     builtin_method(
