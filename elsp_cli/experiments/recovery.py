@@ -11,14 +11,17 @@ from elsp_cli.experiments.store.backlog import Stored
 from elsp_cli.experiments.store.entries import (
     BOUNDS,
     RESULTS,
+    SCHEDULES,
     ResultEntry,
     data_digest,
-    read_bounds,
     result_entries,
 )
 from elsp_cli.experiments.store.folder import MANIFEST, RUNS, json_text, read_json, replacing
-from elsp_cli.experiments.store.journal import JOURNAL_FORMAT, JournalReader, rewrite
+from elsp_cli.experiments.store.journal import JournalReader, rewrite
+from elsp_cli.experiments.store.provenance import Provenance
+from elsp_cli.experiments.tables.manifest import plan_of
 from elsp_cli.experiments.tables.previous import keep_finished_tables, keep_tables
+from elsp_cli.experiments.tables.results import Results
 from elsp_cli.experiments.tables.rows import StoredRows
 from elsp_cli.model.errors import InputError
 
@@ -28,10 +31,10 @@ log = logging.getLogger(__name__)
 
 
 class Recovery:
-    """Reads the folder into `stored`. Only `mend` writes."""
+    """Reads the folder into `stored`, for the tables that `plan` describes. Only `mend` writes."""
 
     def __init__(self, design: Design, folder: Path) -> None:
-        self._design, self._folder = design, folder
+        self._design, self._folder, self.plan = design, folder, plan_of(design, folder)
         self._manifest = read_json(folder / MANIFEST) or {}
         self._revisions_with_origin = {
             (method.name, str(method.revision)): method.key_ending().partition(" ")[0]
@@ -41,7 +44,7 @@ class Recovery:
         self._adopted: dict[str, set[str]] = {}
         self._reader = JournalReader(folder, RESULTS)
         entries = self._adopting(result_entries(self._reader))
-        self.stored = Stored({each.key: each.outcome for each in entries}, read_bounds(folder))
+        self.stored = Stored.read(folder, self.plan, entries)
         self._restored: list[ResultEntry] = []
         # The first release counted only rows, and rows that are alike share one result.
         surely_lost = "stored_results" in self._manifest or not self.stored.outcomes
@@ -86,10 +89,31 @@ class Recovery:
         elif self._reader.damaged:
             keep_finished_tables(self._folder)
         forgotten = self._forget() if fresh else set()
-        outdated = self._reader.format < JOURNAL_FORMAT or self._adopted
-        if forgotten or outdated or self._reader.damaged or self._restored:
-            kept = (each.fields() for each in self.entries() if each.key not in forgotten)
-            rewrite(self._folder, RESULTS, kept)
+        is_older = self._reader.format < RESULTS.format
+        if is_older or self._restored:
+            self._credit_the_manifests_machine()
+        if forgotten or is_older or self._adopted or self._reader.damaged or self._restored:
+            outcomes = self.stored.outcomes
+            kept = (
+                each._replace(outcome=outcomes[each.key])
+                for each in self.entries()
+                if each.key in outcomes
+            )
+            rewrite(self._folder, RESULTS, (each.fields() for each in kept))
+
+    def _credit_the_manifests_machine(self) -> None:
+        """With results that name none: those of an earlier release, or taken from the tables."""
+        manifest, outcomes = self._manifest, self.stored.outcomes
+        machines = [
+            each["machine"] for each in manifest.get("solved_by", [manifest]) if "machine" in each
+        ]
+        if not machines or any(machine != machines[0] for machine in machines):
+            return
+        software = manifest.get("versions", {}), manifest.get("commit")
+        earlier = Provenance(manifest.get("written", ""), machines[0], *software)
+        number = self.stored.add_provenance(self._folder, earlier)
+        for key, outcome in outcomes.items():
+            outcomes[key] = outcome._replace(solved_by=outcome.solved_by or number)
 
     def _forget(self) -> set[str]:
         keys = {run.key for run in self._design.only_chosen()}
@@ -98,10 +122,12 @@ class Recovery:
             with replacing(self._folder / MANIFEST) as file:
                 file.write(json_text(self._manifest | {_SUPERSEDED: True}))
         instances = {data for data in map(data_digest, keys) if self.stored.bounds.pop(data, None)}
-        if instances:
-            lines = JournalReader(self._folder, BOUNDS)
-            kept = ([data, *rest] for data, *rest in lines if data not in instances)
-            rewrite(self._folder, BOUNDS, kept)
+        for journal, gone in (BOUNDS, instances), (SCHEDULES, forgotten):
+            if gone and (self._folder / journal.name).exists():
+                lines = JournalReader(self._folder, journal)
+                rewrite(self._folder, journal, (line for line in lines if line[0] not in gone))
+        if self.stored.schedules:
+            self.stored.schedules -= forgotten
         return forgotten
 
     def _adopting(self, entries: Iterator[ResultEntry]) -> Iterator[ResultEntry]:
@@ -123,8 +149,8 @@ class Recovery:
         return len(self.stored.outcomes) + spoilt < self._manifest.get("stored_results", rows)
 
     def _restore_from_tables(self) -> None:
-        rows = StoredRows(self._folder, self._manifest).entries()
-        with contextlib.suppress(InputError):  # what cannot be read is solved again
+        with contextlib.suppress(InputError, KeyError):  # what cannot be read is solved again
+            rows = StoredRows(Results(self._folder, self._manifest)).entries()
             for entry in self._adopting(rows):
                 if entry.key not in self.stored.outcomes:
                     self.stored.outcomes[entry.key] = entry.outcome

@@ -2,27 +2,30 @@
 
 import logging
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from elsp_cli.bounds.revision import BOUND_REVISION
+from elsp_cli.experiments.design.cells import Cell
 from elsp_cli.experiments.design.methods import Method
 from elsp_cli.experiments.design.stored import stored_instance, stored_method
 from elsp_cli.experiments.store.backlog import key_parts
 from elsp_cli.experiments.store.entries import ResultEntry, data_digest, read_schedule
 from elsp_cli.experiments.store.folder import MANIFEST, RUNS
 from elsp_cli.experiments.store.provenance import all_versions
-from elsp_cli.experiments.tables.results import read_results, unreadable_as_input_error
-from elsp_cli.experiments.tables.rows import StoredRows, figure, text_rows
+from elsp_cli.experiments.tables.csv_rows import figure, unreadable_as_input_error
+from elsp_cli.experiments.tables.results import read_results, rows_as_text
+from elsp_cli.experiments.tables.rows import StoredRows
 from elsp_cli.model.errors import InputError, suggest
 from elsp_cli.model.features import Feature
-from elsp_cli.model.instance import Instance
-from elsp_cli.model.result import Result
+from elsp_cli.model.result import Result, is_above
 from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.interface import Solver
 from elsp_cli.solvers.solve import solve
 
-_SAME_COST = 1e-9
+SAME_COST = 1e-9
 log = logging.getLogger(__name__)
 
 
@@ -34,42 +37,43 @@ class Shown:
     difference: str = ""
 
 
-class SweepRow:
-    """One row of a sweep, with its instance as the files now give it. Raises InputError.
+def find_row(
+    folder: Path, instance: str, label: str, replication: int | None, base: Path | None
+) -> "SweepRow":
+    """`base` is the config's folder, if it has moved since the sweep. Raises InputError."""
+    results = read_results(folder)
+    with unreadable_as_input_error(folder / MANIFEST):
+        rows = StoredRows(results)
+        if label not in (labels := rows.manifest["method_keys"]):
+            raise InputError(f"no method is labelled {label!r}; {suggest(label, labels)}")
+        cell, number = stored_instance(rows.manifest, folder, instance, replication, base)
+    name, _, _ = cell.identify(number)
+    with unreadable_as_input_error(folder / RUNS):
+        for row in rows_as_text(results, RUNS):
+            if (row["instance"], row["replication"], row["method"]) == (name, str(number), label):
+                bound = figure(row, "proven_bound")
+                return SweepRow(folder, rows.manifest, cell, rows.entry(row), bound)
+    raise InputError(
+        f"{folder / RUNS} has no row yet for {label} on {name}, replication {number}; "
+        "`elsp run` carries on"
+    )
 
-    `base` is the config's folder, if it has moved since the sweep.
-    """
+
+class SweepRow:
+    """One row of a sweep, with its instance as it was kept, or as the files now give it."""
 
     def __init__(
-        self, folder: Path, instance: str, label: str, replication: int | None, base: Path | None
+        self,
+        folder: Path,
+        manifest: Mapping[str, Any],
+        cell: Cell,
+        entry: ResultEntry,
+        proven_bound: float | None = None,
     ) -> None:
-        self._folder, self._base = folder, base
-        self._manifest = read_results(folder).manifest
-        try:
-            self._find(instance, label, replication)
-        except KeyError as error:
-            raise InputError(f"{folder / MANIFEST} is damaged: it has no {error}") from error
-
-    def _find(self, instance: str, label: str, replication: int | None) -> None:
-        rows = StoredRows(self._folder, self._manifest)
-        if label not in rows.method_keys:
-            raise InputError(f"no method is labelled {label!r}; {suggest(label, rows.method_keys)}")
-        self.cell, number = stored_instance(
-            self._manifest, self._folder, instance, replication, self._base
-        )
-        name, self._data, _ = self.cell.identify(number)
-        self.instance: Instance = self.cell.instance(number)
-        wanted = name, str(number), label
-        for row in text_rows(self._folder / RUNS):
-            if (row["instance"], row["replication"], row["method"]) == wanted:
-                with unreadable_as_input_error(self._folder / RUNS):
-                    self.entry: ResultEntry = rows.entry(row)
-                    self._seed, self._proven_bound = int(row["seed"]), figure(row, "proven_bound")
-                return
-        raise InputError(
-            f"{self._folder / RUNS} has no row yet for {label} on {name}, replication {number}; "
-            "`elsp run` carries on"
-        )
+        self._folder, self._manifest, self._proven_bound = folder, manifest, proven_bound
+        self.cell, self.entry, self.instance = cell, entry, cell.instance(entry.replication)
+        _, self._data, _ = cell.identify(entry.replication)
+        self._seed = int(key_parts(entry.key)["seed"])
 
     def schedule(self) -> Shown:
         """Only for a row whose status is ok."""
@@ -78,10 +82,13 @@ class SweepRow:
             result = self._replayed(stored)
             if self._has_rows_cost(result):
                 return Shown(self._with_rows_figures(result))
+        if self.entry.outcome.seconds > 1:
+            log.info("Solving again, which took %.0f s in the sweep.", self.entry.outcome.seconds)
+        return self.solved_again()
+
+    def solved_again(self) -> Shown:
         entry = self.entry
         method = self._method()
-        if entry.outcome.seconds > 1:
-            log.info("Solving again, which took %.0f s in the sweep.", entry.outcome.seconds)
         result = solve(
             self.instance, method.name, options=method.options, seed=self._seed, tighten_bound=False
         )
@@ -113,7 +120,7 @@ class SweepRow:
         cost, expected = result.cost, self.entry.outcome.cost
         if cost is None or expected is None:
             return False
-        return math.isclose(cost, expected, rel_tol=_SAME_COST)
+        return math.isclose(cost, expected, rel_tol=SAME_COST)
 
     def _replayed(self, schedule: Schedule) -> Result:
         name = key_parts(self.entry.key)["method"]
@@ -123,10 +130,15 @@ class SweepRow:
         return replace(result, message=message.removesuffix("; "))
 
     def _with_rows_figures(self, result: Result) -> Result:
-        outcome = self.entry.outcome
-        if self._proven_bound is not None and outcome.bound_revision == BOUND_REVISION:
-            result = replace(result, lower_bound=self._proven_bound)
-        return replace(result, seconds=outcome.seconds)
+        outcome, bound = self.entry.outcome, self._proven_bound
+        if (
+            bound
+            and outcome.bound_revision == BOUND_REVISION
+            and not is_above(bound, result.cost or 0)
+        ):
+            result = replace(result, lower_bound=bound)
+        class_bound = outcome.class_bound or result.class_bound
+        return replace(result, seconds=outcome.seconds, class_bound=class_bound)
 
     def _causes(self, method: Method) -> list[str]:
         then = key_parts(self.entry.key)

@@ -1,6 +1,7 @@
 """Running a config: do what the folder's journal lacks, then write the tables."""
 
 import contextlib
+import logging
 import math
 import os
 import time
@@ -12,21 +13,27 @@ from typing import Any
 
 from elsp_cli.experiments.config.values import parse_duration
 from elsp_cli.experiments.design.runs import Design, read_design
+from elsp_cli.experiments.errors import FolderBusy
 from elsp_cli.experiments.execution.backends import Backend, LocalBackend
 from elsp_cli.experiments.execution.dispatch import Dispatcher
 from elsp_cli.experiments.execution.jobs import portable_methods
 from elsp_cli.experiments.recovery import Recovery
 from elsp_cli.experiments.store.backlog import Stored, find_backlog
 from elsp_cli.experiments.store.entries import ResultEntry
-from elsp_cli.experiments.store.folder import check_folder, holding
+from elsp_cli.experiments.store.folder import check_folder
+from elsp_cli.experiments.store.kept_instances import keep_instance
+from elsp_cli.experiments.store.lock import holding
 from elsp_cli.experiments.store.progress import note_start
 from elsp_cli.experiments.store.recording import Recorder
+from elsp_cli.experiments.tables.contents import Tables, Tally
 from elsp_cli.experiments.tables.results import Results, read_results
-from elsp_cli.experiments.tables.writing import Tally, write_tables
+from elsp_cli.experiments.tables.writing import tables_in_use, write_tables
 from elsp_cli.model.errors import InputError
 from elsp_cli.solvers.interface import Solver
 
 MAX_JOBS = 1024
+_FALSE_BOUNDS_SHOWN = 20
+log = logging.getLogger(__name__)
 
 
 def run_config(
@@ -95,16 +102,25 @@ class Observer:
 def run_sweep(design: Design, folder: Path, settings: Settings, observer: Observer) -> Tally:
     """Solves with the chosen methods, and writes the tables of all."""
     check_folder(folder)
-    with holding(folder):
-        stored = _work_off_backlog(design, folder, settings, observer)
-        if _has_overturned_runs(design, stored) and not settings.should_stop():
-            stored = _work_off_backlog(design, folder, replace(settings, fresh=False), observer)
-        return write_tables(design, stored, folder)
+    with holding(folder) as lock_is_lost:
+        for path in tables_in_use(folder):
+            log.warning("%s is open in another program; close it before the sweep ends", path)
+        should_stop = settings.should_stop
+        settings = replace(settings, should_stop=lambda: should_stop() or lock_is_lost())
+        tables = _work_off_backlog(design, folder, settings, observer)
+        if _has_overturned_runs(design, tables.stored) and not settings.should_stop():
+            tables = _work_off_backlog(design, folder, replace(settings, fresh=False), observer)
+        if lock_is_lost():
+            raise FolderBusy(f"another run took over {folder} while this one stood still")
+        write_tables(tables, folder)
+    for run in tables.tally.false_bounds[:_FALSE_BOUNDS_SHOWN]:
+        log.error("internal error: %s costs less than its proven_bound, which is left empty", run)
+    return tables.tally
 
 
 def _work_off_backlog(
     design: Design, folder: Path, settings: Settings, observer: Observer
-) -> Stored:
+) -> Tables:
     sweep, chosen = uuid.uuid4().hex, design.only_chosen()
     methods = portable_methods(chosen.methods)
     with contextlib.ExitStack() as opened:
@@ -116,19 +132,23 @@ def _work_off_backlog(
         recovery = Recovery(design, folder)
         recovery.tell(settings.fresh)
         recovery.mend(settings.fresh)
+        plan = recovery.plan
+        if design.config.keep_schedules:
+            files = (cell for cell in design.cells if cell.is_file)
+            plan["kept_instances"] = {cell.name: keep_instance(cell, folder) for cell in files}
         backlog = find_backlog(chosen, recovery.stored)
         if backlog.tasks and backend is None:
             backend = LocalBackend(sweep, settings.jobs)
             opened.callback(backend.close)
         recorder = opened.enter_context(Recorder(folder, recovery.stored))
-        note_start(folder, design.name, len(chosen), backlog.done, recorder.start)
+        note_start(folder, plan, len(chosen), backlog.done, recorder.start)
         done, workers = backlog.done.total(), backend.slots if backend else 0
         observer.began(done, len(chosen) - done, backlog.only_bounds, workers)
         if backend:
-            dispatcher = Dispatcher(backlog.tasks, methods, backend, sweep, design.config.timeout)
+            dispatcher = Dispatcher(backlog.tasks, methods, backend, sweep, design.config)
             del backlog  # the dispatcher frees each task once it is answered
             dispatcher.run(lambda new: observer.stored(recorder.record(new)), settings.should_stop)
-    return recovery.stored
+    return Tables(plan, design.cells, recovery.stored)
 
 
 def _has_overturned_runs(design: Design, stored: Stored) -> bool:

@@ -5,16 +5,11 @@ Here a failed load is a miss, and a failed save costs only the next run's time. 
 also holds if a later numba changes the internals used here, which is why they are imported late.
 """
 
-import atexit
-import contextlib
 import functools
 import hashlib
 import logging
-import os
 import pickle
-import shutil
 import sys
-import tempfile
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -22,6 +17,7 @@ from typing import Any
 import numba
 import numpy as np
 
+from elsp_cli.jit.cache_folder import cache_root
 from elsp_cli.jit.fingerprint import fingerprint
 from elsp_cli.support.replacing import replacing
 
@@ -88,30 +84,3 @@ def _warn_once(cause: str, advice: str) -> None:
         cause,
         advice,
     )
-
-
-@functools.cache
-def cache_root() -> Path:
-    """The first usable folder of: the user's choices, the package, the user's cache, /tmp."""
-    chosen = os.environ.get("ELSP_CACHE_DIR"), os.environ.get("NUMBA_CACHE_DIR")
-    in_package = Path(__file__).parents[1] / "__pycache__" / "kernels"
-    home_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    for folder in (*chosen, in_package, Path(home_cache, "elsp")):
-        if folder and not str(folder).startswith("~") and _is_writable(Path(folder)):
-            return Path(folder).absolute()
-    user = os.getuid() if hasattr(os, "getuid") else 0
-    shared = Path(tempfile.gettempdir(), f"elsp-{user}")
-    # The cache holds code that will be run, so another user's folder is never trusted.
-    if _is_writable(shared) and shared.lstat().st_uid == user:
-        return shared
-    private = tempfile.mkdtemp(prefix="elsp-")
-    atexit.register(shutil.rmtree, private, ignore_errors=True)
-    return Path(private)
-
-
-def _is_writable(folder: Path) -> bool:
-    with contextlib.suppress(OSError):
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-        return True
-    return False

@@ -15,6 +15,7 @@ from elsp_cli.jit.interrupts import ctrl_c_deferred
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_NOTICE = "Compiling the solvers: up to a minute for each method or feature on its first use."
 log = logging.getLogger(__name__)
 
 
@@ -79,7 +80,7 @@ class _WhileCompiling(event.Listener):
         if isinstance(started.data["dispatcher"], Kernel):
             if not self.announced:
                 self.announced = True
-                log.info("Compiling the solvers. This takes up to a minute and is done only once.")
+                log.info(_NOTICE)
             # The compiler makes so many objects that collecting them takes 6% of its time.
             if gc.isenabled():
                 self.collecting = True

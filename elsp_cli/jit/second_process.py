@@ -18,7 +18,7 @@ from typing import Any
 import numba
 from numba.core import event
 
-from elsp_cli.jit.cache import cache_root
+from elsp_cli.jit.cache_folder import cache_root
 
 # The other process has as much to do as this one. It may take this many times as long, and this
 # many seconds more, before it is given up on.
@@ -91,14 +91,17 @@ def _can_start() -> bool:
     return numba.config.NUMBA_NUM_THREADS > 1 and is_python and not hasattr(sys, "frozen")
 
 
-def _leave_with_parent() -> None:
-    """Standard input ends when the parent does, however that happens."""
-    os.read(0, 1)
+def _leave_with_parent(pipe: int) -> None:
+    """The pipe ends when the parent does, however that happens."""
+    os.read(pipe, 1)
     os._exit(1)
 
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    # On Windows, loading scipy's libraries hangs while a thread waits on standard input.
+    from_parent = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    threading.Thread(target=_leave_with_parent, args=(from_parent,), daemon=True).start()
     getattr(import_module(sys.argv[1]), sys.argv[2])()
     os._exit(0)  # the parent is waiting, and a normal exit takes a while to free the compiler

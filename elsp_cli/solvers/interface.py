@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 from pydantic import BaseModel, ConfigDict
 
@@ -78,7 +78,7 @@ def _metric(name: object, value: Any) -> float:
             f"a metric's name must be up to 60 letters, digits, spaces or _.%/-, not {name!r:.70}"
         )
     number = value.item() if getattr(value, "shape", None) == () else value  # NumPy's scalars
-    if not (isinstance(number, numbers.Real) and abs(number) <= sys.float_info.max):
+    if not (isinstance(number, numbers.Real) and abs(cast(float, number)) <= sys.float_info.max):
         raise InputError(f"the metric {name!r} must be a finite number, not {value!r:.60}")
     return int(number) if isinstance(number, int) else float(number)
 

@@ -5,9 +5,11 @@ import math
 from collections.abc import Mapping
 from datetime import timedelta
 from importlib.metadata import EntryPoint, entry_points
+from typing import Any
 
-from pydantic import ValidationError
+from pydantic import AliasChoices, ValidationError
 
+from elsp_cli.jit.cache_folder import numba_cache_of
 from elsp_cli.model.errors import InputError, suggest
 from elsp_cli.solvers.builtin import BUILTIN
 from elsp_cli.solvers.interface import Options, Solver
@@ -37,7 +39,8 @@ def get_solver(name: str) -> Solver:
         raise InputError(f"unknown method {name!r}; {suggest(name, method_names())}")
     point = _plugins()[name]
     try:
-        solver = point.load()
+        with numba_cache_of(_package_source(point)):
+            solver = point.load()
     except Exception as error:
         raise InputError(f"method {name!r} ({point.value}) failed to load: {error!r}") from error
     if not isinstance(solver, Solver) or solver.name != name:
@@ -54,11 +57,15 @@ def solver_origin(solver: Solver) -> dict[str, str]:
         return {}
     point = _plugins().get(solver.name)
     if point and point.dist and _is_installed(solver):
-        together = {path.parts[0].partition(".")[0] for path in point.dist.files or ()}
-        source = package_digest(point.module, together | {point.module.partition(".")[0]})
-        return {"version": point.dist.version, "source": source}
+        return {"version": point.dist.version, "source": _package_source(point)}
     supports = sorted(solver.supports), solver.parallel_machines, solver.deterioration
     return {"source": object_digest(solver.run, solver.options, supports)}
+
+
+def _package_source(point: EntryPoint) -> str:
+    files = point.dist.files if point.dist else None
+    together = {path.parts[0].partition(".")[0] for path in files or ()}
+    return package_digest(point.module, together | {point.module.partition(".")[0]})
 
 
 def _is_installed(solver: Solver) -> bool:
@@ -70,7 +77,7 @@ def _is_installed(solver: Solver) -> bool:
 
 def parse_options(solver: Solver, given: Mapping[str, object]) -> Options:
     """Validate a method's options and fill in the defaults. Values may be text."""
-    fields = solver.options.model_fields
+    fields, given = solver.options.model_fields, without_aliases(solver, given)
     for key, value in given.items():
         if key not in fields:
             raise InputError(
@@ -79,13 +86,34 @@ def parse_options(solver: Solver, given: Mapping[str, object]) -> Options:
         if isinstance(value, bool) and "bool" not in str(fields[key].annotation):
             raise InputError(f"option {key!r} of {solver.name!r} cannot be {str(value).lower()}")
     try:
-        return solver.options.model_validate(dict(given))
+        return solver.options.model_validate(given, by_name=True)
     except ValidationError as error:
         fault = error.errors()[0]
         place = f"option {fault['loc'][0]!r}" if fault["loc"] else "the options"
         raise InputError(
             f"{place} of {solver.name!r}: {fault['msg']}, not {fault['input']!r}"
         ) from error
+
+
+def without_aliases(solver: Solver, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The options under their fields' names. A plug-in's field may also be given by an alias."""
+    fields, named = solver.options.model_fields, {}
+    for key, value in given.items():
+        aliased = (
+            name for name, field in fields.items() if key in _aliases(field.validation_alias)
+        )
+        name = key if key in fields else next(aliased, key)
+        if name in named:
+            raise InputError(f"option {name!r} of {solver.name!r} is given twice, once by an alias")
+        named[name] = value
+    return named
+
+
+def _aliases(alias: object) -> set[str]:
+    """`--option` reads a hyphen as an underscore."""
+    choices = alias.choices if isinstance(alias, AliasChoices) else [alias]
+    texts = {each for each in choices if isinstance(each, str)}
+    return texts | {text.replace("-", "_") for text in texts}
 
 
 def time_limit(options: Options) -> float:

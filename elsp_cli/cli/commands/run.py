@@ -5,6 +5,7 @@ import contextlib
 import gc
 import logging
 import time
+from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -165,8 +166,9 @@ def _sweep(
     except SweepError as error:
         log.error("Error: %s", error)
         return BUSY if isinstance(error, FolderBusy) else FAILED
-    statuses, seconds = tally.chosen, time.monotonic() - began
-    if statuses.total() < planned or (tally.lacks_bounds and stop()):
+    statuses = sum((tally.statuses[label] for label in design.chosen), Counter[str]())
+    seconds = time.monotonic() - began
+    if statuses.total() < planned or (tally.lacks_parts and stop()):
         done = f"{statuses.total()} of {planned} runs are stored"
         log.info(f"{design.name}: stopped by {stop.cause}; {done}, and the same command carries on")
         stalled = statuses.total() < planned and not observer.new and seconds > _STALLED_SECONDS
@@ -183,4 +185,4 @@ def _sweep(
         click.echo(f"\n{tables}\n\nResults are in {folder}")
     if failed := sum(statuses[status] for status in FAILURES):
         log.error(f"{design.name}: {failed} of {planned} runs failed; see {folder / 'runs.csv'}")
-    return FAILED if failed else 0
+    return FAILED if failed or tally.false_bounds else 0

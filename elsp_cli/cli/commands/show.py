@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from elsp_cli.cli.searching import format_flag, plot_flag
+from elsp_cli.cli.searching import bom_flag, format_flag, plot_flag
 
 log = logging.getLogger(__name__)
 
@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
     "--replication", type=int, metavar="N", help="Default: the one in the instance's name, or 1."
 )
 @format_flag
+@bom_flag
 @plot_flag
 @click.option(
     "--config",
@@ -30,6 +31,7 @@ def show(
     label: str,
     replication: int | None,
     form: str,
+    bom: bool,
     plot: Path | None,
     config: Path | None,
 ) -> None:
@@ -45,11 +47,12 @@ def show(
     """
     from elsp_cli.cli.output.schedule_text import summary
     from elsp_cli.cli.output.sweep_text import entry_text
-    from elsp_cli.experiments.row_schedule import SweepRow
+    from elsp_cli.experiments.row_schedule import find_row
+    from elsp_cli.files.csv_text import csv_bytes
     from elsp_cli.files.schedules.writing import as_json, as_run_list
 
     base = config.parent if config and not config.is_dir() else config
-    row = SweepRow(folder, instance, label, replication, base)
+    row = find_row(folder, instance, label, replication, base)
     if row.entry.outcome.status != "ok":
         raise click.ClickException(f"the row has no schedule: {entry_text(row.entry, folder)}")
     if plot:
@@ -65,7 +68,7 @@ def show(
             click.echo(summary(row.instance, result, None, in_days))
         else:  # JSON and CSV are UTF-8 whatever the locale, so they go out as bytes
             text = as_json(result) if form == "json" else as_run_list(result.schedule)
-            click.echo(text.encode(), nl=False)
+            click.echo(csv_bytes(text, bom and form == "csv"), nl=False)
         if plot:
             plot_schedule(row.instance, result, plot, title=row.entry.instance, in_days=in_days)
     if shown.difference:

@@ -1,5 +1,6 @@
 """`elsp status`: how far a sweep has come, and what failed."""
 
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -7,6 +8,9 @@ import click
 
 if TYPE_CHECKING:
     from elsp_cli.experiments.store.progress import Progress
+
+# No estimate stands once nothing has finished for as long as this many runs have usually taken.
+_MOST_SILENT_RUNS, _LEAST_SILENCE_SECONDS = 100, 3
 
 
 @click.command(short_help="Show a sweep's progress and failures.")
@@ -48,7 +52,8 @@ def _state(progress: "Progress") -> str:
     if progress.running:
         return f"running as {progress.process}"
     if progress.statuses.total() >= progress.total:
-        return "finished with failures" if progress.failures else "finished"
+        failed = progress.failures or progress.statuses["timeout"]
+        return "finished with failures" if failed else "finished"
     if progress.running is None:
         return f"unfinished; it may still be running as {progress.process}"
     return "stopped; the same `elsp run` carries on"
@@ -63,5 +68,8 @@ def _pace(progress: "Progress") -> str:
     left = progress.total - progress.statuses.total()
     if progress.running and left > 0:
         each = (progress.last_result - progress.started).total_seconds() / progress.new
+        silence = time.time() - progress.last_result.timestamp()
+        if silence > max(_LEAST_SILENCE_SECONDS, each * min(left, _MOST_SILENT_RUNS)):
+            return f"{text}; none for {duration_text(silence)}, so the time left is unknown"
         text += f", about {duration_text(each * left)} left at this pace"
     return text

@@ -1,6 +1,5 @@
 """The words and tables in which `elsp run` and `elsp status` speak of a sweep."""
 
-import csv
 from collections import defaultdict
 from collections.abc import Container, Mapping
 from pathlib import Path
@@ -11,7 +10,7 @@ from elsp_cli.experiments.store.entries import ResultEntry
 from elsp_cli.experiments.store.folder import SUMMARY
 from elsp_cli.experiments.store.outcome import STATUSES
 from elsp_cli.experiments.store.tracebacks import with_full_path
-from elsp_cli.files.csv_text import from_text
+from elsp_cli.experiments.tables.csv_rows import text_rows
 from elsp_cli.support.printable import printable
 
 FAILURES_SHOWN = 20
@@ -39,12 +38,11 @@ def duration_text(seconds: float) -> str:
 
 def closing_tables(folder: Path, files: Container[str], proven_gaps: Gaps) -> str:
     """A digest of summary.csv. `files` has the cases that are files."""
-    with (folder / SUMMARY).open(encoding="utf-8", newline="") as file:
-        rows = [row for row in csv.DictReader(file) if int(row["runs"])]
+    rows = [row for row in text_rows(folder / SUMMARY) if int(row["runs"])]
     by_method: dict[str, Rows] = defaultdict(list)
     groups: dict[str, dict[str, Rows]] = defaultdict(lambda: defaultdict(list))
     for row in rows:
-        method, case = from_text(row["method"]), from_text(row["case"])
+        method, case = row["method"], row["case"]
         band = f"utilisation {row['utilization_low']} to {row['utilization_high']}"
         by_method[method].append(row)
         group = f"{case}, utilisation {row['utilization_low']}" if case in files else band
@@ -80,7 +78,7 @@ def _gap(rows: Rows, base: str, files: Container[str]) -> str:
 def _mean(rows: Rows, column: str, files: Container[str]) -> float | None:
     """The mean over instances: a file is one, however many seeds it was solved with."""
     known = [
-        (1 if from_text(row["case"]) in files else int(row["ok"]), float(row[column]))
+        (1 if row["case"] in files else int(row["ok"]), float(row[column]))
         for row in rows
         if row[column]
     ]

@@ -50,6 +50,12 @@ class Config(FileSettings, Variety):
     """The methods to compare: names, or mappings with `method`, `label` and options."""
     timeout: Duration | None = None
     """The longest that one solve may take: seconds, or a time such as 10m."""
+    warm_up_timeout: Duration = 600.0
+    """The longest that a plug-in's `warm_up` may take."""
+    keep_schedules: bool = False
+    """Store every schedule and each file's instance, so that `elsp verify` can check every cost."""
+    bom: bool = False
+    """Begin the CSV tables with a byte order mark, so that Excel shows accents."""
     products: ProductCounts = Field(default=[10])
     """The numbers of products in generated instances."""
     machines: MachineCounts = Field(default=[1])

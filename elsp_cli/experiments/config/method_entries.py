@@ -11,7 +11,7 @@ from pydantic import ConfigDict, PrivateAttr, ValidationError, ValidationInfo, m
 from elsp_cli.experiments.config.values import Name, Section, require_distinct
 from elsp_cli.model.errors import InputError, suggest
 from elsp_cli.solvers.interface import Solver
-from elsp_cli.solvers.registry import get_solver, method_names, parse_options
+from elsp_cli.solvers.registry import get_solver, method_names, parse_options, without_aliases
 
 _WANTS_A_LIST = {"list_type", "tuple_type", "set_type", "frozen_set_type", "is_instance_of"}
 
@@ -27,6 +27,7 @@ class MethodEntry(Section):
     """Its name in the tables; by default the method's. A grid adds `:option=value` to it."""
 
     _solver: Solver = PrivateAttr()
+    _options: dict[str, Any] = PrivateAttr()
     _grid: dict[str, list[Any]] = PrivateAttr()
 
     @property
@@ -49,14 +50,15 @@ class MethodEntry(Section):
     def combinations(self) -> Iterator[dict[str, Any]]:
         """The options of each method in the grid; the last option changes fastest."""
         for values in product(*self.grid.values()):
-            yield (self.model_extra or {}) | dict(zip(self.grid, values, strict=True))
+            yield self._options | dict(zip(self.grid, values, strict=True))
 
     @model_validator(mode="after")
     def _is_known(self, info: ValidationInfo) -> Self:
         if "," in self.method:
             raise ValueError(f"a list needs brackets: [{self.method}]")
         self._solver = _named_solver(self.method, (info.context or {}).get("solvers", {}))
-        self._grid = _varied_options(self._solver, self.model_extra or {})
+        self._options = without_aliases(self._solver, self.model_extra or {})
+        self._grid = _varied_options(self._solver, self._options)
         for option, values in self._grid.items():
             if not values:
                 raise ValueError(f"option {option!r} of {self.method!r} is an empty list")
@@ -99,7 +101,7 @@ def _varied_options(solver: Solver, options: dict[str, Any]) -> dict[str, list[A
 def _faults(solver: Solver, options: dict[str, Any]) -> dict[object, str] | None:
     """The kind of fault in each option; None if the plug-in's own check tripped over a list."""
     try:
-        solver.options.model_validate(options)
+        solver.options.model_validate(options, by_name=True)
     except ValidationError as error:
         return {fault["loc"][0]: fault["type"] for fault in error.errors() if fault["loc"]}
     except (TypeError, AttributeError):

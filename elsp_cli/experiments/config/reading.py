@@ -26,12 +26,17 @@ DEFAULT_NAME = "sweep"
 MAX_BYTES = 250_000
 log = logging.getLogger(__name__)
 
-_TEXT_KEYS = "name", "label", "method", "methods", "instances", "path", "sheet", "encoding", "cases"
+_TEXT_KEYS = (
+    *("name", "label", "method", "methods", "instances", "path", "sheet", "encoding", "cases"),
+    *("mapping", "demand", "orders"),
+)
 _SECTIONS: dict[object, type[BaseModel]] = {"ranges": Ranges, "cases": Case, "instances": FileEntry}
 _EXPECTED = {
     "model_type": "keys with values",
     "dict_type": "keys with values",
     "string_type": "text (put it in quotes)",
+    "bool_parsing": "true or false",
+    "bool_type": "true or false",
     "float_parsing": "a number",
     "float_type": "a number",
     "finite_number": "a finite number",

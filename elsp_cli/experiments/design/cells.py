@@ -10,17 +10,35 @@ from elsp_cli.model.instance import Instance
 
 
 @dataclass(frozen=True, eq=False)
-class Cell:
-    """`digest` stands for the data, and `stream` for the solvers' random numbers."""
+class TableCell:
+    """What the tables need of a cell, and all that a manifest tells of a file's.
+
+    `digest` stands for the data, and `stream` for the solvers' random numbers.
+    """
 
     name: str
     case: str
     products: int
     machines: int
     band: tuple[float, float]
-    source: Recipe | Instance
     digest: str
     stream: str
+
+    @property
+    def is_file(self) -> bool:
+        return True
+
+    def identify(self, replication: int) -> tuple[str, str, int]:
+        """An instance's name, the digest of its data, and the seed that its methods share."""
+        seed = stream_seed(self.stream, "solver", replication, bits=31)
+        if self.is_file:
+            return self.name, self.digest, seed
+        return f"{self.name}_r{replication}", f"{self.digest}.{replication}", seed
+
+
+@dataclass(frozen=True, eq=False)
+class Cell(TableCell):
+    source: Recipe | Instance
     title: str = ""
     """A file's name without what a grid adds to it."""
     varied: dict[str, object] = field(default_factory=dict)
@@ -34,13 +52,6 @@ class Cell:
 
     def instance(self, replication: int) -> Instance:
         return self.source if isinstance(self.source, Instance) else self.source.draw(replication)
-
-    def identify(self, replication: int) -> tuple[str, str, int]:
-        """An instance's name, the digest of its data, and the seed that its methods share."""
-        seed = stream_seed(self.stream, "solver", replication, bits=31)
-        if self.is_file:
-            return self.name, self.digest, seed
-        return f"{self.name}_r{replication}", f"{self.digest}.{replication}", seed
 
 
 def generated_cell_count(config: Config) -> int:
@@ -58,6 +69,6 @@ def generated_cells(config: Config) -> list[Cell]:
             recipe.check()
             label = f"{name}_n{products}_m{machines}_u{band[0]}-{band[1]}"
             cells.append(
-                Cell(label, name, products, machines, band, recipe, recipe.digest, recipe.stream)
+                Cell(label, name, products, machines, band, recipe.digest, recipe.stream, recipe)
             )
     return cells

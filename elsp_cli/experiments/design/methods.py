@@ -1,14 +1,19 @@
 """The methods of a sweep, one for each label."""
 
-from collections.abc import Collection, Iterator, Sequence
+import json
+from collections.abc import Collection, Iterator, Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any
+
+from pydantic import BaseModel
+from pydantic_core import to_jsonable_python
 
 from elsp_cli.experiments.config.method_entries import MethodEntry, spelled
 from elsp_cli.experiments.config.values import require_distinct
 from elsp_cli.experiments.design.identity import digest
+from elsp_cli.files.csv_text import as_text
 from elsp_cli.model.errors import InputError, suggest
-from elsp_cli.solvers.interface import Solver
+from elsp_cli.solvers.interface import Options, Solver
 from elsp_cli.solvers.options import options_in_key
 from elsp_cli.solvers.registry import parse_options, solver_origin
 
@@ -37,7 +42,9 @@ class Method:
     def option_cell(self, option: str) -> str:
         """Its cell in the column option_NAME; empty where the option is absent or unset."""
         value = self.values.get(option)
-        return "" if value is None else spelled(value)
+        if value is None or isinstance(value, int | float):
+            return "" if value is None else spelled(value)
+        return as_text(spelled(value))
 
     def key_ending(self) -> str:
         code = f"+{digest(self.origin)[:12]}" if self.origin else ""
@@ -58,20 +65,46 @@ def entry_methods(entry: MethodEntry, unpackaged: Collection[str] = ()) -> Itera
     origin = solver_origin(solver)
     for options in entry.combinations():
         parsed = parse_options(solver, options)
-        values = parsed.model_dump(mode="json")
+        values, resolved = _as_json(parsed, entry.grid)
         varied = {option: values[option] for option in entry.grid}
         yield Method(
             label=entry.title + "".join(f":{k}={spelled(v)}" for k, v in varied.items()),
             name=entry.method,
             revision=solver.revision,
             options=options,
-            resolved=options_in_key(parsed),
+            resolved=resolved,
             title=entry.title,
             values=values,
             varied=varied,
             solver=solver if entry.method in unpackaged else None,
             origin=origin,
         )
+
+
+def _as_json(options: Options, varied: Collection[str]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """All values, and those in a run's key; alike in every process."""
+    values, in_key = options.model_dump(mode="json"), options_in_key(options)
+    for name, about in type(options).model_fields.items():
+        value = getattr(options, name)
+        if name not in values:
+            # A plug-in may exclude a field from pydantic's dumps. It still steers the solve.
+            if name not in varied and value == about.get_default(call_default_factory=True):
+                continue
+            values[name] = in_key[name] = to_jsonable_python(value, serialize_unknown=True)
+        values[name] = _with_sets_sorted(value, values[name])
+    return values, {name: values[name] for name in in_key}
+
+
+def _with_sets_sorted(value: Any, dumped: Any) -> Any:
+    """A set of texts has another order in each process. One of numbers keeps its own."""
+    if isinstance(value, dict | BaseModel) and isinstance(dumped, dict):
+        parts = {str(key): part for key, part in dict(value).items()}
+        return {key: _with_sets_sorted(parts.get(key), part) for key, part in dumped.items()}
+    if isinstance(value, Collection) and isinstance(dumped, list) and len(value) == len(dumped):
+        dumped = list(map(_with_sets_sorted, value, dumped))
+        if isinstance(value, Set) and not all(type(each) in (int, float) for each in value):
+            dumped.sort(key=json.dumps)
+    return dumped
 
 
 def chosen_labels(wanted: Sequence[str], titles: dict[str, str]) -> list[str]:

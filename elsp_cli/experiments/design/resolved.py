@@ -38,7 +38,8 @@ def _resolved_case(case: Case, config: Config) -> dict[str, Any]:
 
 def _resolved_entry(entry: MethodEntry) -> dict[str, Any]:
     methods = list(entry_methods(entry))
-    fixed = {key: value for key, value in methods[0].resolved.items() if key not in entry.grid}
+    computed = entry.solver.options.model_computed_fields
+    fixed = {k: v for k, v in methods[0].resolved.items() if k not in {*entry.grid, *computed}}
     # The grid's options keep their order, since the labels have it.
     grid = {
         option: list({repr(each.varied[option]): each.varied[option] for each in methods}.values())

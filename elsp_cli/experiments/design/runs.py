@@ -74,13 +74,27 @@ class Design:
         return resolved_config(self.config)
 
     def manifest_entries(self, folder: Path) -> dict[str, Any]:
-        """What `elsp show` and a report need to find in the manifest in `folder`."""
+        """What the tables, `elsp show` and a report need of the manifest in `folder`."""
         files = [cell for cell in self.cells if cell.is_file]
         return {
             "config_file": self.path.name if self.path else None,
             "config_folder": _relative(self.base, folder) if files else None,
             "config": self.resolved_config(),
             "instance_digests": {cell.name: cell.digest for cell in files},
+            "file_cells": {
+                cell.name: {
+                    "case": cell.case,
+                    "products": cell.products,
+                    "machines": cell.machines,
+                    "utilization": cell.band[0],
+                    "in_days": cell.in_days,
+                }
+                for cell in files
+            },
+            "option_cells": {
+                option: {each.label: each.option_cell(option) for each in self.methods}
+                for option in self.varied_options
+            },
             "file_grids": {
                 cell.name: {"title": cell.title, "varied": cell.varied}
                 for cell in files

@@ -4,14 +4,18 @@ Only what the row needs is loaded, so a sweep's other files and plug-ins may be 
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from elsp_cli.experiments.config.keys import Config
 from elsp_cli.experiments.config.reading import read_config
-from elsp_cli.experiments.design.cells import Cell, generated_cells
+from elsp_cli.experiments.design import generator
+from elsp_cli.experiments.design.cells import Cell, TableCell, generated_cells
 from elsp_cli.experiments.design.file_cells import file_cell
+from elsp_cli.experiments.design.identity import digest
 from elsp_cli.experiments.design.methods import Method, methods_of
+from elsp_cli.experiments.store.kept_instances import read_kept_instance
 from elsp_cli.model.errors import InputError, suggest
 
 
@@ -30,10 +34,7 @@ def stored_instance(
     cells = {cell.name: cell for cell in generated_cells(config)}
     stem, _, ending = name.rpartition("_r")
     if name in files:
-        try:
-            cells[name] = file_cell(name, config, base or _config_folder(manifest, folder))
-        except InputError as error:
-            raise InputError(f"{error}. If the config has moved, name it with --config") from error
+        cells[name] = stored_file_cell(manifest, folder, name, base)
     elif stem in cells and ending.isdecimal():
         if replication not in (None, int(ending)):
             raise InputError(f"{name!r} is replication {ending}, not {replication}")
@@ -47,8 +48,33 @@ def stored_instance(
     return cells[name], number
 
 
-def stored_generated_cells(manifest: Mapping[str, Any]) -> list[Cell]:
-    return generated_cells(_config(manifest))
+def stored_file_cell(
+    manifest: Mapping[str, Any], folder: Path, name: str, base: Path | None = None
+) -> Cell:
+    """From the copy in the results folder, if one was kept, and else from the user's file."""
+    if kept := manifest.get("kept_instances", {}).get(name):
+        instance = read_kept_instance(kept, folder)
+        in_days = manifest["file_cells"][name]["in_days"]
+        return Cell(**vars(_table_cell(manifest, name)), source=instance, in_days=in_days)
+    try:
+        return file_cell(name, _config(manifest), base or _config_folder(manifest, folder))
+    except InputError as error:
+        raise InputError(f"{error}. If the config has moved, name it with --config") from error
+
+
+def stored_cells(manifest: Mapping[str, Any]) -> list[TableCell]:
+    """In the order of the tables. No file is read."""
+    generated: list[TableCell] = [*generated_cells(_config(manifest))]
+    if (revision := manifest.get("generator_revision", 1)) != generator.REVISION:
+        # Another generator drew other data, for which no digest of today's may stand.
+        generated = [replace(cell, digest=f"{cell.digest}/{revision}") for cell in generated]
+    return [_table_cell(manifest, name) for name in manifest["file_cells"]] + generated
+
+
+def _table_cell(manifest: Mapping[str, Any], name: str) -> TableCell:
+    about, data = manifest["file_cells"][name], manifest["instance_digests"][name]
+    sizes, band = (about["products"], about["machines"]), (about["utilization"],) * 2
+    return TableCell(name, about["case"], *sizes, band, data, digest(manifest["config"]["seed"]))
 
 
 def stored_method(manifest: Mapping[str, Any], label: str) -> Method:

@@ -4,6 +4,7 @@ import functools
 import math
 import pickle
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
 from elsp_cli.bounds.revision import BOUND_REVISION
@@ -11,6 +12,7 @@ from elsp_cli.bounds.selection import basic_bounds, strongest_bound
 from elsp_cli.experiments.execution.jobs import Job, PortableMethod, method_versions
 from elsp_cli.experiments.store.entries import schedule_fields
 from elsp_cli.experiments.store.outcome import Answer, Outcome
+from elsp_cli.jit.cache_folder import numba_cache_of
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
@@ -27,18 +29,37 @@ _SLOW_SECONDS = 1.0
 _solvers: dict[str, Solver] = {}
 
 
-def load(method: PortableMethod) -> dict[str, str]:
-    """Returns the method's versions here. Raises InputError."""
+def load(method: PortableMethod, on_warm_up: Callable[[bool], None]) -> dict[str, str]:
+    """Returns the method's versions here. Raises InputError.
+
+    `on_warm_up` is told True before a plug-in's own warm-up, and False after it.
+    """
     if method.pickled is None:
         solver = get_solver(method.name)
         origin = solver_origin(solver)
     else:
         try:
-            solver, origin = pickle.loads(method.pickled), {}
+            with numba_cache_of(method.source):
+                solver, origin = pickle.loads(method.pickled), {}
         except Exception as error:
             raise InputError(f"the solver {method.name!r} failed to load: {error!r}") from error
-    _solvers[method.name] = solver
+    _solvers[method.name] = _watched(solver, method.source, on_warm_up) if method.source else solver
     return method_versions(method.name, solver.revision, origin)
+
+
+def _watched(plugin: Solver, source: str, on_warm_up: Callable[[bool], None]) -> Solver:
+    """A plug-in may define kernels as late as when it runs."""
+
+    def warm_up(instance: Instance, options: Options) -> None:
+        if plugin.warm_up:
+            on_warm_up(True)
+            try:
+                with numba_cache_of(source):
+                    plugin.warm_up(instance, options)
+            finally:
+                on_warm_up(False)
+
+    return replace(plugin, run=numba_cache_of(source)(plugin.run), warm_up=warm_up)
 
 
 def warm_up(job: Job, instance: Instance) -> None:
@@ -60,9 +81,8 @@ def answer(job: Job, instance: Instance) -> Answer:
         return _bounds(instance)
     solver, options = _solvers[job.method.name], job.method.options
     result = solve(instance, solver, options=options, seed=job.seed, tighten_bound=False)
-    schedule = None
-    if result.schedule and (result.seconds >= _SLOW_SECONDS or not job.method.repeatable):
-        schedule = schedule_fields(result.schedule)
+    keep = job.keep_schedule or result.seconds >= _SLOW_SECONDS or not job.method.repeatable
+    schedule = schedule_fields(result.schedule) if keep and result.schedule else None
     return Answer(_outcome(result, instance), result.traceback, schedule)
 
 
@@ -98,11 +118,14 @@ def _outcome(result: Result, instance: Instance) -> Outcome:
         lots=sum(len(each.lots) for each in working) or None,
         cycle_time=max((float(each.cycle_time) for each in working), default=None),
         bound_revision=BOUND_REVISION,
+        class_bound=_plain(result.class_bound),
+        optimal_in_class=None if result.class_bound is None else bool(result.optimal_in_class),
+        metrics=dict(result.metrics) or None,
     )
 
 
 def _plain(figure: float | None) -> float | None:
-    return None if figure is None else float(figure)
+    return None if figure is None or not math.isfinite(figure) else float(figure)
 
 
 def one_line(message: str) -> str:

@@ -22,6 +22,7 @@ from elsp_cli.experiments.execution.cluster_watch import ClusterWatch
 from elsp_cli.experiments.execution.jobs import Batch, Delivery, as_plain, from_plain
 from elsp_cli.experiments.execution.supervision import solve_batch
 from elsp_cli.experiments.execution.worker_pool import TICK
+from elsp_cli.experiments.store import provenance
 from elsp_cli.model.errors import InputError
 
 # Dask and its event loop log tracebacks of faults that we report in a sentence.
@@ -118,7 +119,8 @@ class ClusterBackend:
 
     def _receive_post(self, event: tuple[float, Any]) -> None:
         _, post = event
-        self.inbox.put([(number, from_plain(fields)) for number, fields in post["answers"]])
+        machine, answers = post["machine"], post["answers"]
+        self.inbox.put([(number, from_plain([*fields, machine])) for number, fields in answers])
 
 
 def _topic(sweep: str) -> str:
@@ -132,7 +134,7 @@ def _solve(pickled: bytes) -> None:
 
     def post(delivery: Delivery) -> None:
         answers = [(number, as_plain(answer)) for number, answer in delivery]
-        worker.log_event(_topic(batch.sweep), {"answers": answers})
+        worker.log_event(_topic(batch.sweep), {"answers": answers, "machine": provenance.machine()})
 
     # Dask cancels a sweep's tasks when its client closes or dies, but leaves their threads running.
     def cancelled() -> bool:

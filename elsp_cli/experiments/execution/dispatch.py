@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
+from elsp_cli.experiments.config.keys import Config
 from elsp_cli.experiments.design.methods import Method
 from elsp_cli.experiments.execution.backends import Backend, Lost
 from elsp_cli.experiments.execution.jobs import Batch, Delivery, Job, PortableMethod
@@ -31,11 +32,12 @@ class Dispatcher:
         methods: Mapping[Method, PortableMethod],
         backend: Backend,
         sweep: str,
-        timeout: float | None,
+        config: Config,
     ) -> None:
         self._unanswered: list[Task | None] = list(tasks)
         self._methods, self._backend = methods, backend
-        self._terms = sweep, timeout, worker_versions()
+        self._terms = sweep, config.timeout, config.warm_up_timeout, worker_versions()
+        self._keep_schedules = config.keep_schedules
         self._suspects: set[int] = set()
         self._seconds: dict[object, float] = {}
         self._halted = self._ended = False
@@ -98,7 +100,9 @@ class Dispatcher:
         if isinstance(task, BoundsTask):
             return Job(number, task.cell.source, task.replication)
         method = self._methods[task.method]
-        return Job(number, task.cell.source, task.replication, method, task.seed)
+        return Job(
+            number, task.cell.source, task.replication, method, task.seed, self._keep_schedules
+        )
 
     def _receive(self, store: Store) -> None:
         try:

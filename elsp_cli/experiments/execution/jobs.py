@@ -25,6 +25,7 @@ class PortableMethod:
     """A worker finds an installed method by `name`; any other comes `pickled`.
 
     `versions` must be the worker's too. `repeatable` says whether `elsp show` could solve again.
+    `source` is the digest of a plug-in's code, and empty for a built-in method.
     """
 
     label: str
@@ -33,6 +34,7 @@ class PortableMethod:
     versions: dict[str, str]
     pickled: bytes | None
     repeatable: bool
+    source: str
 
 
 class Job(NamedTuple):
@@ -43,6 +45,7 @@ class Job(NamedTuple):
     replication: int
     method: PortableMethod | None = None
     seed: int = 0
+    keep_schedule: bool = False
 
     def instance(self) -> Instance:
         source = self.source
@@ -59,6 +62,7 @@ class Batch:
     jobs: list[Job]
     sweep: str
     timeout: float | None
+    warm_up_timeout: float
     versions: dict[str, str]
     suspect: bool = False
 
@@ -91,6 +95,7 @@ def portable_methods(methods: Iterable["Method"]) -> dict["Method", PortableMeth
             method_versions(method.name, method.revision, origin),
             pickles.get(method.name),
             repeatable=method.solver is None and not method.values.get("time_limit"),
+            source=method.origin.get("source", ""),
         )
     return portable
 

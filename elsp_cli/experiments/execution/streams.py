@@ -20,10 +20,16 @@ def open_closed_streams() -> None:
 def drop_unwritable_output() -> None:
     for name in "stdout", "stderr":
         stream = getattr(sys, name)
-        if stream is getattr(sys, f"__{name}__"):
+        if stream is getattr(sys, f"__{name}__") and not _is_windows_console(stream):
             raw = _Dropping(stream.fileno(), "w", closefd=False)
             text = io.TextIOWrapper(raw, stream.encoding, "backslashreplace", write_through=True)
             setattr(sys, name, text)
+
+
+def _is_windows_console(stream: Any) -> bool:
+    """It takes text by calls of its own: as bytes, accents and the progress bar are garbled."""
+    raw = getattr(stream.buffer, "raw", stream.buffer)
+    return stream.isatty() and (sys.platform == "win32" or not isinstance(raw, io.FileIO))
 
 
 class _Dropping(io.FileIO):

@@ -15,7 +15,9 @@ from elsp_cli.experiments.execution.worker_pool import (
     Abandoned,
     Cancelled,
     announce,
+    give_up_warm_up,
     ready_worker,
+    warm_up_has_overrun,
 )
 from elsp_cli.experiments.execution.worker_process import WorkerProcess
 from elsp_cli.experiments.store.outcome import Answer, Outcome
@@ -53,16 +55,27 @@ class _Outbox:
 
 
 def _watch(worker: WorkerProcess, batch: Batch, outbox: _Outbox, cancelled: Cancelled) -> None:
-    waiting, limit = deque(batch.jobs), batch.timeout or math.inf
+    waiting, limit = deque[Job](), batch.timeout or math.inf
     overrun = f"the solve overran the timeout of {limit:g} s"
+    stuck = (
+        f"the warm-up overran the warm_up_timeout of {batch.warm_up_timeout:g} s, "
+        "on this instance or one like it"
+    )
+    for job in batch.jobs:
+        if warm_up_has_overrun(job, batch):
+            outbox.answers.append((job.number, failure(job, "timeout", stuck)))
+        else:
+            waiting.append(job)
+    if not waiting:
+        return
 
     def fail(status: str, message: str, seconds: float) -> None:
         job = waiting.popleft()
         outbox.answers.append((job.number, failure(job, status, message, seconds)))
 
-    worker.send("solve", (batch.jobs, batch.timeout is not None))
+    worker.send("solve", (list(waiting), batch.timeout is not None))
     # The timeout applies once the worker says that it has warmed up and is solving.
-    began, solving = time.monotonic(), False
+    began, solving, warming_up = time.monotonic(), False, False
     while True:
         # Read before listening: if we were suspended meanwhile, the answer gets a chance to arrive.
         spent = time.monotonic() - began
@@ -84,12 +97,18 @@ def _watch(worker: WorkerProcess, batch: Batch, outbox: _Outbox, cancelled: Canc
             began, solving = time.monotonic(), False
         elif kind == "solving":
             began, solving = time.monotonic(), True
-        elif solving and spent > limit:
+        elif kind == "warming up":
+            began, warming_up = time.monotonic(), content
+        elif warming_up and spent > batch.warm_up_timeout:
+            give_up_warm_up(waiting[0], batch, worker)
+            fail("timeout", stuck, 0.0)
+            return
+        elif solving and not warming_up and spent > limit:
             worker.kill()
             fail("timeout", overrun, spent)
             return
         elif kind == "log":
-            announce(batch.sweep, content)
+            announce(content)
         if cancelled():
             worker.kill()  # what it has already sent is still read, up to its death
         outbox.post_if_due()

@@ -6,6 +6,7 @@ answered as soon as it is solved, so a crash or a hang is blamed on the right on
 
 import contextlib
 import ctypes
+import functools
 import logging
 import os
 import pickle
@@ -97,7 +98,7 @@ class _Forward(logging.Handler):
 
 def _load(method: PortableMethod, reply: Reply) -> None:
     try:
-        reply("ready", answering.load(method))
+        reply("ready", answering.load(method, functools.partial(reply, "warming up")))
     except InputError as error:
         reply("refused", str(error))
 

@@ -2,8 +2,10 @@
 
 import contextlib
 import logging
+import math
 import platform
 import threading
+import time
 from collections.abc import Callable, Iterator
 
 from elsp_cli.experiments.errors import SweepError
@@ -23,7 +25,9 @@ _idle_lock = threading.Lock()
 # One worker compiles a method while the others wait, and then load it from the cache.
 _compiling: dict[str | None, threading.Lock] = {}
 _compiled: set[object] = set()
-_announced: set[tuple[str, str]] = set()
+# The kinds of job whose warm-up has overrun. Waiting for each of them could take weeks.
+_overrun: set[object] = set()
+_announced: set[str] = set()
 
 
 class Abandoned(Exception):
@@ -62,11 +66,26 @@ def _loaded_worker(batch: Batch, cancelled: Cancelled) -> Iterator[WorkerProcess
             return
 
 
-def announce(sweep: str, notice: str) -> None:
-    """Logs what a worker logged, unless another has said the same."""
-    if (sweep, notice) not in _announced:
-        _announced.add((sweep, notice))
+def announce(notice: str) -> None:
+    """Logs what a worker logged, unless one has said the same, in this sweep or an earlier one."""
+    if notice not in _announced:
+        _announced.add(notice)
         log.info("%s", notice)
+
+
+def give_up_warm_up(job: Job, batch: Batch, worker: WorkerProcess) -> None:
+    worker.kill()
+    _overrun.add(_warm_up_kind(job, batch))
+
+
+def warm_up_has_overrun(job: Job, batch: Batch) -> bool:
+    return bool(_overrun) and _warm_up_kind(job, batch) in _overrun
+
+
+def _warm_up_kind(job: Job, batch: Batch) -> object:
+    source = job.source
+    size = len(source.products) if isinstance(source, Instance) else source.products
+    return batch.sweep, job.method and job.method.label, _what_decides_features(job), size
 
 
 def dismiss(sweep: str) -> None:
@@ -90,12 +109,12 @@ def _take(sweep: str) -> WorkerProcess:
 
 def _load_methods(worker: WorkerProcess, batch: Batch, cancelled: Cancelled) -> None:
     if worker.ready_for is None:
-        _expect(worker, batch.versions, batch.sweep, cancelled)
+        _expect(worker, batch.versions, cancelled)
         worker.ready_for = set()
     for job in batch.jobs:
         if job.method and job.method.name not in worker.ready_for:
             worker.send("load", job.method)
-            _expect(worker, job.method.versions, batch.sweep, cancelled)
+            _expect(worker, job.method.versions, cancelled)
             worker.ready_for.add(job.method.name)
 
 
@@ -113,8 +132,12 @@ def _compile_once(job: Job, batch: Batch, cancelled: Cancelled) -> None:
         try:
             if need not in _compiled:
                 worker.send("warm up", job)
-                with contextlib.suppress(_Died):  # it will die again in the solve, as that row
-                    _expect(worker, {}, batch.sweep, cancelled)
+                try:
+                    _expect(worker, {}, cancelled, batch.warm_up_timeout)
+                except _Died:
+                    pass  # it will die again in the solve, as that row
+                except TimeoutError:
+                    give_up_warm_up(job, batch, worker)
                 _compiled.add(need)
         finally:
             lock.release()
@@ -128,15 +151,24 @@ def _what_decides_features(job: Job) -> object:
 
 
 def _expect(
-    worker: WorkerProcess, versions: dict[str, str], sweep: str, cancelled: Cancelled
+    worker: WorkerProcess,
+    versions: dict[str, str],
+    cancelled: Cancelled,
+    warm_up_timeout: float = math.inf,
 ) -> None:
     """Waits until the worker is ready, and checks that its software is the sweep's."""
+    deadline = math.inf
     while not cancelled():
+        is_late = time.monotonic() > deadline
         kind, content = worker.receive(TICK)
+        if kind == "warming up":
+            deadline = time.monotonic() + warm_up_timeout if content else math.inf
+        elif is_late:
+            raise TimeoutError
         if kind == "died":
             raise _Died(content)
         if kind == "log":
-            announce(sweep, content)
+            announce(content)
         if kind in ("ready", "refused"):
             if fault := content if kind == "refused" else differences(versions, content):
                 raise InputError(

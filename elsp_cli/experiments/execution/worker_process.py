@@ -35,6 +35,7 @@ class WorkerProcess:
         self._last_heard = time.monotonic()
         self._killed = False
         # In a session of its own, Ctrl-C does not reach it, and its children can be killed too.
+        # Windows has no sessions, and keeps Ctrl-C from a new process group.
         self._process = subprocess.Popen(
             [
                 sys.executable,
@@ -46,8 +47,14 @@ class WorkerProcess:
             ],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+            env={
+                "PYTHONHASHSEED": "0",  # a solver meets a set's texts in one order in every worker
+                **os.environ,
+                **_ONE_THREAD,
+                "PYTHONPATH": os.pathsep.join(map(str, sys.path)),
+            },
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         threading.Thread(target=self._listen, daemon=True).start()
 

@@ -1,15 +1,19 @@
 """What is left to do in a folder, and why."""
 
+import contextlib
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from itertools import chain
+from pathlib import Path
+from typing import Any, NamedTuple, Self
 
-from elsp_cli.bounds.revision import BOUND_REVISION
 from elsp_cli.experiments.design.cells import Cell
 from elsp_cli.experiments.design.runs import KEY_PARTS, Design, Run
-from elsp_cli.experiments.store.entries import ResultEntry, data_digest
+from elsp_cli.experiments.store.entries import SCHEDULES, ResultEntry, data_digest, read_bounds
+from elsp_cli.experiments.store.journal import JournalReader, JournalWriter
 from elsp_cli.experiments.store.outcome import InstanceBounds, Outcome
+from elsp_cli.experiments.store.provenance import PROVENANCE, Provenance, read_provenance
 from elsp_cli.model.result import Status
 
 
@@ -26,20 +30,62 @@ Task = Run | BoundsTask
 
 @dataclass
 class Stored:
-    """Outcomes by their run's key, and bounds of the current revision by their instance's data."""
+    """Outcomes by their run's key, and bounds of one revision by their instance's data.
+
+    `schedules` has the keys with a kept schedule, and is None unless the config wants them all.
+    """
 
     outcomes: dict[str, Outcome]
     bounds: dict[str, InstanceBounds]
+    provenance: dict[int, Provenance]
+    schedules: set[str] | None
+    timeout: float | None
+    bound_revision: int
 
-    def outcome(self, run: Run) -> Outcome | None:
-        outcome = self.outcomes.get(run.key)
-        return None if outcome is None or self.is_overturned(run.key, outcome) else outcome
+    @classmethod
+    def read(cls, folder: Path, plan: Mapping[str, Any], entries: Iterable[ResultEntry]) -> Self:
+        """`plan` is a manifest, or the part of it that is known before solving."""
+        config, revision, schedules = plan["config"], plan["bound_revision"], None
+        outcomes = {each.key: each.outcome for each in entries}
+        if config.get("keep_schedules"):
+            schedules = {key for key, _ in JournalReader(folder, SCHEDULES)}
+        bounds, provenance = read_bounds(folder, revision), read_provenance(folder)
+        return cls(outcomes, bounds, provenance, schedules, config.get("timeout"), revision)
+
+    def outcome(self, key: str) -> Outcome | None:
+        """A result that breaks the timeout counts as a timeout, but stays in the store."""
+        outcome = self.outcomes.get(key)
+        if outcome is None or self.is_overturned(key, outcome):
+            return None
+        if self.timeout and outcome.seconds > self.timeout and not outcome.failed:
+            message = (
+                f"the stored solve overran the timeout of {self.timeout:g} s; "
+                "a longer timeout brings its result back"
+            )
+            figures = outcome.seconds, outcome.utilization
+            return Outcome(Status.TIMEOUT.value, message, *figures, solved_by=outcome.solved_by)
+        return outcome
 
     def is_overturned(self, key: str, outcome: Outcome) -> bool:
         """Whether bounds of another revision proved it infeasible, and the current ones do not."""
-        if outcome.bound_revision == BOUND_REVISION or outcome.status != Status.INFEASIBLE:
+        if outcome.bound_revision == self.bound_revision or outcome.status != Status.INFEASIBLE:
             return False
         return self.bounds.get(data_digest(key), InstanceBounds()).lower_bound is not None
+
+    def add_provenance(self, folder: Path, provenance: Provenance) -> int:
+        """Returns its number, which no stored result has yet, even if that journal was lost."""
+        used = (outcome.solved_by or 0 for outcome in self.outcomes.values())
+        number = 1 + max(chain(self.provenance, used), default=0)
+        with contextlib.closing(JournalWriter(folder, PROVENANCE)) as writer:
+            writer.append([(number, *provenance)])
+        self.provenance[number] = provenance
+        return number
+
+    def lacks_schedule(self, key: str) -> bool:
+        if self.schedules is None or key in self.schedules:
+            return False
+        outcome = self.outcome(key)
+        return outcome is not None and outcome.status == Status.OK
 
 
 @dataclass
@@ -56,7 +102,7 @@ def find_backlog(design: Design, stored: Stored) -> Backlog:
     backlog, failed = Backlog(), []
     planned: set[str] = set()  # a file's replications share its bounds
     for run in design:
-        outcome = stored.outcome(run)
+        outcome = stored.outcome(run.key)
         if (data := data_digest(run.key)) not in planned:
             known = stored.bounds.get(data)
             if known is None or known.failure:
@@ -64,9 +110,9 @@ def find_backlog(design: Design, stored: Stored) -> Backlog:
                 backlog.tasks.append(BoundsTask(run.cell, run.replication, data))
                 if outcome is not None:
                     backlog.only_bounds += 1
-        if outcome is None:
+        if outcome is None or stored.lacks_schedule(run.key):
             backlog.tasks.append(run)
-        elif outcome.failed:
+        elif stored.outcomes[run.key].failed:
             failed.append(run)
         else:
             backlog.done[outcome.status] += 1
@@ -86,6 +132,8 @@ def reasons_to_run(
                 reasons["--fresh" if fresh else f"tried again after {outcome.status}"] += 1
             elif stored.is_overturned(run.key, outcome):
                 reasons["no longer proved infeasible"] += 1
+            elif stored.lacks_schedule(run.key):
+                reasons["its schedule was not kept"] += 1
         elif earlier := last_key.get((run.instance, run.replication, run.method.label)):
             reasons[f"the {changed_part(earlier, run.key)} changed"] += 1
         else:

@@ -11,7 +11,7 @@ from elsp_cli.experiments.store.journal import Journal, JournalReader
 from elsp_cli.experiments.store.outcome import InstanceBounds, Outcome
 from elsp_cli.model.schedule import Lot, MachineSchedule, Schedule
 
-RESULTS = Journal(JOURNAL, ("key", "instance", "replication", "method", *Outcome._fields))
+RESULTS = Journal(JOURNAL, ("key", "instance", "replication", "method", *Outcome._fields), format=3)
 BOUNDS = Journal(BOUNDS_JOURNAL, ("data", "revision", *InstanceBounds._fields))
 SCHEDULES = Journal(SCHEDULES_JOURNAL, ("key", "machines"))
 
@@ -39,12 +39,12 @@ def result_entries(lines: Iterable[Sequence[Any]]) -> Iterator[ResultEntry]:
         yield ResultEntry(key, instance, replication, method, Outcome(sys.intern(status), *rest))
 
 
-def read_bounds(folder: Path) -> dict[str, InstanceBounds]:
+def read_bounds(folder: Path, wanted_revision: int = BOUND_REVISION) -> dict[str, InstanceBounds]:
     """By the digest of the instance's data. Those of another revision do not count."""
     return {
         data: InstanceBounds(*figures)
         for data, revision, *figures in JournalReader(folder, BOUNDS)
-        if revision == BOUND_REVISION
+        if revision == wanted_revision
     }
 
 
@@ -60,13 +60,15 @@ def _lot_fields(lot: Lot) -> list[object]:
     return [str(lot.product), *map(float, (lot.setup_start, lot.start, lot.end, lot.quantity))]
 
 
-def read_schedule(folder: Path, key: str) -> Schedule | None:
-    found = [machines for stored, machines in JournalReader(folder, SCHEDULES) if stored == key]
-    if not found:
-        return None
+def schedule_from(fields: list[Any]) -> Schedule:
     return Schedule(
         [
             MachineSchedule(machine, cycle_time, [Lot(*lot) for lot in lots])
-            for machine, cycle_time, lots in found[-1]
+            for machine, cycle_time, lots in fields
         ]
     )
+
+
+def read_schedule(folder: Path, key: str) -> Schedule | None:
+    found = [machines for stored, machines in JournalReader(folder, SCHEDULES) if stored == key]
+    return schedule_from(found[-1]) if found else None

@@ -1,71 +1,38 @@
-"""A results folder: the names in it, its lock, and how its files are replaced."""
+"""A results folder: the names in it, and how its files are replaced."""
 
 import contextlib
-import errno
 import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
-from filelock import FileLock, Timeout
-
-from elsp_cli.experiments.errors import FolderBusy, SweepError
+from elsp_cli.experiments.errors import SweepError
 from elsp_cli.model.errors import InputError
+from elsp_cli.support.replacing import FileInUse
 from elsp_cli.support.replacing import replacing as replacing_file
 
 # Of the manifest and the progress file. The journals have a format of their own.
 FORMAT = 1
-JOURNAL, PROGRESS, LOCK = "journal.jsonl", "progress.json", ".lock"
+JOURNAL, PROGRESS = "journal.jsonl", "progress.json"
 RUNS, SUMMARY, EMI, MANIFEST = "runs.csv", "summary.csv", "emi.csv", "manifest.json"
 BOUNDS_JOURNAL, SCHEDULES_JOURNAL = "bounds.jsonl", "schedules.jsonl"
-TRACEBACKS, PREVIOUS = "tracebacks", "previous"
+PROVENANCE_JOURNAL = "provenance.jsonl"
+TRACEBACKS, PREVIOUS, INSTANCES = "tracebacks", "previous", "instances"
 TABLES = RUNS, SUMMARY, EMI, MANIFEST
-_OUR_NAMES = "|".join(map(re.escape, (JOURNAL, BOUNDS_JOURNAL, PROGRESS, *TABLES)))
+_OUR_NAMES = "|".join(
+    map(re.escape, (JOURNAL, BOUNDS_JOURNAL, SCHEDULES_JOURNAL, PROGRESS, *TABLES))
+)
 _DRAFT = re.compile(rf"\.({_OUR_NAMES}|[0-9a-f]{{12}}\.txt)(\.[0-9a-f]+)?\.part")
-# `is_held` takes the lock for an instant, which must not turn a run away.
-_PATIENCE_SECONDS = 0.25
 
 
-@contextlib.contextmanager
-def holding(folder: Path) -> Iterator[None]:
-    """Creates and locks the folder. The system frees the lock when its process dies."""
-    lock = FileLock(folder / LOCK)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire(timeout=_PATIENCE_SECONDS)
-    except Timeout:
-        raise FolderBusy(f"another run holds {folder}; see `elsp status {folder}`") from None
-    except OSError as error:
-        kind = SweepError if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError
-        raise kind(f"cannot write to {folder}: {error.strerror}") from error
-    try:
-        _remove_drafts(folder)
-        yield
-    finally:
-        lock.release()
-
-
-def _remove_drafts(folder: Path) -> None:
+def remove_drafts(folder: Path) -> None:
     """Those that a killed run left. Another command may be writing a draft of its own here."""
     for place in "", f"{TRACEBACKS}/", f"{PREVIOUS}/*/":
         for path in folder.glob(f"{place}.*.part"):
             if _DRAFT.fullmatch(path.name):
                 with contextlib.suppress(OSError):
                     path.unlink()
-
-
-def is_held(folder: Path) -> bool | None:
-    """None where we may not write, and so cannot tell."""
-    try:
-        if (folder / LOCK).exists():
-            with FileLock(folder / LOCK, timeout=0.1):
-                pass
-    except Timeout:
-        return True
-    except OSError:
-        return None
-    return False
 
 
 def check_folder(folder: Path) -> None:
@@ -119,7 +86,12 @@ def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        cure = (
+            "it is closed"
+            if isinstance(error, FileInUse)
+            else "the disk has room and can be written"
+        )
         raise SweepError(
             f"cannot write {path}: {error.strerror}. The results stored so far are safe; "
-            "once the disk has room and can be written, the same command carries on"
+            f"once {cure}, the same command carries on"
         ) from error

@@ -1,4 +1,4 @@
-"""Files of JSON lines that the lock's holder appends to: the results, bounds and schedules.
+"""Files of JSON lines that the lock's holder appends to, such as that of the results.
 
 Appending needs nothing that network disks lack. A line begins with a checksum of its rest, so a
 torn or damaged one is known and costs only itself. The last line with a key is the one that counts.
@@ -16,7 +16,6 @@ from elsp_cli.experiments.store.folder import check_format, replacing, writing
 from elsp_cli.model.errors import InputError
 from elsp_cli.support.replacing import sync_folder
 
-JOURNAL_FORMAT = 2
 _OPENING = b'{"journal": "elsp"'
 _SYNC_SECONDS = 1.0
 _BLOCK_BYTES = 1 << 16
@@ -26,14 +25,15 @@ _leading_json = json.JSONDecoder().raw_decode  # a third faster than json.loads
 
 
 class Journal(NamedTuple):
-    """A file's name, and the fields of its lines."""
+    """A file's name, the fields of its lines, and the format in which it is written."""
 
     name: str
     fields: tuple[str, ...]
+    format: int = 2
 
     @property
     def header(self) -> str:
-        about = {"journal": "elsp", "format": JOURNAL_FORMAT, "fields": ["checksum", *self.fields]}
+        about = {"journal": "elsp", "format": self.format, "fields": ["checksum", *self.fields]}
         return json.dumps(about) + "\n"
 
 
@@ -41,8 +41,8 @@ class JournalReader:
     """Yields each sound line's fields. Afterwards, `damaged` counts the others."""
 
     def __init__(self, folder: Path, journal: Journal, start: int = 0) -> None:
-        self.path, self._start = folder / journal.name, start
-        self.format, self.damaged, self.torn = JOURNAL_FORMAT, 0, False
+        self.path, self._start, self._latest = folder / journal.name, start, journal.format
+        self.format, self.damaged, self.torn = journal.format, 0, False
 
     def __iter__(self) -> Iterator[list[Any]]:
         if not self.path.exists():
@@ -69,7 +69,7 @@ class JournalReader:
             if not any(map(_parse, file)):
                 raise InputError(f"{self.path} is not a journal of elsp; move it away") from None
             self.damaged += 1
-        check_format(self.path, self.format, JOURNAL_FORMAT)
+        check_format(self.path, self.format, self._latest)
         return len(line)
 
 

@@ -10,7 +10,10 @@ FAILURES = Status.ERROR.value, Status.TIMEOUT.value
 
 
 class Outcome(NamedTuple):
-    """A journal of format 1 has the fields up to `emi_pct`, and so its bounds are of revision 1."""
+    """A journal of format 1 has the fields up to `emi_pct`, and so its bounds are of revision 1.
+
+    One of format 2 has those up to `bound_revision`. `solved_by` numbers a `Provenance`.
+    """
 
     status: str
     message: str = ""
@@ -24,6 +27,10 @@ class Outcome(NamedTuple):
     lots: int | None = None
     cycle_time: float | None = None
     bound_revision: int = 1
+    class_bound: float | None = None
+    optimal_in_class: bool | None = None
+    metrics: dict[str, float] | None = None
+    solved_by: int | None = None
 
     @property
     def failed(self) -> bool:
@@ -31,12 +38,13 @@ class Outcome(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """What comes of a task. `schedule` is set only where solving again would be slow or in vain."""
+    """What comes of a task. `schedule` is set if it is to be kept, and `machine` on a cluster."""
 
     outcome: Outcome
     traceback: str = ""
     schedule: list[Any] | None = None
     proven_bound: float | None = None
+    machine: dict[str, Any] | None = None
 
 
 class InstanceBounds(NamedTuple):

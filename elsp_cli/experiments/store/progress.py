@@ -1,7 +1,8 @@
 """How far the latest run in a folder has come, for `elsp status`.
 
 A run notes what was done before it began and where the journal then ended. The entries after that
-point are its own, so the count is exact even after a crash.
+point are its own, so the count is exact even after a crash. It also notes the plan of its tables,
+by which they can be read from the journal before it has written them.
 """
 
 import os
@@ -10,17 +11,18 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from elsp_cli.experiments.store.entries import RESULTS, ResultEntry, result_entries
 from elsp_cli.experiments.store.folder import (
     JOURNAL,
     PROGRESS,
-    is_held,
     json_text,
     read_json,
     replacing,
 )
 from elsp_cli.experiments.store.journal import JournalReader
+from elsp_cli.experiments.store.lock import is_held
 from elsp_cli.model.errors import InputError
 
 
@@ -43,14 +45,17 @@ def now() -> datetime:
     return datetime.now().astimezone().replace(microsecond=0)
 
 
-def note_start(folder: Path, name: str, total: int, done: Counter[str], offset: int) -> None:
+def note_start(
+    folder: Path, plan: dict[str, Any], total: int, done: Counter[str], offset: int
+) -> None:
     noted = {
-        "name": name,
+        "name": plan["name"],
         "total": total,
         "done_before": done,
         "journal_offset": offset,
         "process": f"process {os.getpid()} on {platform.node()}",
         "started": now().isoformat(),
+        "plan": plan,
     }
     with replacing(folder / PROGRESS) as file:
         file.write(json_text(noted))

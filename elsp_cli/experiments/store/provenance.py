@@ -1,17 +1,37 @@
 """Which software and which machine produced a result."""
 
 import contextlib
+import functools
 import json
 import os
 import platform
 import subprocess
 from importlib import metadata
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from elsp_cli import __version__
 from elsp_cli.bounds.revision import BOUND_REVISION
+from elsp_cli.experiments.store.folder import PROVENANCE_JOURNAL
+from elsp_cli.experiments.store.journal import Journal, JournalReader
 
 _CHECKOUT = Path(__file__).parents[3]
+
+
+class Provenance(NamedTuple):
+    """One `elsp run` on one machine that solved something for it."""
+
+    started: str
+    machine: dict[str, Any]
+    versions: dict[str, str]
+    commit: str | None
+
+
+PROVENANCE = Journal(PROVENANCE_JOURNAL, ("number", *Provenance._fields))
+
+
+def read_provenance(folder: Path) -> dict[int, Provenance]:
+    return {number: Provenance(*rest) for number, *rest in JournalReader(folder, PROVENANCE)}
 
 
 def solver_versions() -> dict[str, str]:
@@ -63,6 +83,7 @@ def machine() -> dict[str, object]:
     }
 
 
+@functools.cache
 def _processor() -> str:
     with contextlib.suppress(OSError), Path("/proc/cpuinfo").open(encoding="utf-8") as lines:
         for line in lines:

@@ -1,28 +1,30 @@
 """manifest.json: what the tables beside it were computed from, with what, and where."""
 
+import secrets
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from elsp_cli.bounds.revision import BOUND_REVISION
 from elsp_cli.experiments.design import generator
+from elsp_cli.experiments.design.methods import Method
 from elsp_cli.experiments.design.runs import Design
 from elsp_cli.experiments.store import provenance
+from elsp_cli.experiments.store.folder import RUNS
 from elsp_cli.experiments.store.outcome import STATUSES
 from elsp_cli.experiments.store.progress import now
+from elsp_cli.experiments.tables.contents import Tables
+from elsp_cli.experiments.tables.csv_rows import OPTION_PREFIX, text_rows
 
 
-def describe(
-    design: Design, folder: Path, statuses: Counter[str], complete: bool, stored_results: int
-) -> dict[str, Any]:
+def plan_of(design: Design, folder: Path) -> dict[str, Any]:
+    """The part of the manifest that is known before solving."""
     files = {cell.name: cell.instance(1) for cell in design.cells if cell.is_file}
     return {
         "name": design.name,
-        "written": now().isoformat(),
-        "complete": complete,
+        "run_id": secrets.token_hex(4),
         "planned_runs": len(design),
-        "statuses": {status: statuses[status] for status in STATUSES},
-        "stored_results": stored_results,
         **design.manifest_entries(folder),
         "instance_warnings": {name: each.warnings for name, each in files.items() if each.warnings},
         "revisions": {method.name: method.revision for method in design.methods},
@@ -30,7 +32,65 @@ def describe(
         "method_keys": {method.label: method.key_ending() for method in design.methods},
         "bound_revision": BOUND_REVISION,
         "generator_revision": generator.REVISION,
-        "versions": provenance.all_versions(),
-        "commit": provenance.commit(),
-        "machine": provenance.machine(),
     }
+
+
+def manifest_of(tables: Tables) -> dict[str, Any]:
+    """Once the tables' rows are read. Machine and software are those that last solved a row."""
+    tally, stored = tables.tally, tables.stored
+    statuses: Counter[str] = sum(tally.statuses.values(), Counter())
+    solved_by = [
+        {**each._asdict(), "runs": tally.solved_by[number]}
+        for number, each in stored.provenance.items()
+        if tally.solved_by[number]
+    ]
+    latest = solved_by[-1] if solved_by else {}
+    return {
+        **tables.plan,
+        "written": now().isoformat(),
+        "complete": statuses.total() == tables.plan["planned_runs"] and not tally.lacks_parts,
+        "statuses": {status: statuses[status] for status in STATUSES},
+        "stored_results": len(stored.outcomes),
+        "versions": latest.get("versions") or provenance.all_versions(),
+        "commit": latest.get("commit"),
+        "machine": latest.get("machine", {}),
+        "solved_by": solved_by,
+    }
+
+
+def as_current(manifest: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """A manifest of elsp 1.0 or 1.1, with what it lacks taken from its runs.csv.
+
+    Raises InputError or, if the manifest is damaged, KeyError.
+    """
+    if "file_cells" in manifest:
+        return dict(manifest)
+    files: dict[str, Any] = {}
+    options: dict[str, dict[str, str]] = {}
+    for row in text_rows(folder / RUNS):
+        if row["instance"] in manifest["instance_digests"]:
+            cell = {name: row[name] for name in ("case", "products", "machines")}
+            files[row["instance"]] = cell | {"utilization": row["utilization_low"]}
+        for column in filter(lambda name: name.startswith(OPTION_PREFIX), row):
+            options.setdefault(column.removeprefix(OPTION_PREFIX), {})[row["method"]] = row[column]
+    return {
+        "bound_revision": 1,
+        "instance_warnings": {},
+        "method_keys": manifest.get("method_keys") or _method_keys_of_first_release(manifest),
+        **manifest,
+        # Those releases kept rows that broke a lowered timeout.
+        "config": manifest["config"] | {"timeout": None},
+        "file_cells": files,
+        "option_cells": options,
+    }
+
+
+def _method_keys_of_first_release(manifest: Mapping[str, Any]) -> dict[str, str]:
+    keys = {}
+    for entry in manifest["config"]["methods"]:
+        options = dict(entry)
+        label, name = options.pop("label"), options.pop("method")
+        keys[label] = Method(
+            label, name, manifest["revisions"][name], options, options
+        ).key_ending()
+    return keys

@@ -1,35 +1,56 @@
 """A results folder's tables, read back. Nothing here solves."""
 
-import contextlib
-import csv
+import io
+import math
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from elsp_cli.experiments.store.folder import EMI, MANIFEST, RUNS, SUMMARY, read_json
+from elsp_cli.experiments.store.folder import (
+    EMI,
+    FORMAT,
+    JOURNAL,
+    MANIFEST,
+    PROGRESS,
+    RUNS,
+    SUMMARY,
+    read_json,
+)
 from elsp_cli.experiments.store.progress import not_results
+from elsp_cli.experiments.tables.contents import Tables
+from elsp_cli.experiments.tables.csv_rows import (
+    OPTION_PREFIX,
+    TEXT_COLUMNS,
+    TextRow,
+    text_rows,
+    unreadable_as_input_error,
+)
+from elsp_cli.experiments.tables.manifest import manifest_of
 from elsp_cli.files.csv_text import from_text
 from elsp_cli.model.errors import InputError
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-OPTION_PREFIX = "option_"
-_TEXT = "case", "instance", "method", "status", "message"
-# Tables written by the first release lack these.
-_LATER_COLUMNS = "lots", "cycle_time", "proven_bound"
+# Tables written by earlier releases lack these.
+LATER_COLUMNS = "lots", "cycle_time", "proven_bound", "class_bound", "optimal_in_class"
+_TRUTH = {"true": True, "false": False}
 _RUN_NAME = ["instance", "replication", "method"]
 
 
 @dataclass(frozen=True)
 class Results:
-    """The tables of one sweep. Each is read when first used."""
+    """The tables of one sweep. Each is read when first used.
+
+    `journal_tables` stand in for files that lag behind the journal or differ from it, by name.
+    """
 
     folder: Path
     manifest: dict[str, Any]
+    journal_tables: dict[str, str] = field(default_factory=dict, compare=False)
 
     @property
     def complete(self) -> bool:
@@ -44,31 +65,59 @@ class Results:
     @cached_property
     def runs(self) -> "DataFrame":
         """runs.csv, and `emi_pct`, which is NaN unless products deteriorate."""
-        runs = _read_table(self.folder / RUNS, [*_RUN_NAME, "status", "cost"])
-        runs = runs.assign(**{name: float("nan") for name in _LATER_COLUMNS if name not in runs})
-        if (self.folder / EMI).exists() and len(emi := _read_table(self.folder / EMI, _RUN_NAME)):
+        runs = self._table(RUNS, [*_RUN_NAME, "status", "cost"])
+        runs = runs.assign(**{name: float("nan") for name in LATER_COLUMNS if name not in runs})
+        runs["optimal_in_class"] = runs["optimal_in_class"].map(_TRUTH).astype("boolean")
+        has_emi = self.journal_tables or (self.folder / EMI).exists()
+        if has_emi and len(emi := self._table(EMI, _RUN_NAME)):
             return runs.merge(emi, how="left", on=_RUN_NAME)
         return runs.assign(emi_pct=float("nan"))
 
     @cached_property
     def summary(self) -> "DataFrame":
         """summary.csv: one row for each cell and method."""
-        return _read_table(self.folder / SUMMARY, ["case", "method"])
+        return self._table(SUMMARY, ["case", "method"])
+
+    def _table(self, name: str, needed: list[str]) -> "DataFrame":
+        return _read_table(self.folder / name, self.journal_tables.get(name), needed)
 
     def __repr__(self) -> str:
         return f"<Results in {self.folder}>"
 
 
 def read_results(folder: str | os.PathLike[str]) -> Results:
-    """Open a folder that `elsp run` or `run_config` wrote. Raises InputError."""
+    """Open a folder that `elsp run` or `run_config` wrote. Raises InputError.
+
+    While a run goes on, and after one was killed, the rows come from its journal.
+    """
     path = Path(folder)
-    manifest = read_json(path / MANIFEST)
+    manifest, latest_run = read_json(path / MANIFEST), read_json(path / PROGRESS) or {}
+    plan = latest_run.get("plan")
+    if plan and (path / JOURNAL).exists():
+        with unreadable_as_input_error(path / PROGRESS):
+            if manifest is None or manifest.get("run_id") != plan["run_id"]:
+                return results_in_journal(path, plan)
     if manifest is None:
         raise InputError(not_results(path, MANIFEST))
+    if latest_run.get("total", 0) > manifest.get("planned_runs", math.inf):
+        manifest["complete"] = False  # an earlier release was killed while it extended the sweep
     return Results(path.absolute(), manifest)
 
 
-def _read_table(path: Path, needed: list[str]) -> "DataFrame":
+def results_in_journal(folder: Path, plan: dict[str, Any]) -> Results:
+    tables, texts = Tables.from_journal(folder, plan), {}
+    for table in tables:
+        table.write(text := io.StringIO())
+        texts[table.name] = text.getvalue()
+    return Results(folder.absolute(), {"format": FORMAT, **manifest_of(tables)}, texts)
+
+
+def rows_as_text(results: Results, table: str) -> Iterator[TextRow]:
+    if table != EMI or results.journal_tables or (results.folder / EMI).exists():
+        yield from text_rows(results.folder / table, results.journal_tables.get(table))
+
+
+def _read_table(path: Path, text: str | None, needed: list[str]) -> "DataFrame":
     import pandas as pd
 
     # Before 3.1 the default parser can lose the last digit. From then on the choice is deprecated.
@@ -76,8 +125,8 @@ def _read_table(path: Path, needed: list[str]) -> "DataFrame":
     with unreadable_as_input_error(path):
         # Only an empty cell is missing, so a name such as NA or 007 comes back as typed.
         table = pd.read_csv(
-            path,
-            dtype=dict.fromkeys(_TEXT, str),
+            io.StringIO(text) if text else path,
+            dtype=dict.fromkeys(TEXT_COLUMNS, str),
             keep_default_na=False,
             na_values=[""],
             low_memory=False,
@@ -88,21 +137,12 @@ def _read_table(path: Path, needed: list[str]) -> "DataFrame":
                 raise ValueError(f"it has no column {column!r}")
         for column in table.columns:
             cells = table[column]
-            if column in _TEXT:
+            if column in TEXT_COLUMNS:
                 table[column] = cells.fillna("").map(from_text)
             elif column.startswith(OPTION_PREFIX):
                 table[column] = cells.map(lambda x: from_text(x) if isinstance(x, str) else x)
+            elif column == "optimal_in_class":
+                table[column] = cells.astype(str).str.lower()
             else:
                 table[column] = pd.to_numeric(cells)
     return table
-
-
-@contextlib.contextmanager
-def unreadable_as_input_error(path: Path) -> Iterator[None]:
-    advice = "`elsp run` writes it again, and repeats no solve"
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}; {advice}") from error
-    except (ValueError, csv.Error) as error:
-        raise InputError(f"{path} is damaged: {str(error).strip()}; {advice}") from error

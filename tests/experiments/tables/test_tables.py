@@ -41,7 +41,7 @@ def test_runs_have_the_fixed_columns_and_order(results):
     assert ",".join(rows(results.folder)[0]) == (
         "case,products,machines,utilization_low,utilization_high,replication,instance,utilization,"
         "method,status,cost,model_cost,independent_cost,lower_bound,gap_independent_pct,"
-        "gap_bound_pct,seconds,seed,message,lots,cycle_time,proven_bound"
+        "gap_bound_pct,seconds,seed,message,lots,cycle_time,proven_bound,class_bound,optimal_in_class"
     )
     assert list(results.runs.replication) == [1, 1, 2, 2, 3, 3, 4, 4] * 6
     assert list(results.runs.method) == ["cc", "@ga, <b>"] * 24
@@ -78,7 +78,7 @@ def test_a_grids_options_follow_the_fixed_columns(tmp_path):
     config = {"instances": str(path_of("axsater_7_3")), "methods": methods}
     run_config(config, out=tmp_path, jobs=1)
     cc, *grid = rows(tmp_path)
-    assert list(cc)[-3:] == ["proven_bound", "option_gamma", "option_policy"]
+    assert list(cc)[-5:-2] == ["proven_bound", "option_gamma", "option_policy"]
     assert [row["option_gamma"] for row in (cc, *grid)] == ["", "0", "5"]
     instance = read_instance(path_of("axsater_7_3"))
     holding = instance.holding_cost * instance.demand_rate * (1 - instance.load[:, 0])
