@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from elsp_cli.model.schedule import Lot, MachineSchedule, Schedule
     from elsp_cli.reports.build import write_report
     from elsp_cli.reports.schedule.plot import plot_schedule
+    from elsp_cli.simulation.outcome import Simulation
+    from elsp_cli.simulation.simulate import simulate
     from elsp_cli.solvers.interface import (
         Context,
         NoSchedule,
@@ -47,6 +49,7 @@ __all__ = [
     "Result",
     "Results",
     "Schedule",
+    "Simulation",
     "Solution",
     "Solver",
     "Status",
@@ -57,6 +60,7 @@ __all__ = [
     "read_instance",
     "read_results",
     "run_config",
+    "simulate",
     "solve",
     "verify",
     "write_report",
@@ -77,6 +81,8 @@ _HOMES = {
     "model.schedule": ("Lot", "MachineSchedule", "Schedule"),
     "reports.build": ("write_report",),
     "reports.schedule.plot": ("plot_schedule",),
+    "simulation.outcome": ("Simulation",),
+    "simulation.simulate": ("simulate",),
     "solvers.interface": ("Context", "NoSchedule", "Options", "Solution", "Solver", "Unsupported"),
     "solvers.solve": ("solve",),
 }

@@ -16,6 +16,7 @@ from elsp_cli.cli.commands.plan import plan
 from elsp_cli.cli.commands.report import report
 from elsp_cli.cli.commands.run import run
 from elsp_cli.cli.commands.show import show
+from elsp_cli.cli.commands.simulate import simulate
 from elsp_cli.cli.commands.solve import solve
 from elsp_cli.cli.commands.status import status
 from elsp_cli.cli.commands.verify import verify
@@ -23,7 +24,7 @@ from elsp_cli.cli.output.messages import tell, wrapped
 from elsp_cli.experiments.execution.streams import open_closed_streams
 from elsp_cli.model.errors import InputError
 
-COMMANDS = solve, plan, verify, run, status, show, report, generate, methods, init
+COMMANDS = solve, plan, simulate, verify, run, status, show, report, generate, methods, init
 
 
 class BadInput(click.ClickException):
