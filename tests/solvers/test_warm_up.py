@@ -33,6 +33,11 @@ CASES = {
     "carreno with production costs": ("carreno", {}, COSTED),
     "ebp": ("ebp", {}, PLAIN),
     "ebp-exact": ("ebp-exact", {"effort": 0.001}, PLAIN[::2]),
+    "ebp-exact with integers": (
+        "ebp-exact",
+        {"effort": 0.001, "policy": "general-integer"},
+        PLAIN[:1],
+    ),
     "ebp-exact in parallel": ("ebp-exact", {"effort": 0.0001}, PARALLEL[:2]),
     "ebp-ga": ("ebp-ga", {"effort": 0.1}, PLAIN),
     "double-ga": ("double-ga", {"effort": 0.1}, PARALLEL),

@@ -1,12 +1,19 @@
 """The exact basic-period method, and the sizes that it declines."""
 
+from typing import Annotated
+
 from elsp_cli.model.features import YAO_FEATURES
 from elsp_cli.model.instance import Instance
 from elsp_cli.solvers.declaring import builtin_method
 from elsp_cli.solvers.interface import Unsupported
-from elsp_cli.solvers.options import BudgetOptions
+from elsp_cli.solvers.options import ADDED_LATER, BudgetOptions, Policy
 
 MAX_PRODUCTS, MAX_PRODUCTS_IN_PARALLEL, MAX_UNEQUAL_MACHINES = 50, 12, 6
+
+
+class ExactOptions(BudgetOptions):
+    policy: Annotated[Policy, ADDED_LATER] = "power-of-two"
+    """Which multiples of the basic period a product's cycle may be; integers are never dearer."""
 
 
 def check_size(instance: Instance) -> None:
@@ -28,9 +35,10 @@ def check_size(instance: Instance) -> None:
 METHODS = (
     builtin_method(
         "ebp-exact",
-        "The cheapest power-of-two basic-period schedule, proved by branch and bound.",
+        "The cheapest basic-period schedule, proved by branch and bound.",
         "basic_period.exact.search.ebp_exact",
-        BudgetOptions,
+        ExactOptions,
+        revision=2,
         supports=YAO_FEATURES,
         tightens_bound=True,
         check_size=check_size,

@@ -7,6 +7,7 @@ import numpy as np
 from elsp_cli.bounds.capacity import pooled_bound
 from elsp_cli.jit.arrays import Ints, Records
 from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.randomness import stream
 from elsp_cli.model.lots import run_time, stock_area
 from elsp_cli.solvers.basic_period.exact.branching import (
     BETWEEN_INTERVALS,
@@ -15,28 +16,42 @@ from elsp_cli.solvers.basic_period.exact.branching import (
     Tree,
     explore,
 )
-from elsp_cli.solvers.basic_period.exact.packing import LEVELS, new_packing
+from elsp_cli.solvers.basic_period.exact.meetings import Meetings, new_meetings
+from elsp_cli.solvers.basic_period.exact.packing import Packing, new_packing
 from elsp_cli.solvers.basic_period.exact.periods import period_cost
 from elsp_cli.solvers.basic_period.exact.relaxation import (
     ENDS,
     INTERVAL,
     PRICES,
+    Relaxation,
     bound_intervals,
     new_relaxation,
 )
-from elsp_cli.solvers.basic_period.stacking import MAX_PERIODS, SLOT, TOP, periodic_wheel, stack
+from elsp_cli.solvers.basic_period.stacking import (
+    MAX_MULTIPLIER,
+    MAX_PERIODS,
+    SLOT,
+    TOP,
+    multipliers_under,
+    periodic_wheel,
+    stack,
+)
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.common_cycle import common_cycle
 from elsp_cli.solvers.core.scaled import Wheel
+from elsp_cli.solvers.options import Policy
 
 _MOST_INTERVALS_PER_DOUBLING = 64
 # The first cutoff lies this share above the root's bound, and the distance grows by this factor.
 _FIRST_MARGIN, _MARGIN_GROWTH = 0.002, 1.4
 # A leaf cannot be interrupted, so it is given up on after about a fifth of a second.
 _MOST_PACKING_STEPS = 10_000_000
-# Work in nanoseconds: between two looks at the clock, of each call, and of bounding one product in
-# one interval.
-_STEP_WORK, _CALL_WORK, _BOUNDING_WORK = 4e6, 3e4, 200
+# Work in nanoseconds: between two looks at the clock, of each call, and of bounding one product at
+# one multiplier in one interval.
+_STEP_WORK, _CALL_WORK, _BOUNDING_WORK = 4e6, 3e4, 29
+
+
+_State = tuple[Tree, Relaxation, Packing, Meetings | None]
 
 
 class MachineSearch:
@@ -46,7 +61,8 @@ class MachineSearch:
     Only the common cycle that starts the search uses them, so the bound holds for the true costs.
     """
 
-    def __init__(self, products: Records, capped: Records) -> None:
+    def __init__(self, products: Records, capped: Records, policy: Policy) -> None:
+        self._policy = policy
         capacity_bound, price = pooled_bound(products, 1.0)
         has_setups = products["setup_cost"].any() or products["setup_time"].any()
         # With one product the capacity bound is exact. With no holding costs, or no setups at all,
@@ -62,14 +78,14 @@ class MachineSearch:
         )
         self._products = products = products[self._order]
         self._best = np.zeros(len(products), SLOT)
-        self._best["multiplier"] = 1
+        self._best["product"], self._best["multiplier"] = np.arange(len(products)), 1
         self._progress = np.zeros(1, PROGRESS)[0]
         self._progress["cost"] = self._progress["undecided"] = math.inf
         if cycle := common_cycle(capped)[1]:
             self._progress["cost"] = period_cost(products, self._best, cycle)[0] / cycle
             self._progress["period"] = cycle
         self._proved = min(capacity_bound, self.cost)
-        self._tree: Tree | None = None
+        self._state: _State | None = None
 
     @property
     def cost(self) -> float:
@@ -85,25 +101,26 @@ class MachineSearch:
         while not self._is_trivial and self._proved < (target := self._target(ceiling)):
             if budget.over:
                 return False
-            if self._tree is None:
-                self._tree = self._new_tree(budget)
+            if self._state is None:
+                self._state = self._new_state(budget)
                 self._start_pass()
                 continue
             progress["cutoff"] = min(progress["cutoff"], target)
-            work = explore(self._tree, self._relaxation, self._packing, progress, _STEP_WORK)
-            budget.spend(work + _CALL_WORK)
-            if progress["interval"] == len(self._tree.intervals):
+            budget.spend(explore(*self._state, progress, _STEP_WORK) + _CALL_WORK)
+            if progress["interval"] == len(self._state[0].intervals):
                 self._proved = max(self._proved, float(progress["cutoff"]))
                 self._start_pass()
+        self._state = None  # a search over assignments keeps thousands of finished ones
         return True
 
     def wheel(self) -> Wheel:
         """The best schedule found. There must be one."""
         slots = self._best.copy()
-        slots["product"] = self._order
-        slots = slots[np.lexsort((slots["product"], slots["multiplier"]))]
-        # Where no product runs in every period, periods can be joined, and cost and fit as before.
-        joined = slots["multiplier"][0]
+        slots["product"] = self._order[slots["product"]]
+        if self._policy == "power-of-two":  # otherwise they are in an order that stacks
+            slots = slots[np.lexsort((slots["product"], slots["multiplier"]))]
+        # With a divisor common to all multipliers, periods are joined, and cost and fit as before.
+        joined = np.gcd.reduce(slots["multiplier"])
         slots["multiplier"] //= joined
         slots["offset"] //= joined
         period = float(self._progress["period"] * joined)
@@ -114,25 +131,32 @@ class MachineSearch:
     def _target(self, ceiling: float) -> float:
         return min(self.cost, ceiling) * (1 - PRECISION)
 
-    def _new_tree(self, budget: Budget) -> Tree:
+    def _new_state(self, budget: Budget) -> _State:
         count = len(self._products)
-        self._relaxation, self._packing = new_relaxation(count), new_packing(count)
+        relaxation = new_relaxation(count, multipliers_under(self._policy))
+        meetings = None if self._policy == "power-of-two" else new_meetings(count)
         intervals = _intervals(self._products, self.cost)
-        bound_intervals(self._products, intervals, self._relaxation, self.cost)
-        budget.spend(_BOUNDING_WORK * count * len(intervals) + 5 * _CALL_WORK)
+        bound_intervals(self._products, intervals, relaxation, self.cost)
+        budget.spend(_BOUNDING_WORK * relaxation.heights.size * len(intervals) + 5 * _CALL_WORK)
         self._proved = max(self._proved, min(float(intervals["bound"].min()), self.cost))
         self._root_bound = self._proved
-        return Tree(
+        tree = Tree(
             products=self._products,
             intervals=intervals,
             levels=np.zeros(count, np.int64),
+            multipliers=np.ones(count, np.int64),
+            periods=np.ones(count + 1, np.int64),
             heights=np.zeros(count),
             priced=np.zeros((count + 1, PRICES, ENDS)),
             trial=self._best.copy(),
             trial_heights=np.zeros(count),
+            stacked=self._best.copy(),
             best=self._best,
+            tops=np.empty(MAX_PERIODS, TOP),
+            random=stream("positions"),
             most_packing_steps=_MOST_PACKING_STEPS,
         )
+        return tree, relaxation, new_packing(count), meetings
 
     def _start_pass(self) -> None:
         progress = self._progress
@@ -145,12 +169,11 @@ class MachineSearch:
 
 def _intervals(products: Records, known_cost: float) -> Records:
     """Intervals that cover every period at which a schedule can fit and cost less."""
-    most = 2 ** (LEVELS - 1)
     setup_times = products["setup_time"]
     shortest = max(
         setup_times.max(),
-        setup_times.sum() / most / (1 - products["load"].sum()),
-        products["setup_cost"].sum() / most / known_cost,
+        setup_times.sum() / MAX_MULTIPLIER / (1 - products["load"].sum()),
+        products["setup_cost"].sum() / MAX_MULTIPLIER / known_cost,
     )
     doublings = 1
     while not _is_too_long(products, shortest * 2.0**doublings, known_cost):

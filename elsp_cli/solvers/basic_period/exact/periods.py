@@ -2,18 +2,23 @@
 
 The cost of one period and the load of the busiest period are both convex in the period's length,
 with or without decay. So Newton's method reaches either limit from outside without passing it.
-`slots` holds one slot for each product, in the products' order.
+`slots` holds one slot for each product, in the products' order, and `tops` is working space
+with an entry for each period of their cycle.
 """
 
 import math
 
-from elsp_cli.jit.arrays import Records
+from elsp_cli.jit.arrays import Record, Records
 from elsp_cli.jit.compiling import kernel
+from elsp_cli.jit.randomness import Stream, allowance, below
 from elsp_cli.model.lots import area_slopes, lot_cost, run_slope, run_time
 from elsp_cli.solvers.basic_period.exact.packing import ROUNDING
+from elsp_cli.solvers.basic_period.stacking import stack
 
 NO_PERIOD = 0.0
 _MOST_STEPS = 100
+# The annealing of the order in which lots are stacked.
+_MOST_SWAPS, _SWAP_TEMPERATURE = 3000, 0.02
 
 
 @kernel
@@ -44,11 +49,11 @@ def nearest_cheap_period(
 
 @kernel
 def cheapest_period(
-    products: Records, slots: Records, shortest: float, longest: float
+    products: Records, slots: Records, tops: Records, shortest: float, longest: float
 ) -> tuple[float, float]:
     """The least cost per unit time of these offsets, infinite if they never fit, and its period."""
-    low = _nearest_fitting_period(products, slots, shortest, longest)
-    high = _nearest_fitting_period(products, slots, longest, shortest)
+    low = _nearest_fitting_period(products, slots, tops, shortest, longest)
+    high = _nearest_fitting_period(products, slots, tops, longest, shortest)
     if low == NO_PERIOD or high == NO_PERIOD:
         return math.inf, NO_PERIOD
     while high - low > ROUNDING * high:
@@ -63,10 +68,10 @@ def cheapest_period(
 
 @kernel
 def _nearest_fitting_period(
-    products: Records, slots: Records, period: float, limit: float
+    products: Records, slots: Records, tops: Records, period: float, limit: float
 ) -> float:
     for _ in range(_MOST_STEPS):
-        load, slope = _peak_load(products, slots, period)
+        load, slope = _peak_load(products, slots, tops, period)
         if load <= period * (1 + 2 * ROUNDING):
             return period
         period = _newton_step(period, limit, load - period, slope - 1)
@@ -84,16 +89,51 @@ def _newton_step(period: float, limit: float, excess: float, slope: float) -> fl
 
 
 @kernel
-def _peak_load(products: Records, slots: Records, period: float) -> tuple[float, float]:
-    """The load of the busiest period, which is some product's first, and its derivative."""
+def _peak_load(
+    products: Records, slots: Records, tops: Records, period: float
+) -> tuple[float, float]:
+    """The load of the busiest period, and its derivative."""
+    for top in tops:
+        top.height = top.slope = 0.0
     peak = peak_slope = 0.0
-    for busy in slots:
-        load = slope = 0.0
-        for index in range(len(slots)):
-            product, multiplier = products[index], slots[index].multiplier
-            if busy.offset % multiplier == slots[index].offset:
-                load += product.setup_time + run_time(product, multiplier * period)
-                slope += multiplier * run_slope(product, multiplier * period)
-        if load > peak:
-            peak, peak_slope = load, slope
+    for index in range(len(slots)):
+        product, multiplier = products[index], slots[index].multiplier
+        duration = product.setup_time + run_time(product, multiplier * period)
+        slope = multiplier * run_slope(product, multiplier * period)
+        for number in range(slots[index].offset, len(tops), multiplier):
+            top = tops[number]
+            top.height += duration
+            top.slope += slope
+            if top.height > peak:
+                peak, peak_slope = top.height, top.slope
     return peak, peak_slope
+
+
+@kernel
+def find_positions(
+    products: Records, slots: Records, tops: Records, period: float, random: Stream
+) -> bool:
+    """Look for an order in which the slots stack within the period, and leave them in it.
+
+    Loads that fit do not promise one. Five lots of half a period, each of which meets only its
+    two neighbours in a ring, fit every period, but cannot all keep to one half of it.
+    """
+    height = stack(products, slots, period, tops)[0]
+    for _ in range(_MOST_SWAPS):
+        if height <= period * (1 + 4 * ROUNDING):
+            return True
+        one, other = slots[below(random, len(slots))], slots[below(random, len(slots))]
+        _swap(one, other)
+        changed = stack(products, slots, period, tops)[0]
+        if changed <= height + allowance(random, _SWAP_TEMPERATURE * period):
+            height = changed
+        else:
+            _swap(one, other)
+    return False
+
+
+@kernel
+def _swap(one: Record, other: Record) -> None:
+    one.product, other.product = other.product, one.product
+    one.multiplier, other.multiplier = other.multiplier, one.multiplier
+    one.offset, other.offset = other.offset, one.offset

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elsp_cli.jit.arrays import Floats, Record, Records
+from elsp_cli.jit.arrays import Floats, Ints, Record, Records
 from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.lots import area_slopes, lot_cost, run_slope, run_time
-from elsp_cli.solvers.basic_period.exact.packing import LEVELS, ROUNDING
+from elsp_cli.solvers.basic_period.exact.packing import ROUNDING
 
 # An interval of basic periods, the least cost in it, and the price of time that gives that bound.
 INTERVAL = np.dtype([(name, "f8") for name in ("shortest", "longest", "bound", "price")])
@@ -27,6 +27,7 @@ _LEAST_PRICE, _GREATEST_PRICE = 0.02, 1e5
 class Relaxation(NamedTuple):
     """Tables for one interval. A lot that is longer than the period has an infinite cost.
 
+    multipliers[level]                 those that the policy allows, rising
     costs[product, level, end]         cost per unit time
     loads[product, level, end]         share of the machine's time
     heights[product, level]            the least share of a period that one lot takes
@@ -35,6 +36,7 @@ class Relaxation(NamedTuple):
                                        the price of the whole machine
     """
 
+    multipliers: Ints
     costs: Floats
     loads: Floats
     heights: Floats
@@ -42,12 +44,14 @@ class Relaxation(NamedTuple):
     rest: Floats
 
 
-def new_relaxation(products: int) -> Relaxation:
+def new_relaxation(products: int, multipliers: Ints) -> Relaxation:
+    levels = len(multipliers)
     return Relaxation(
-        costs=np.empty((products, LEVELS, ENDS)),
-        loads=np.empty((products, LEVELS, ENDS)),
-        heights=np.empty((products, LEVELS)),
-        priced=np.empty((products, LEVELS, PRICES, ENDS)),
+        multipliers=multipliers,
+        costs=np.empty((products, levels, ENDS)),
+        loads=np.empty((products, levels, ENDS)),
+        heights=np.empty((products, levels)),
+        priced=np.empty((products, levels, PRICES, ENDS)),
         rest=np.empty((products + 1, PRICES, ENDS)),
     )
 
@@ -88,14 +92,14 @@ def bound_intervals(
 def relax(products: Records, interval: Record, relaxation: Relaxation) -> None:
     """Fill all the tables."""
     _fill_lots(products, interval, relaxation)
-    costs, loads, _, priced, rest = relaxation
+    multipliers, costs, loads, _, priced, rest = relaxation
     for index in range(PRICES):
         price = _PRICE_FACTORS[index] * interval.price
         for end in range(ENDS):
             total = rest[len(products), index, end] = -price * (1 + ROUNDING)
             for product in range(len(products) - 1, -1, -1):
                 least = math.inf
-                for level in range(LEVELS):
+                for level in range(len(multipliers)):
                     value = costs[product, level, end] + price * loads[product, level, end]
                     priced[product, level, index, end] = value
                     least = min(least, value)
@@ -105,12 +109,12 @@ def relax(products: Records, interval: Record, relaxation: Relaxation) -> None:
 
 @kernel
 def _fill_lots(products: Records, interval: Record, relaxation: Relaxation) -> None:
-    costs, loads, heights, _, _ = relaxation
+    multipliers, costs, loads, heights, _, _ = relaxation
     low, high = interval.shortest, interval.longest
     for index in range(len(products)):
         product = products[index]
-        for level in range(LEVELS):
-            multiplier = 1 << level
+        for level in range(len(multipliers)):
+            multiplier = multipliers[level]
             at_low, at_high = lot_heights(product, multiplier, low, high)
             heights[index, level] = min(at_low, at_high)
             loads[index, level, 0] = at_low / multiplier
@@ -127,13 +131,13 @@ def _fill_lots(products: Records, interval: Record, relaxation: Relaxation) -> N
 @kernel
 def _dual(relaxation: Relaxation, price: float) -> tuple[float, float]:
     """The bound at one price, and the share of time that its choice of levels leaves spare."""
-    costs, loads, _, _, _ = relaxation
+    multipliers, costs, loads, _, _, _ = relaxation
     bound, bound_spare = math.inf, 0.0
     for end in range(ENDS):
         total, spare = -price * (1 + ROUNDING), 1.0
         for product in range(len(costs)):
             least, load = math.inf, 0.0
-            for level in range(LEVELS):
+            for level in range(len(multipliers)):
                 value = costs[product, level, end] + price * loads[product, level, end]
                 if value < least:
                     least, load = value, loads[product, level, end]

@@ -16,13 +16,14 @@ from elsp_cli.solvers.basic_period.exact.branching import PRECISION
 from elsp_cli.solvers.basic_period.exact.one_machine import MachineSearch
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.scaled import Wheel
+from elsp_cli.solvers.options import Policy
 
 
 class AssignmentSearch:
     """As `MachineSearch`, for tables with a row for each machine."""
 
-    def __init__(self, table: Records, capped: Records, identical: bool) -> None:
-        self._table, self._capped = table, capped
+    def __init__(self, table: Records, capped: Records, identical: bool, policy: Policy) -> None:
+        self._table, self._capped, self._policy = table, capped, policy
         machines, products = table.shape
         # Identical machines share the first one's bounds and searches.
         self._rows = (
@@ -74,7 +75,7 @@ class AssignmentSearch:
         if (row, made) not in self._searches:
             members = self._members(made)
             self._searches[row, made] = MachineSearch(
-                self._table[row][members], self._capped[row][members]
+                self._table[row][members], self._capped[row][members], self._policy
             )
         machine = self._searches[row, made]
         if machine.search(budget):

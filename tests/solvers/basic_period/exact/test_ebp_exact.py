@@ -10,9 +10,12 @@ import pytest
 from elsp_cli import solve
 from elsp_cli.solvers import declaring
 from elsp_cli.solvers.basic_period.exact import one_machine
+from elsp_cli.solvers.options import options_in_key
+from elsp_cli.solvers.registry import get_solver
 from tests.instances import draw, load
 
 MULTIPLIERS = 1, 2, 4, 8, 16, 32, 64
+INTEGERS = {"policy": "general-integer"}
 
 
 def lots(instance, product, machine, spans):
@@ -34,7 +37,7 @@ def fitting(periods, multipliers, durations):
     """At which periods some offsets fit. Turning the wheel gives the rarest product offset 0."""
     choices = [range(multiplier) for multiplier in multipliers]
     choices[np.argmax(multipliers)] = [0]
-    turns = np.arange(max(multipliers))[:, None] % multipliers
+    turns = np.arange(math.lcm(*multipliers))[:, None] % multipliers
     patterns = {
         frozenset(map(tuple, (turns == offsets).tolist()))
         for offsets in itertools.product(*choices)
@@ -43,27 +46,34 @@ def fitting(periods, multipliers, durations):
     return np.min(peaks, axis=0) <= periods
 
 
-def enumerated_machine(instance, members, machine):
+def enumerated_machine(instance, members, machine, allowed):
     """The least cost over all multipliers and offsets, at periods 0.05% apart."""
     periods = np.geomspace(0.3, 600, 15_000)
     options = [
-        [(k, *lots(instance, product, machine, k * periods)) for k in MULTIPLIERS]
+        [(k, *lots(instance, product, machine, k * periods)) for k in allowed]
         for product in members
     ]
-    best = math.inf
-    for choice in itertools.product(*options):
-        multipliers, costs, durations = zip(*choice, strict=True)
-        if min(multipliers) == 1:
-            total = sum(costs)
-            worthwhile = (total < best) & (np.maximum.reduce(durations) <= periods)
-            if worthwhile.any():
-                durations = np.array(durations)[:, worthwhile]
-                fits = fitting(periods[worthwhile], multipliers, durations)
-                best = total[worthwhile][fits].min(initial=best)
-    return best
+    least = [np.min([cost for _, cost, _ in own], axis=0) for own in options]
+
+    def extend(multipliers, durations, open_periods, total, best):
+        """`total` takes the products still to come at their cheapest, whatever their lengths."""
+        if (index := len(multipliers)) == len(members):
+            if math.gcd(*multipliers) > 1:
+                return best
+            durations = np.array([duration[open_periods] for duration in durations])
+            return total[fitting(periods[open_periods], multipliers, durations)].min(initial=best)
+        for k, cost, duration in options[index]:
+            raised = total + cost[open_periods] - least[index][open_periods]
+            keep = (raised < best) & (duration[open_periods] <= periods[open_periods])
+            if keep.any():
+                longer = [*multipliers, k], [*durations, duration]
+                best = extend(*longer, open_periods[keep], raised[keep], best)
+        return best
+
+    return extend([], [], np.arange(len(periods)), sum(least), math.inf)
 
 
-def enumerated(instance):
+def enumerated(instance, allowed=MULTIPLIERS):
     known, best = {}, math.inf
     for assignment in itertools.product(*map(np.flatnonzero, instance.allowed)):
         parts = [
@@ -71,7 +81,7 @@ def enumerated(instance):
             for machine in set(assignment)
         ]
         for part in set(parts) - set(known):
-            known[part] = enumerated_machine(instance, *part)
+            known[part] = enumerated_machine(instance, *part, allowed)
         best = min(best, sum(known[part] for part in parts))
     return best
 
@@ -84,13 +94,13 @@ def varied(seed, products, machines=1, decay=0.0, unequal=False):
     return base.replace(holding_cost=base.holding_cost * factors)
 
 
-def assert_in_class(result):
+def assert_in_class(result, policy="power-of-two"):
     for machine in result.schedule.machines:
         starts = defaultdict(list)
         for lot in machine.lots:
             starts[lot.product].append(lot.start)
         for times in starts.values():
-            assert len(times) in MULTIPLIERS
+            assert len(times) in MULTIPLIERS or policy == "general-integer"
             assert np.diff(times) == pytest.approx(machine.cycle_time / len(times))
 
 
@@ -98,7 +108,7 @@ def exact(instance, **arguments):
     result = solve(instance, "ebp-exact", tighten_bound=False, **arguments)
     assert result.status == "ok", result.message
     assert result.class_bound <= result.cost * (1 + 1e-9)
-    assert_in_class(result)
+    assert_in_class(result, arguments.get("options", {}).get("policy"))
     return result
 
 
@@ -115,8 +125,48 @@ def test_the_optimum_is_that_of_enumeration(instance):
     assert best * (1 - 1e-3) <= result.cost <= best * (1 + 2e-7)
 
 
-def test_bombergers_known_optimum_is_proved():
-    result = exact(load("bomberger"))
+@pytest.mark.parametrize(
+    ("instance", "beats_powers"),
+    [(draw(seed, 4, 1, 0.25 + 0.05 * seed), seed not in (3, 4)) for seed in range(7)]
+    + [(draw(seed, 4, 1, 0.35, 0.004), seed > 0) for seed in range(3)]
+    + [(draw(1, 5, 2, 0.3), True), (draw(2, 3, 2, 0.2, 0.004, True), False)],
+)
+def test_under_general_integers_the_optimum_is_that_of_enumeration(instance, beats_powers):
+    """These optima have no multiplier above 16."""
+    result, best = exact(instance, options=INTEGERS), enumerated(instance, range(1, 17))
+    assert result.optimal_in_class
+    assert best * (1 - 1e-3) <= result.cost <= best * (1 + 2e-7)
+    powers = exact(instance).cost
+    assert result.cost <= powers
+    assert (result.cost < powers) == beats_powers
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_heuristic_with_general_integers_beats_their_bound(seed):
+    instance = draw(seed, 10, 1, 0.4 + seed / 12, 0.001 * (seed % 2))
+    result = exact(instance, options=INTEGERS)
+    assert result.optimal_in_class
+    for method, more in ("ebp", {}), ("ebp-ga", {}), ("ebp-search", {"effort": 0.3}):
+        other = solve(instance, method, options=INTEGERS | more, tighten_bound=False)
+        assert other.cost >= result.class_bound
+
+
+def test_cut_short_general_integers_are_no_dearer_than_powers_of_two():
+    instance, brief = draw(1, 24, 1, 0.8), {"effort": 1e-3}
+    result, powers = exact(instance, options=INTEGERS | brief), exact(instance, options=brief)
+    assert "the search stopped early" in result.message
+    assert result.capacity_bound * (1 - 1e-7) <= result.class_bound < result.cost <= powers.cost
+
+
+def test_the_policy_enters_a_stored_key_only_when_set():
+    options = get_solver("ebp-exact").options
+    assert options_in_key(options()) == {"effort": None, "time_limit": None}
+    assert options_in_key(options(**INTEGERS))["policy"] == "general-integer"
+
+
+@pytest.mark.parametrize("options", [{}, INTEGERS])
+def test_bombergers_known_optimum_is_proved(options):
+    result = exact(load("bomberger"), options=options)
     assert (round(result.cost, 4), round(result.class_bound, 4)) == (32.0712, 32.0712)
     assert result.message == ""
 
@@ -180,8 +230,9 @@ def test_where_costs_only_near_zero_the_bound_is_zero(free):
         (draw(0, 12, 7, 0.5, unequal=True), "7 non-identical machines are too many"),
     ],
 )
-def test_sizes_past_the_limits_are_declined_with_the_cause(instance, cause, monkeypatch):
+@pytest.mark.parametrize("options", [{}, INTEGERS])
+def test_sizes_past_the_limits_are_declined_with_the_cause(instance, cause, options, monkeypatch):
     monkeypatch.setattr(declaring, "run_on_sample", None)  # nothing may be compiled for it
-    result = solve(instance, "ebp-exact")
+    result = solve(instance, "ebp-exact", options=options)
     assert result.status == "unsupported"
     assert cause in result.message
