@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from elsp_cli.experiments.design import generator
 from elsp_cli.experiments.design.cells import Cell, TableCell
 from elsp_cli.experiments.design.stored import stored_file_cell
 from elsp_cli.experiments.row_schedule import SAME_COST, SweepRow
@@ -50,6 +51,10 @@ class _Verification:
         with unreadable_as_input_error(folder / MANIFEST):
             self._manifest = as_current(self._results.manifest, folder)
             self._tables = Tables.from_journal(folder, self._manifest)
+        is_drawn = any(not cell.is_file for cell in self._tables.cells)
+        if is_drawn and self._manifest.get("generator_revision", 1) != generator.REVISION:
+            version = self._manifest["versions"]["elsp"]
+            raise InputError(f"{folder}: its instances can only be drawn again by elsp {version}")
         self._found = Findings(lags=bool(self._results.journal_tables))
         self._file_cell = functools.cache(self._read_file_cell)
 

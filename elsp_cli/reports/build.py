@@ -4,139 +4,126 @@ import logging
 import os
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-import pandas as pd
-
 from elsp_cli.experiments.design.methods import chosen_labels
-from elsp_cli.experiments.store.folder import MANIFEST, RUNS
-from elsp_cli.experiments.tables.results import Results, read_results
-from elsp_cli.model.errors import InputError
-from elsp_cli.reports.estimates import DRAW
-from elsp_cli.reports.render.output import write_files
-from elsp_cli.reports.render.page import cautions
+from elsp_cli.experiments.store.folder import JOURNAL, MANIFEST
+from elsp_cli.experiments.tables.results import Results
+from elsp_cli.model.errors import InputError, suggest
+from elsp_cli.reports.opening import opened
+from elsp_cli.reports.render.output import PAGE, write_files
 from elsp_cli.reports.reproduction.studies import (
     FOLDERS,
     reproduction_files,
     study_of,
     whole_reproduction,
 )
-from elsp_cli.reports.sweep.files import PAGE, sweep_files
+from elsp_cli.reports.sweep.files import sweep_files
+from elsp_cli.reports.sweep.subject import Subject, compared
 from elsp_cli.support.printable import printable
 
-_COLUMNS = (
-    *DRAW,
-    "utilization",
-    "model_cost",
-    "gap_bound_pct",
-    "gap_independent_pct",
-    "seconds",
-    "message",
-)
-_MANIFEST_KEYS = (
-    "name",
-    "written",
-    "complete",
-    "planned_runs",
-    "statuses",
-    "config_file",
-    "config",
-    "revisions",
-    "versions",
-    "commit",
-    "machine",
-)
+Sweep = Results | str | os.PathLike[str]
 log = logging.getLogger(__name__)
 log.addHandler(logging.NullHandler())
 
 
+@dataclass(frozen=True)
+class Request:
+    """The flags of `elsp report`."""
+
+    out: Path | None = None
+    latex: bool = False
+    labels: Sequence[str] = ()
+    compare: bool = False
+    reference: str | None = None
+    bom: bool = False
+
+
 def write_report(
-    results: Results | str | os.PathLike[str],
+    results: Sweep | Sequence[Sweep],
     *,
     out: str | os.PathLike[str] | None = None,
     latex: bool = False,
     methods: str | Sequence[str] = (),
+    reference: str | None = None,
+    bom: bool = False,
 ) -> Path:
     """Report on one sweep, or its folder, as `elsp report` does. Returns the HTML page's path.
 
-    `methods` are the labels to compare, by default all. Raises InputError.
+    A list of sweeps is compared, as by --compare. `methods` are the labels to compare, by default
+    all, and `reference` is one to measure the others against. Raises InputError.
     """
-    folder = results.folder if isinstance(results, Results) else Path(results)
+    sweeps = [results] if isinstance(results, Results | str | os.PathLike) else list(results)
+    folders = [each.folder if isinstance(each, Results) else Path(each) for each in sweeps]
     labels = [methods] if isinstance(methods, str) else methods
-    paths = list(write_reports([folder], None if out is None else Path(out), latex, labels))
+    target = None if out is None else Path(out)
+    request = Request(target, latex, labels, len(folders) != 1, reference, bom)
+    paths = list(write_reports(folders, request))
     return paths[0]
 
 
-def write_reports(
-    folders: Sequence[Path], out: Path | None, latex: bool, labels: Sequence[str] = ()
-) -> Iterator[Path]:
-    """Yields each sweep's page, then each reproduction's summary, as it is written.
+def write_reports(folders: Sequence[Path], request: Request) -> Iterator[Path]:
+    """Yields each page, then each reproduction's summary, as it is written.
 
-    A reproduction needs every method, so there is none where `labels` choose among them.
+    A reproduction needs every method, so there is none where labels choose among them.
     """
-    sweeps = {folder: _opened(folder) for folder in _results_folders(folders)}
-    chosen = _chosen_runs(sweeps, labels)
-    targets = _targets(list(sweeps), out)
-    reproductions = {} if labels else _reproductions(sweeps, out)
-    for folder, results in sweeps.items():
-        for caution in cautions(results, chosen[folder]):
+    subjects = {folder: Subject.of(*opened(folder)) for folder in _results_folders(folders)}
+    sweeps = {folder: subject.sweeps[""] for folder, subject in subjects.items()}
+    if not request.compare:
+        targets = _targets(list(sweeps), request.out)
+    elif request.out is None or len(sweeps) < 2:
+        raise InputError("--compare takes two or more results folders, and --out for its report")
+    else:
+        subjects, targets = {request.out: compared(subjects)}, {request.out: request.out}
+    subjects = _with_chosen_methods(subjects, request)
+    reproduces = not (request.labels or request.compare)
+    reproductions = _reproductions(sweeps, request.out) if reproduces else {}
+    for folder, subject in subjects.items():
+        for caution in subject.cautions():
             log.warning("%s: %s", printable(str(folder)), printable(caution))
-        write_files(targets[folder], sweep_files(results, latex, chosen[folder]))
-        yield targets[folder] / PAGE
-        study = None if labels else study_of(results)
-        if study and not any(results is each.get(study[1]) for each in reproductions.values()):
-            write_files(targets[folder], reproduction_files({study[1]: results}, latex))
-            yield targets[folder] / "summary.md"
+        files = sweep_files(subject, request.latex, request.reference)
+        study = study_of(sweeps[folder]) if reproduces else None
+        if study and not any(
+            sweeps[folder] is each.get(study[1]) for each in reproductions.values()
+        ):
+            files |= reproduction_files({study[1]: sweeps[folder]}, request.latex)
+        write_files(targets[folder], files, request.bom)
+        yield from (targets[folder] / name for name in (PAGE, "summary.md") if name in files)
     for target, studies in reproductions.items():
-        write_files(target, reproduction_files(studies, latex))
+        write_files(target, reproduction_files(studies, request.latex), request.bom)
         yield target / "summary.md"
 
 
 def _results_folders(folders: Sequence[Path]) -> list[Path]:
     """A parent stands for the sweeps in it; `results/*` may take in a reproduction's folder."""
-    found = []
+    found, signs = [], (MANIFEST, JOURNAL)
     for folder in folders:
-        inner = sorted(path.parent for path in folder.glob(f"*/{MANIFEST}"))
-        if (folder / MANIFEST).exists():
+        inner = sorted({path.parent for name in signs for path in folder.glob(f"*/{name}")})
+        if any((folder / name).exists() for name in signs):
             found.append(folder)
         elif inner or not (folder.name in FOLDERS.values() and (folder / "summary.md").exists()):
             found += inner or [folder]
     return list({folder.resolve(): folder for folder in found or folders}.values())
 
 
-def _opened(folder: Path) -> Results:
-    results = read_results(folder)
-    runs, advice = results.runs, "`elsp run` writes it again, and repeats no solve"
-    for file, needed, present in (
-        (MANIFEST, _MANIFEST_KEYS, results.manifest),
-        (RUNS, _COLUMNS, runs),
-    ):
-        if missing := [name for name in needed if name not in present]:
-            raise InputError(f"{folder / file} is damaged: it has no {missing[0]!r}; {advice}")
-    if runs.empty:
-        raise InputError(f"{folder} has no finished runs yet; `elsp run` carries on")
-    stored = sum(results.manifest["statuses"].values())
-    if len(runs) != stored or runs.duplicated([*DRAW, "method"]).any():
-        raise InputError(
-            f"{folder / RUNS} does not hold the {stored:,} runs that {MANIFEST} counts; {advice}"
-        )
-    return results
-
-
-def _chosen_runs(sweeps: dict[Path, Results], labels: Sequence[str]) -> dict[Path, pd.DataFrame]:
-    """Each label must be in some sweep, and each sweep have some label."""
-    titles = {}
-    for results in sweeps.values():
-        grids = results.manifest.get("method_grids", {})
-        for label in results.runs["method"].unique():
-            titles[label] = grids[label]["title"] if label in grids else label
-    wanted = chosen_labels(labels, titles)
-    chosen = {
-        folder: results.runs[results.runs["method"].isin(wanted)].reset_index(drop=True)
-        for folder, results in sweeps.items()
-    }
-    for folder, runs in chosen.items():
-        if runs.empty:
+def _with_chosen_methods(subjects: dict[Path, Subject], request: Request) -> dict[Path, Subject]:
+    """Each label must be in some report, each report have some label, and all the reference."""
+    titles = {label: title for each in subjects.values() for label, title in each.titles.items()}
+    # In a comparison, `ebp` stands for `A/ebp` and `B/ebp`.
+    names, words = [name for each in subjects.values() for name in each.sweeps], []
+    for word in request.labels:
+        prefixed = {f"{name}/{word}" for name in names} & {*titles, *titles.values()}
+        words += sorted(prefixed) or [word]
+    wanted, reference, chosen = chosen_labels(words, titles), request.reference, {}
+    for folder, subject in subjects.items():
+        if reference is not None and reference not in subject.titles:
+            hint = suggest(reference, subject.titles)
+            raise InputError(
+                f"--reference: {subject.name} has no method labelled {reference!r}; {hint}"
+            )
+        chosen[folder] = subject.only(wanted if reference is None else [*wanted, reference])
+        if chosen[folder].runs.empty:
             raise InputError(f"{folder} has none of the chosen methods")
     return chosen
 

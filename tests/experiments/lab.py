@@ -89,7 +89,7 @@ def gone(process):
 
 
 def rows(folder, table="runs.csv"):
-    with (folder / table).open(encoding="utf-8", newline="") as file:
+    with (folder / table).open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
 
 

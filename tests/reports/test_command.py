@@ -16,6 +16,7 @@ from tests.reports.tables import read_csv
 
 def keep_runs(folder, choose):
     runs = choose(pd.read_csv(folder / "runs.csv", dtype=str, keep_default_na=False))
+    (folder / "journal.jsonl").unlink()
     runs.to_csv(folder / "runs.csv", index=False)
     manifest = json.loads((folder / "manifest.json").read_text(encoding="utf-8"))
     manifest |= {"complete": False, "statuses": runs["status"].value_counts().to_dict()}
@@ -42,7 +43,7 @@ def test_it_loads_no_solver_and_gives_the_same_files_again(sweep, report, tmp_pa
     )
     command = [sys.executable, "-c", code, "report", sweep, "--out", tmp_path]
     subprocess.run(command, env=environment(), check=True, capture_output=True)
-    again = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+    again = {path.name: path.read_bytes() for path in tmp_path.glob("[!.]*")}
     assert again == {name: (report / name).read_bytes() for name in again} != {}
 
 

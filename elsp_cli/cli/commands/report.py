@@ -1,8 +1,11 @@
 """`elsp report`: pages, tables and figures from stored results."""
 
 from pathlib import Path
+from typing import Any
 
 import click
+
+from elsp_cli.cli.searching import bom_flag
 
 
 @click.command(short_help="Write an HTML page, tables and figures from stored results.")
@@ -23,9 +26,12 @@ import click
     metavar="LABEL",
     help="Compare only these methods; repeat it for each. A grid's name chooses all of it.",
 )
-def report(
-    folders: tuple[Path, ...], out: Path | None, latex: bool, labels: tuple[str, ...]
-) -> None:
+@click.option(
+    "--compare", is_flag=True, help="One report on all DIRs, on the instances that they share."
+)
+@click.option("--reference", metavar="LABEL", help="Add each method's gap to this one.")
+@bom_flag
+def report(folders: tuple[Path, ...], **flags: Any) -> None:
     """Compare the methods of each sweep that `elsp run` stored in a DIR, without solving anything.
 
     Each sweep gets a self-contained report.html, with its tables as CSV and its figures as PNG.
@@ -37,9 +43,10 @@ def report(
       elsp report results/case_b2
       elsp report results/case_b2 --latex --out paper/case_b2
       elsp report results/case_b2 --method cc --method ebp
+      elsp report old new --compare --reference old/ebp --out comparison
       elsp report results/yao_*
     """
-    from elsp_cli.reports.build import write_reports
+    from elsp_cli.reports.build import Request, write_reports
 
-    for path in write_reports(folders, out, latex, labels):
+    for path in write_reports(folders, Request(**flags)):
         click.echo(path)

@@ -65,7 +65,7 @@ def entry_methods(entry: MethodEntry, unpackaged: Collection[str] = ()) -> Itera
     origin = solver_origin(solver)
     for options in entry.combinations():
         parsed = parse_options(solver, options)
-        values, resolved = _as_json(parsed, entry.grid)
+        values, resolved = _as_json(parsed)
         varied = {option: values[option] for option in entry.grid}
         yield Method(
             label=entry.title + "".join(f":{k}={spelled(v)}" for k, v in varied.items()),
@@ -81,16 +81,16 @@ def entry_methods(entry: MethodEntry, unpackaged: Collection[str] = ()) -> Itera
         )
 
 
-def _as_json(options: Options, varied: Collection[str]) -> tuple[dict[str, Any], dict[str, Any]]:
+def _as_json(options: Options) -> tuple[dict[str, Any], dict[str, Any]]:
     """All values, and those in a run's key; alike in every process."""
     values, in_key = options.model_dump(mode="json"), options_in_key(options)
     for name, about in type(options).model_fields.items():
         value = getattr(options, name)
         if name not in values:
             # A plug-in may exclude a field from pydantic's dumps. It still steers the solve.
-            if name not in varied and value == about.get_default(call_default_factory=True):
-                continue
-            values[name] = in_key[name] = to_jsonable_python(value, serialize_unknown=True)
+            values[name] = to_jsonable_python(value, serialize_unknown=True)
+            if value != about.get_default(call_default_factory=True):
+                in_key[name] = values[name]
         values[name] = _with_sets_sorted(value, values[name])
     return values, {name: values[name] for name in in_key}
 

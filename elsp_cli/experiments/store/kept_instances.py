@@ -38,7 +38,7 @@ def read_kept_instance(kept: Mapping[str, Any], folder: Path) -> Instance:
     except OSError as error:
         raise InputError(f"{error.filename} cannot be read: {error.strerror}") from error
     cycles = {key: kept[key] for key in CYCLE_KEYS}
-    return read_instance(paths[0], changeovers=paths[1:], decimal=".", **cycles)
+    return read_instance(paths[0], changeovers=paths[1:], decimal="point", **cycles)
 
 
 def _checksum(paths: Sequence[Path]) -> str:

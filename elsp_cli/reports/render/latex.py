@@ -1,14 +1,33 @@
 """Tables as LaTeX, for the packages booktabs and longtable."""
 
+import math
+import re
 from collections.abc import Iterator, Mapping
 
-from elsp_cli.reports.render.labels import width
 from elsp_cli.reports.render.table import Table
 from elsp_cli.support.printable import printable
 
-# What fits on a landscape page of the proof, in rows and in characters. A longer table breaks
-# across pages, a wider one is continued in another, and a wider column of words is wrapped.
-_MOST_ROWS, _MOST_WIDTH, _MOST_WORDS = 32, 170, 56
+# Lengths are in units of the font's size. A default article has 345 pt of text, and this
+# \footnotesize.
+_POINTS = 8
+_PAGE_WIDTH, _COLUMN_GAP = 43.0, 0.9
+# Before a table is continued in another, its words shrink to this, and this more for each column.
+_FOR_WORDS, _FOR_EACH_COLUMN = 11.0, 4.5
+_LEAST_FOR_HEADING, _MOST_FOR_HEADING = 4.0, 9.0
+# A longer table breaks across pages.
+_MOST_LINES = 40
+# At least the widths of Computer Modern's letters at 8 pt; any other has `_USUAL_LETTER`.
+_LETTER_WIDTHS = {
+    **dict.fromkeys("ABCDEFGHJKLNOPQRSTUVXYZ&=+<>±w", 0.83),
+    **dict.fromkeys("MWm%#@", 1.1),
+    **dict.fromkeys("0123456789aceogsz–", 0.535),
+    **dict.fromkeys("Irt()-", 0.42),
+    **dict.fromkeys(" ilfj.,:;[]!'|", 0.36),
+}
+_USUAL_LETTER, _BOLD = 0.6, 1.16
+# tables.tex shows a character beyond these as its code point, such as [U+4E2D].
+_LAST_LATIN, _CODE_POINT_WIDTH = "\u017f", 5.0
+_PARTS_OF_A_WORD = re.compile(r"[^:=_/-]*[:=_/-]+|.+")
 _ESCAPES = str.maketrans(
     {char: f"\\{char}" for char in "#$%&_{}"}
     # Braces stop a ligature, and a bracket or star from joining the \\ before it.
@@ -26,7 +45,6 @@ _ESCAPES = str.maketrans(
     }
 )
 _PROOF = r"""\documentclass{article}
-\usepackage[a4paper,landscape,margin=15mm]{geometry}
 \usepackage{booktabs,iftex,longtable}
 \ifPDFTeX
 \usepackage[T1]{fontenc}
@@ -37,6 +55,7 @@ _PROOF = r"""\documentclass{article}
 %s\fi
 \setlength{\parindent}{0pt}
 \begin{document}
+\raggedright
 %s\end{document}
 """
 
@@ -46,11 +65,13 @@ def latex_files(tables: Mapping[str, Table], proof: str = "tables") -> dict[str,
     files, body = {}, ""
     for name, table in tables.items():
         if table.rows:
-            files[f"{name}.tex"] = f"% {table.title}. {table.note}\n" + "\n\\medskip\n".join(
-                _tabular(table, columns) for columns in _column_groups(table)
-            )
-            body += f"\\section*{{{escape(table.title)}}}\n{escape(table.note)}\n\n"
-            body += f"\\nopagebreak\\medskip{{\\small\\input{{{name}}}}}\n\n"
+            widths = _widths(table)
+            parts = (_tabular(table, group, widths) for group in _column_groups(table, widths))
+            comment = printable(f"% {table.title}. {table.note}")
+            files[f"{name}.tex"] = f"{comment}\n" + "\n\\medskip\n".join(parts)
+            title, note = (_breakable(text, _PAGE_WIDTH / 2) for text in (table.title, table.note))
+            body += f"\\section*{{{title}}}\n{note}\n\n"
+            body += f"\\nopagebreak\\medskip\\input{{{name}}}\n\n"
     rare = sorted({char for text in files.values() for char in text if not char.isascii()})
     spares = "".join(f"\\spare{{{char}}}{{{ord(char):04X}}}\n" for char in rare)
     return files | {f"{proof}.tex": _PROOF % (spares, body)}
@@ -60,45 +81,92 @@ def escape(text: str) -> str:
     return printable(text).translate(_ESCAPES)
 
 
-def _widths(table: Table) -> list[int]:
-    return [max(map(width, column)) for column in zip(table.header, *table.rows, strict=True)]
+def _width(text: str) -> float:
+    return sum(
+        _LETTER_WIDTHS.get(char) or (_USUAL_LETTER if char.isascii() else _rare_width(char))
+        for char in printable(text)
+    )
 
 
-def _column_groups(table: Table) -> Iterator[list[int]]:
-    widths = [3 + min(each, _MOST_WORDS) for each in _widths(table)]
+def _rare_width(char: str) -> float:
+    return 1.1 if char <= _LAST_LATIN else _CODE_POINT_WIDTH
+
+
+def _widths(table: Table) -> list[float]:
+    """Headings wrap, and so do the widest columns of words. Numbers never do."""
+    widths = []
+    for column, heading in enumerate(table.header):
+        cells = (
+            _width(cells[column]) * (_BOLD if (row, column) in table.bold else 1)
+            for row, cells in enumerate(table.rows)
+        )
+        parts = [part for word in heading.split() for part in _PARTS_OF_A_WORD.findall(word)]
+        longest = max([min(_width(heading), _LEAST_FOR_HEADING), *map(_width, parts)])
+        widths.append(max(min(longest, _MOST_FOR_HEADING), *cells))
+    words, numbers = widths[: table.text_columns], widths[table.text_columns :]
+    free = _PAGE_WIDTH - _COLUMN_GAP * len(widths) - sum(numbers)
+    beside_any = _PAGE_WIDTH - _COLUMN_GAP * (len(words) + 1) - max(numbers, default=0.0)
+    room = max(free, min(_FOR_WORDS + _FOR_EACH_COLUMN * len(words), beside_any))
+    limit = max(words, default=0.0)
+    while limit > _LEAST_FOR_HEADING and sum(min(each, limit) for each in words) > room:
+        limit -= 0.25
+    return [min(each, limit) for each in words] + numbers
+
+
+def _column_groups(table: Table, widths: list[float]) -> Iterator[list[int]]:
+    """A table that is wider than the page is continued in another, with the same words."""
     labels = list(range(table.text_columns))
     group: list[int] = []
     for column in range(table.text_columns, len(widths)):
-        if group and sum(widths[each] for each in (*labels, *group, column)) > _MOST_WIDTH:
+        if (
+            group
+            and sum(widths[at] + _COLUMN_GAP for at in (*labels, *group, column)) > _PAGE_WIDTH
+        ):
             yield labels + group
             group = []
         group.append(column)
     yield labels + group
 
 
-def _tabular(table: Table, columns: list[int]) -> str:
-    def cell(text: str, bold: bool) -> str:
-        return f"\\textbf{{{escape(text)}}}" if bold else escape(text)
+def _breakable(text: str, room: float) -> str:
+    """A word wider than the room may break after : = _ / or -, and failing that anywhere."""
+
+    def pieces(word: str) -> Iterator[str]:
+        for part in [word] if _width(word) <= room else _PARTS_OF_A_WORD.findall(word):
+            yield from [part] if _width(part) <= room else part
+
+    words = printable(text).split(" ")
+    return " ".join(r"\allowbreak{}".join(map(escape, pieces(word))) for word in words)
+
+
+def _tabular(table: Table, columns: list[int], widths: list[float]) -> str:
+    def cell(text: str, row: int | None, column: int) -> str:
+        if (row, column) in table.bold:
+            return f"\\textbf{{{escape(text)}}}"
+        if _width(text) <= widths[column]:
+            return escape(text)
+        anchor = "b" if row is None else "t"
+        ragged = "right" if column < table.text_columns else "left"
+        box = f"\\parbox[{anchor}]{{{_POINTS * widths[column]:.1f}pt}}"
+        return f"{box}{{\\ragged{ragged}\\strut {_breakable(text, widths[column])}\\strut}}"
 
     def line(cells: list[str], row: int | None = None) -> str:
-        return " & ".join(cell(cells[at], (row, at) in table.bold) for at in columns) + r" \\"
+        return " & ".join(cell(cells[at], row, at) for at in columns) + r" \\"
 
-    def side(column: int) -> str:
-        if column >= table.text_columns:
-            return "r"
-        return f"p{{{_MOST_WORDS / 2:g}em}}" if widths[column] > _MOST_WORDS else "l"
-
-    widths = _widths(table)
-    long = len(table.rows) * -(-max(widths) // _MOST_WORDS) > _MOST_ROWS
-    environment = "longtable" if long else "tabular"
-    sides = "".join(map(side, columns))
+    height = sum(
+        max(math.ceil(_width(cells[at]) / (widths[at] or 1)) for at in columns)
+        for cells in table.rows
+    )
+    environment = "longtable" if height > _MOST_LINES else "tabular"
+    sides = "".join("l" if column < table.text_columns else "r" for column in columns)
     lines = [
+        r"{\footnotesize\setlength{\tabcolsep}{3.5pt}\noindent",
         f"\\begin{{{environment}}}{{{sides}}}",
         r"\toprule",
         line(table.header),
-        r"\midrule\endhead" if long else r"\midrule",
+        r"\midrule\endhead" if height > _MOST_LINES else r"\midrule",
         *(line(cells, row) for row, cells in enumerate(table.rows)),
         r"\bottomrule",
-        f"\\end{{{environment}}}",
+        f"\\end{{{environment}}}}}",
     ]
     return "\n".join(lines) + "\n"

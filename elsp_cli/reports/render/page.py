@@ -3,6 +3,7 @@
 import base64
 from collections import defaultdict
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 import yaml
@@ -16,26 +17,40 @@ _MOST_ROWS = 500
 
 
 def page(
-    results: Results, runs: pd.DataFrame, tables: Mapping[str, Table], svgs: Mapping[str, bytes]
+    name: str,
+    sweeps: Mapping[str, Results],
+    runs: pd.DataFrame,
+    warnings: list[str],
+    tables: Mapping[str, Table],
+    svgs: Mapping[str, bytes],
 ) -> str:
     """`runs` are those of the chosen methods."""
-    manifest = results.manifest
-    shown, stored = runs["method"].nunique(), results.runs["method"].nunique()
+    shown = runs["method"].nunique()
+    stored = sum(results.runs["method"].nunique() for results in sweeps.values())
     methods = counted(shown, "method") if shown == stored else f"{shown} of the {stored} methods"
     instances = counted(runs["instance"].nunique(), "instance")
     return render(
         "page.html.j2",
-        name=manifest["name"],
+        name=name,
         headline=f"{counted(len(runs), 'run')} of {methods} on {instances}.",
-        warnings=cautions(results, runs),
+        warnings=warnings,
         tables=tables,
         most_rows=_MOST_ROWS,
         charts={name: base64.b64encode(svg).decode() for name, svg in svgs.items()},
-        provenance=_provenance(results),
-        config=yaml.safe_dump(
-            manifest["config"], sort_keys=False, allow_unicode=True, default_flow_style=None
-        ),
+        sweeps=[(key, _provenance(each.manifest), _config(each)) for key, each in sweeps.items()],
     )
+
+
+def _config(results: Results) -> str:
+    config = results.manifest["config"]
+    return yaml.safe_dump(config, sort_keys=False, allow_unicode=True, default_flow_style=None)
+
+
+def machines_of(manifest: Mapping[str, Any]) -> list[str]:
+    """Those that solved its rows. An earlier release noted one only."""
+    machines = (each["machine"] for each in manifest.get("solved_by", [manifest]))
+    names = (f"{m.get('host')} ({m.get('processor')}, {m.get('cores')} cores)" for m in machines)
+    return list(dict.fromkeys(names))
 
 
 def cautions(results: Results, runs: pd.DataFrame | None = None) -> list[str]:
@@ -69,19 +84,26 @@ def _unmodelled(warnings: Mapping[str, list[str]]) -> list[str]:
     ]
 
 
-def _provenance(results: Results) -> list[tuple[str, str]]:
-    def listed(key: str) -> str:
-        return ", ".join(f"{name} {value}" for name, value in results.manifest[key].items())
+def _provenance(manifest: Mapping[str, Any]) -> list[tuple[str, str]]:
+    def listed(values: Mapping[str, object]) -> str:
+        return ", ".join(f"{name} {value}" for name, value in values.items()) or "not recorded"
 
-    manifest = results.manifest
     facts = {
         "Config file": manifest["config_file"] or "none: the config was a dict",
         "Results written": manifest["written"],
         "Commit": manifest["commit"] or "not recorded",
-        "Versions": listed("versions"),
-        "Method revisions": listed("revisions"),
-        "Machine": listed("machine"),
+        "Versions": listed(manifest["versions"]),
+        "Method revisions": listed(manifest["revisions"]),
+        "Machine": listed(manifest["machine"]),
     }
     for name, origin in manifest.get("plugins", {}).items():
-        facts[f"Plug-in {name}"] = ", ".join(f"{key} {value}" for key, value in origin.items())
-    return list(facts.items())
+        facts[f"Plug-in {name}"] = listed(origin)
+    solved_by = [
+        (
+            f"Solved from {each['started']}",
+            f"{counted(each['runs'], 'run')}: {listed(each['machine'])}; "
+            f"elsp {each['versions'].get('elsp')}, commit {each['commit'] or 'not recorded'}",
+        )
+        for each in manifest.get("solved_by", ())
+    ]
+    return [*facts.items(), *solved_by]

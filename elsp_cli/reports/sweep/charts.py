@@ -122,7 +122,8 @@ def _profile(profile: pd.DataFrame, legend: Legend) -> Figure:
     for place, method in enumerate(legend.methods):
         rows = profile[profile["method"] == method]
         marks = (3 * place) % 10, 10
-        axes.plot(rows["within_pct"], rows["share_pct"], markevery=marks, **legend.look(method))
+        look = legend.look(method, markevery=marks, drawstyle="steps-post")
+        axes.plot(rows["within_pct"], rows["share_pct"], **look)
     axes.set_xscale("symlog", linthresh=0.01, linscale=0.3)
     axes.xaxis.set_major_formatter(plain_numbers())
     axes.set(xlim=(0, profile["within_pct"].max()), ylim=(-2, 102), ylabel="% of instances")

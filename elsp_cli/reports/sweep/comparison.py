@@ -17,6 +17,7 @@ from elsp_cli.reports.estimates import (
 from elsp_cli.reports.sweep.grids import Grids, against_options, against_settings
 from elsp_cli.reports.sweep.instances import ByInstance, by_instance
 from elsp_cli.reports.sweep.pairs import paired
+from elsp_cli.reports.sweep.reference import REFERENCE_GAP, against_reference, reference_gaps
 
 PROVEN_GAP = "gap_proven_pct"
 _GAPS = "gap_bound_pct", "gap_independent_pct"
@@ -35,6 +36,7 @@ class Comparison:
     failures: pd.DataFrame
     options: pd.DataFrame
     settings: pd.DataFrame
+    reference: pd.DataFrame
 
 
 def compare(
@@ -42,6 +44,7 @@ def compare(
     files: Collection[str] = (),
     method_grids: Grids | None = None,
     file_grids: Grids | None = None,
+    reference: str | None = None,
 ) -> Comparison:
     """`files` names the instances that are files. The grids are as in the manifest."""
     gaps = list(_GAPS)
@@ -50,6 +53,9 @@ def compare(
         bound = runs["proven_bound"].where(runs["proven_bound"] > 0)
         runs = runs.assign(**{PROVEN_GAP: 100 * (runs["cost"] / bound - 1)})
         gaps.append(PROVEN_GAP)
+    if reference is not None:
+        runs = runs.assign(**{REFERENCE_GAP: reference_gaps(runs, reference)})
+        gaps.append(REFERENCE_GAP)
     instances = by_instance(runs, files, gaps)
     keys = [*CELL, "method"]
     cells = summarise(runs, keys, gaps)[[*keys, "runs", *STATUSES, *_gap_columns(gaps)]]
@@ -64,6 +70,9 @@ def compare(
         failures=_failures(runs),
         options=against_options(instances, method_grids or {}),
         settings=against_settings(instances, file_grids or {}),
+        reference=pd.DataFrame()
+        if reference is None
+        else against_reference(runs, instances, reference),
     )
 
 

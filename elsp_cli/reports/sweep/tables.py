@@ -24,6 +24,7 @@ from elsp_cli.reports.render.table import (
 )
 from elsp_cli.reports.sweep.comparison import PROVEN_GAP, Comparison
 from elsp_cli.reports.sweep.pairs import MOST_PAIRED, SIGNIFICANCE
+from elsp_cli.reports.sweep.reference import REFERENCE_GAP
 
 _CELL_LABELS: dict[str, Callable[[Row], str]] = {
     "Case or file": lambda row: row["case"],
@@ -38,8 +39,13 @@ def sweep_tables(comparison: Comparison) -> dict[str, Table]:
     bases["gaps_independent"] = "gap_independent_pct", "the independent solution"
     if PROVEN_GAP in comparison.gaps:
         bases["gaps_proven"] = PROVEN_GAP, "the strongest proven bound"
+    reference = {}
+    if len(comparison.reference):
+        reference["reference"] = _reference(comparison.reference)
+        bases["gaps_reference"] = REFERENCE_GAP, comparison.reference["reference"].iloc[0]
     return {
         "methods": _methods(comparison.methods),
+        **reference,
         **{name: _gaps(comparison.gaps, *base) for name, base in bases.items()},
         "options": _options(comparison.options),
         "settings": _settings(comparison.settings),
@@ -59,6 +65,8 @@ def _gaps(gaps: pd.DataFrame, column: str, base: str) -> Table:
     if (gaps["source"] == "file").any():
         notes.append("A file's interval is over seeds, where they gave different costs.")
     notes += [f"{n}: {label(rows[0])}." for n, label in _CELL_LABELS.items() if n not in varying]
+    if column == REFERENCE_GAP:
+        notes.append(f"Instances that {base} did not solve are left out.")
     if (gaps["ok"] < gaps["runs"]).any():
         notes.append(SHORTFALL_NOTE)
     return by_method(
@@ -114,6 +122,34 @@ def _methods(methods: pd.DataFrame) -> Table:
     best["Cheapest"] = least(list(-methods["cheapest"].where(methods["cheapest"] > 0)))
     bold = frozenset((row, header.index(name)) for name, places in best.items() for row in places)
     return Table("Methods over all instances", note, header, rows, bold=bold)
+
+
+def _reference(table: pd.DataFrame) -> Table:
+    rows = rows_of(table)
+    name = rows[0]["reference"]
+    note = (
+        f"On the instances that both solved. Gap is percent above {name}: the mean ± half its 95% "
+        "interval."
+    )
+    counts = "instances", "cheaper", "equal", "dearer"
+    columns: dict[str, Callable[[Row], str]] = {}
+    columns["Gap"] = lambda row: estimate(row, REFERENCE_GAP)
+    columns["Worst"] = lambda row: number(row[f"max_{REFERENCE_GAP}"])
+    if "proved" in table:
+        own = next(row for row in rows if row["method"] == name)
+        note += (
+            f" {name} proved {own['proved']:,} of the {counted(own['instances'], 'instance')} that "
+            "it solved optimal in its class of schedules. Reached counts those on which a method "
+            "came within 0.01% of that cost, or went below it with another kind of schedule."
+        )
+        columns["Gap where proved"] = lambda row: number(row["gap_proved_pct"])
+        columns["Reached"] = lambda row: f"{row['reached']:,} of {row['proved']:,}"
+    cells = [
+        [row["method"], *(f"{row[key]:,}" for key in counts), *(f(row) for f in columns.values())]
+        for row in rows
+    ]
+    header = ["Method", *map(str.capitalize, counts), *columns]
+    return Table(f"Methods against {name}", note, header, cells)
 
 
 def _pairs(pairs: pd.DataFrame) -> Table:

@@ -1,3 +1,4 @@
+import json
 import re
 import shutil
 from pathlib import Path
@@ -6,6 +7,7 @@ import pytest
 
 from elsp_cli.experiments.design.runs import read_design
 from elsp_cli.experiments.recovery import Recovery
+from elsp_cli.experiments.store import provenance
 from elsp_cli.experiments.store.entries import RESULTS, result_entries
 from elsp_cli.experiments.store.journal import JournalReader
 from elsp_cli.experiments.sweep import run_config
@@ -13,6 +15,7 @@ from elsp_cli.experiments.tables.results import read_results
 from tests.cli.invoking import elsp
 from tests.experiments.lab import rows, untimed
 from tests.instances import path_of
+from tests.windows import hold_open
 
 CONFIG = """
 instances: [a.csv]
@@ -205,3 +208,64 @@ def test_our_drafts_are_swept_up_and_no_others(lab):
     other.touch()
     assert run().exit_code == 0
     assert (ours.exists(), other.exists()) == (False, True)
+
+
+def test_a_folder_of_format_2_resumes_and_keeps_its_rows_and_its_machine(tmp_path):
+    original = FORMAT_1.with_name("format_2")
+    folder = shutil.copytree(original, tmp_path / "old")
+    assert len(read_results(folder).runs) == 24
+    done = elsp("run", folder / "sweep.yaml", "--out", folder, "--jobs", 1, "--method", "cc")
+    assert (done.exit_code, "6 done, 0 to do" in done.stderr) == (0, True)
+    for old, new in zip(
+        *([row for row in rows(each) if row["method"] == "cc"] for each in (original, folder)),
+        strict=True,
+    ):
+        assert [new[key] for key in ("cost", "seconds")] == [old["cost"], old["seconds"]]
+    assert lab_machine(folder) == lab_machine(original)
+    assert len(list(JournalReader(folder, RESULTS))) == 24
+
+
+def lab_machine(folder):
+    return json.loads((folder / "manifest.json").read_text())["machine"]
+
+
+def test_each_run_that_solved_is_recorded_and_no_other(lab, monkeypatch):
+    first = lab_machine(lab.out)
+    monkeypatch.setattr(provenance, "machine", lambda: first | {"host": "laptop"})
+    run()
+    assert lab_machine(lab.out) == first
+    run("--set", "replications=3")
+    solved_by = read_results(lab.out).manifest["solved_by"]
+    hosts = [(each["machine"]["host"], each["runs"]) for each in solved_by]
+    assert hosts == [(first["host"], 12), ("laptop", 6)]
+    assert not (lab.out / "previous").exists()
+
+
+def test_a_lower_timeout_holds_for_stored_rows_and_loses_none(lab):
+    before = rows(lab.out)
+    limit = sorted(float(row["seconds"]) for row in before)[5]
+    assert run("--set", f"timeout={limit}").exit_code == 1
+    for old, new in zip(before, rows(lab.out), strict=True):
+        assert (new["status"] == "timeout") == (float(old["seconds"]) > limit) == (not new["cost"])
+    assert elsp("verify", lab.out).exit_code == 0
+    assert (run().exit_code, rows(lab.out)) == (0, before)
+
+
+@pytest.mark.parametrize("change", ["methods=[cc]", "replications=1", "cases=[B2]"])
+def test_another_configs_tables_are_copied_before_they_are_replaced(lab, change):
+    before = rows(lab.out)
+    assert "earlier tables are kept" in run("--set", change).stderr
+    assert list(map(rows, lab.out.glob("previous/*"))) == [before]
+
+
+@pytest.mark.parametrize("name", ["runs.csv", "summary.csv"])
+def test_a_table_open_in_excel_leaves_a_matching_set_and_readers_use_the_journal(
+    lab, monkeypatch, name
+):
+    tables = "runs.csv", "summary.csv", "manifest.json"
+    before = [(lab.out / each).read_bytes() for each in tables]
+    hold_open(monkeypatch, Path("results", "sweep", name))
+    done = run("--set", "methods=[cc]")
+    assert (done.exit_code, "once it is closed" in done.stderr) == (1, True)
+    assert [(lab.out / each).read_bytes() for each in tables] == before
+    assert list(read_results(lab.out).runs.method) == ["cc"] * 6
