@@ -1,7 +1,4 @@
-"""What a solve costs before any search: the first compilation, later starts, and each call.
-
-With ELSP_OTHER_CHECKOUT set to the folder of another version, that one is measured too.
-"""
+"""What a solve costs before any search: the first compilation, later starts, and each call."""
 
 import os
 import resource
@@ -9,7 +6,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from pathlib import Path
 
 from benchmarks.measuring import section, table
 from tests.instances import ROOT, path_of
@@ -31,13 +27,13 @@ FIGURES = (
 )
 
 
-def run(checkout: Path, cache: str, *arguments: str) -> tuple[float, float, str]:
+def run(cache: str, *arguments: str) -> tuple[float, float, str]:
     """Seconds, seconds of CPU with all children, and the output."""
-    environment = os.environ | {"PYTHONPATH": str(checkout), "ELSP_CACHE_DIR": cache}
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "ELSP_CACHE_DIR": cache}
     began, cpu_before = time.perf_counter(), children_cpu()
     done = subprocess.run(
         [sys.executable, *arguments],
-        cwd=checkout,
+        cwd=ROOT,
         env=environment,
         capture_output=True,
         text=True,
@@ -51,29 +47,21 @@ def children_cpu() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def measure(checkout: Path) -> list[float]:
+def measure() -> list[float]:
     with tempfile.TemporaryDirectory() as cache:
-        first, first_cpu, _ = run(checkout, cache, *SOLVE)
+        first, first_cpu, _ = run(cache, *SOLVE)
         later = [
-            min(run(checkout, cache, *SOLVE, *flags)[0] for _ in range(5))
+            min(run(cache, *SOLVE, *flags)[0] for _ in range(5))
             for flags in ((), ("--method", "cc"))
         ]
-        return [first, first_cpu, *later, 1e3 * float(run(checkout, cache, "-c", CALLS)[2])]
+        return [first, first_cpu, *later, 1e3 * float(run(cache, "-c", CALLS)[2])]
 
 
 def report() -> str:
-    columns = {"This version": measure(ROOT)}
-    if other := os.environ.get("ELSP_OTHER_CHECKOUT"):
-        columns["The other"] = measure(Path(other).resolve())
-        columns["Ratio"] = [ours / theirs for ours, theirs in zip(*columns.values(), strict=True)]
-    rows = [
-        (name, *(f"{value:.2f}" for value in values))
-        for name, *values in zip(FIGURES, *columns.values(), strict=True)
-    ]
+    rows = [(name, f"{value:.2f}") for name, value in zip(FIGURES, measure(), strict=True)]
     return section(
         "Start-up",
         "Bomberger's products, from an empty kernel cache and then from a full one. The first "
-        "solve uses two cores. Later ones are the least of five, and include the search. "
-        "`ELSP_OTHER_CHECKOUT=FOLDER python -m benchmarks start_up` adds another version.",
-        table(("What", *columns), rows),
+        "solve uses two cores. Later ones are the least of five, and include the search.",
+        table(("What", "Measured"), rows),
     )

@@ -117,6 +117,12 @@ def scale(bench: Bench) -> Iterator[Row]:
     memory = f"{few.parent:.0f} MB; {many.parent:.0f} MB"
     yield "The parent's memory at each size", memory
     yield "The finished 10,000 runs, run again", str(bench.sweep(small))
+    kept = bench.config("kept", CC.format(2_500) + "keep_schedules: true\n")
+    yield "10,000 such runs with `keep_schedules`", str(bench.sweep(kept))
+    yield (
+        "`elsp verify` on those 10,000 schedules",
+        str(watch(bench.start("verify", bench.results(kept)))),
+    )
     seconds = time_to_stop(bench, bench.config("large", CC.format(30_000)))
     yield "From SIGTERM to exit, with 100,000 runs stored", f"{seconds:.1f} s"
 

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from elsp_cli.jit import cache_folder
+from elsp_cli.jit.cache_folder import cache_root
 
 SOURCE = """
 from elsp_cli.jit.compiling import kernel
@@ -25,9 +25,9 @@ def caller(x):
 def cache_folder(tmp_path, monkeypatch):
     """An empty cache, in place of the real one."""
     monkeypatch.setenv("ELSP_CACHE_DIR", str(tmp_path / "kernels"))
-    cache_folder.cache_root.cache_clear()
+    cache_root.cache_clear()
     yield tmp_path / "kernels"
-    cache_folder.cache_root.cache_clear()
+    cache_root.cache_clear()
 
 
 @pytest.fixture

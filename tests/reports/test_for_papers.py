@@ -59,6 +59,7 @@ def test_every_table_fits_an_article_by_computer_moderns_own_widths():
             assert sum(7 + max(map(points, cells)) for cells in columns) <= ARTICLE_POINTS, name
 
 
+@pytest.mark.end_to_end
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on PATH")
 def test_pdflatex_finds_no_table_too_wide_for_a_default_article(tmp_path):
     tables = random_tables()

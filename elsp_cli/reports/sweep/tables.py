@@ -60,7 +60,7 @@ def _gaps(gaps: pd.DataFrame, column: str, base: str) -> Table:
     rows = rows_of(gaps)
     varying = {
         name: label for name, label in _CELL_LABELS.items() if len(set(map(label, rows))) > 1
-    } or _CELL_LABELS
+    } or {"Case or file": _CELL_LABELS["Case or file"]}
     notes = ["Mean ± half its 95% interval; the least in each row is bold."]
     if (gaps["source"] == "file").any():
         notes.append("A file's interval is over seeds, where they gave different costs.")

@@ -66,6 +66,7 @@ def test_metrics_and_class_bounds_get_columns_and_a_bad_metric_costs_one_row(tmp
     assert rows(tmp_path) == table
 
 
+@pytest.mark.end_to_end
 def test_a_hanging_warm_up_costs_only_the_rows_of_its_kind(tmp_path):
     marks = tmp_path / "marks"
 
@@ -82,9 +83,11 @@ def test_a_hanging_warm_up_costs_only_the_rows_of_its_kind(tmp_path):
     assert marks.read_text() == "xx"
 
 
+@pytest.mark.end_to_end
 def test_a_first_run_that_hangs_or_is_killed_can_be_read_and_promises_no_end(lab):
     lab.configure(
-        "products: [3, 4]\nutilization: 0.7\nmethods: [{method: faulty, fault: hang, on_products: 4}]"
+        "products: [3, 4]\nutilization: 0.7\n"
+        "methods: [{method: faulty, fault: hang, on_products: 4}]"
     )
     running = lab.start()
     lab.hung_workers()
@@ -106,6 +109,7 @@ def test_a_first_run_that_hangs_or_is_killed_can_be_read_and_promises_no_end(lab
     assert "only the journal was checked" in elsp("verify", lab.out).stdout
 
 
+@pytest.mark.end_to_end
 def test_a_plug_ins_cached_kernel_follows_an_edit_of_its_helper(lab):
     kernel = "import numba, helper\n@numba.njit(cache=True)\ndef kernel(): return helper.value()\n"
     lab.edit_plugin("class Faults", f"{kernel}class Faults")

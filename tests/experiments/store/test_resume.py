@@ -210,30 +210,26 @@ def test_our_drafts_are_swept_up_and_no_others(lab):
     assert (ours.exists(), other.exists()) == (False, True)
 
 
-def test_a_folder_of_format_2_resumes_and_keeps_its_rows_and_its_machine(tmp_path):
+def test_a_folder_of_format_2_is_converted_whole_with_its_machine(tmp_path):
     original = FORMAT_1.with_name("format_2")
     folder = shutil.copytree(original, tmp_path / "old")
     assert len(read_results(folder).runs) == 24
-    done = elsp("run", folder / "sweep.yaml", "--out", folder, "--jobs", 1, "--method", "cc")
-    assert (done.exit_code, "6 done, 0 to do" in done.stderr) == (0, True)
-    for old, new in zip(
-        *([row for row in rows(each) if row["method"] == "cc"] for each in (original, folder)),
-        strict=True,
-    ):
-        assert [new[key] for key in ("cost", "seconds")] == [old["cost"], old["seconds"]]
-    assert lab_machine(folder) == lab_machine(original)
-    assert len(list(JournalReader(folder, RESULTS))) == 24
+    Recovery(read_design(folder / "sweep.yaml"), folder).mend(fresh=False)
+    old, new = (list(JournalReader(each, RESULTS)) for each in (original, folder))
+    assert new == [[*line, None, None, None, 1] for line in old]
+    assert provenance.read_provenance(folder)[1].machine == machine_in(original)
+    assert elsp("verify", folder).exit_code == 0
 
 
-def lab_machine(folder):
+def machine_in(folder):
     return json.loads((folder / "manifest.json").read_text())["machine"]
 
 
 def test_each_run_that_solved_is_recorded_and_no_other(lab, monkeypatch):
-    first = lab_machine(lab.out)
+    first = machine_in(lab.out)
     monkeypatch.setattr(provenance, "machine", lambda: first | {"host": "laptop"})
     run()
-    assert lab_machine(lab.out) == first
+    assert machine_in(lab.out) == first
     run("--set", "replications=3")
     solved_by = read_results(lab.out).manifest["solved_by"]
     hosts = [(each["machine"]["host"], each["runs"]) for each in solved_by]

@@ -80,7 +80,7 @@ def test_the_tables_may_have_a_byte_order_mark(folder):
 @pytest.mark.parametrize(
     ("table", "column"),
     [
-        *(("runs.csv", column) for column in ("cost", "seconds", "lower_bound", "seed")),
+        *(("runs.csv", column) for column in ("cost", "seconds", "cycle_time", "seed")),
         ("summary.csv", "mean_cost"),
         ("emi.csv", "emi_pct"),
     ],
@@ -134,6 +134,7 @@ def test_folders_of_earlier_formats_are_checked_and_left_as_they_are(name, repla
     assert (done.exit_code, f" {replayed} schedules replayed" in done.stdout) == (0, True)
 
 
+@pytest.mark.end_to_end
 def test_schedules_are_added_to_a_folder_that_kept_none(tmp_path):
     config = {"products": 4, "utilization": 0.7, "replications": 3, "methods": "cc"}
     costs = list(run_config(config, out=tmp_path, jobs=1).runs.cost)
