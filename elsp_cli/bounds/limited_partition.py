@@ -9,38 +9,38 @@ from elsp_cli.bounds import limited_capacity
 from elsp_cli.bounds.blocking import machine_bound
 from elsp_cli.bounds.limited_capacity import limited_pooled_bound
 from elsp_cli.bounds.lot_ranges import lot_tables
-from elsp_cli.bounds.partition import cheapest_partition
+from elsp_cli.bounds.partition import is_small
+from elsp_cli.bounds.tours import raise_by_tours
 from elsp_cli.jit.arrays import Floats, Records
 from elsp_cli.jit.compiling import kernel
+from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
 
 VALID_UNDER = limited_capacity.VALID_UNDER
 
 # A set's bound takes about this many steps of the partition; with decay, ten times as many.
 _STEPS_A_SUBSET = 500
-_MOST_PRODUCTS, _MOST_WITH_DECAY = 15, 11
 
 
-def limited_partition_bound(
-    instance: Instance, should_stop: Callable[[], bool] = lambda: False
-) -> float:
-    """Zero if the instance is too large or time runs out; infinite if no schedule exists."""
-    most = _MOST_WITH_DECAY if instance.deteriorates else _MOST_PRODUCTS
-    if len(instance.machines) > 1 and len(instance.products) > most:
-        return 0.0
+def one_machine_bound(instance: Instance) -> float:
     products, ranges, cycle = lot_tables(instance)
-    if len(instance.machines) == 1:
-        return _one_machine_bound(products[0], ranges[0], cycle)
+    return _one_machine_bound(products[0], ranges[0], cycle)
 
-    def bound_subsets(machine: int, alone: Floats) -> None:
+
+def bounds_of_sets(instance: Instance, should_stop: Callable[[], bool]) -> Floats | None:
+    """The table for `cheapest_partition`; None if the instance is too large or time runs out."""
+    if not is_small(instance, _STEPS_A_SUBSET * (10 if instance.deteriorates else 1)):
+        return None
+    products, ranges, cycle = lot_tables(instance)
+    alone = np.empty((len(products), 2 ** len(instance.products)))
+    for machine, (row, limits) in enumerate(zip(products, ranges, strict=True)):
+        if should_stop():
+            return None
         time, cost = instance.changeovers(machine)
-        row, limits = products[machine], ranges[machine]
-        _bound_subsets(
-            row, limits, cycle, time, cost, np.empty_like(row), np.empty_like(limits), alone
-        )
-
-    steps = _STEPS_A_SUBSET * (10 if instance.deteriorates else 1)
-    return cheapest_partition(instance, bound_subsets, should_stop, steps)
+        _bound_subsets(row, limits, cycle, time, cost, row.copy(), limits.copy(), alone[machine])
+    if Feature.CHANGEOVERS in instance.features:
+        raise_by_tours(instance, alone, should_stop)
+    return alone
 
 
 @kernel

@@ -21,39 +21,48 @@ _MOST_PRODUCTS, _MOST_WITH_DECAY, _MOST_STEPS = 15, 11, 6e7
 def partition_bound(instance: Instance, should_stop: Callable[[], bool] = lambda: False) -> float:
     """Zero if the instance is too large or time runs out; infinite if no schedule exists."""
     table = product_table(instance)
-    machines, products = table.shape
-    if machines == 1:
+    if len(table) == 1:
         return machine_bound(table[0])
-
-    def bound_subsets(machine: int, alone: Floats) -> None:
-        _bound_subsets(table[machine], np.empty_like(table[machine]), alone)
-
-    most = _MOST_WITH_DECAY if instance.deteriorates else _MOST_PRODUCTS
-    return cheapest_partition(instance, bound_subsets, should_stop) if products <= most else 0.0
-
-
-def cheapest_partition(
-    instance: Instance,
-    bound_subsets: Callable[[int, Floats], None],
-    should_stop: Callable[[], bool],
-    steps_a_subset: int = 300,
-) -> float:
-    """`bound_subsets` fills in a machine's bound for each set of products, named by its bits."""
-    products, machines = instance.allowed.shape
-    if instance.identical_machines:
-        machines = min(machines, products)
-    if machines * max(3**products, steps_a_subset * 2**products) > _MOST_STEPS:
+    if not is_small(instance, steps_a_subset=300):
         return 0.0
-    alone = np.empty(2**products)
-    shared = np.full(2**products, math.inf)
-    shared[0] = 0.0
-    for machine in range(machines):
+    alone = np.empty((1 if instance.identical_machines else len(table), 2 ** table.shape[1]))
+    for products, bounds in zip(table, alone, strict=False):
         if should_stop():
             return 0.0
-        if machine == 0 or not instance.identical_machines:
-            bound_subsets(machine, alone)
-        _add_machine(alone, shared, len(shared) - 1 if machine == machines - 1 else 1)
-    return float(shared[-1])
+        _bound_subsets(products, np.empty_like(products), bounds)
+    return cheapest_partition(alone, len(table))[0]
+
+
+def is_small(instance: Instance, steps_a_subset: int) -> bool:
+    """Whether every set of products can be bounded, if each takes so many steps."""
+    products, machines = instance.allowed.shape
+    if products > (_MOST_WITH_DECAY if instance.deteriorates else _MOST_PRODUCTS):
+        return False
+    if instance.identical_machines:
+        machines = min(machines, products)
+    return bool(machines * max(3**products, steps_a_subset * 2**products) <= _MOST_STEPS)
+
+
+def cheapest_partition(alone: Floats, machines: int) -> tuple[float, list[tuple[int, int]]]:
+    """The least sum of the machines' bounds, and the entries of `alone` that make it up.
+
+    `alone` has a row for each distinct machine, with its bound for each set, named by its bits.
+    """
+    every = np.arange(alone.shape[1])
+    left = int(every[-1])
+    rows = list(range(machines)) if len(alone) > 1 else [0] * min(machines, left.bit_length())
+    # Each set's least sum on no machine, on the first, on the first two, and so on.
+    shared = [np.where(every == 0, 0.0, math.inf), alone[rows[0]]]
+    for place in range(1, len(rows)):
+        shared.append(shared[-1].copy())
+        _add_machine(alone[rows[place]], shared[-1], left if place == len(rows) - 1 else 1)
+    chosen = []
+    for place, row in reversed(list(enumerate(rows))):
+        parts = every[every & left == every]
+        part = int(parts[(alone[row, parts] + shared[place][left ^ parts]).argmin()])
+        chosen.append((row, part))
+        left ^= part
+    return float(shared[-1][-1]), chosen
 
 
 @kernel

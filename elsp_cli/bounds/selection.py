@@ -40,11 +40,19 @@ def strongest_bound(instance: Instance, should_stop: Callable[[], bool] = lambda
     features = instance.features
     if features <= partition.VALID_UNDER:
         return partition.partition_bound(instance, should_stop)
-    bound = 0.0
+    bound, alone, machines = 0.0, None, len(instance.machines)
     if features <= limited_partition.VALID_UNDER:
-        bound = limited_partition.limited_partition_bound(instance, should_stop)
+        if machines == 1:
+            bound = limited_partition.one_machine_bound(instance)
+        elif (alone := limited_partition.bounds_of_sets(instance, should_stop)) is not None:
+            bound, _ = partition.cheapest_partition(alone, machines)
     if bound < math.inf and features <= flow.VALID_UNDER and flow.is_worthwhile(instance):
-        from elsp_cli.bounds.flow.rounds import flow_bound  # late: it imports SciPy and Clarabel
+        from elsp_cli.bounds.flow import (
+            each_machine,
+            rounds,
+        )  # late: they import SciPy and Clarabel
 
-        bound = max(bound, flow_bound(instance, should_stop))
+        bound = max(bound, rounds.flow_bound(instance, should_stop))
+        if bound < math.inf and alone is not None:
+            bound = max(bound, each_machine.refined_partition(instance, alone, should_stop))
     return bound

@@ -45,7 +45,7 @@ class ConicProgram:
         self._costs: list[Floats] = []
         self._constants: list[Floats] = []
         self._cones: list[Ints] = []
-        self._terms: list[list[Any]] = []
+        self._terms: list[tuple[Ints, Ints, Floats]] = []
 
     def variables(self, count: int, cost: ArrayLike = 0.0) -> Ints:
         first = sum(map(len, self._costs))
@@ -60,12 +60,7 @@ class ConicProgram:
 
     def add(self, rows: Ints, variables: Ints, factors: ArrayLike = 1.0) -> None:
         """One term for each row, variable and factor in the same place."""
-        self._terms.append([part.ravel() for part in np.broadcast_arrays(rows, variables, factors)])
-
-    def add_table(self, rows: Ints, variables: Ints, factors: Any) -> None:
-        """`factors` is a table, dense or sparse, of rows × variables."""
-        entries = sparse.coo_array(factors, dtype=float)
-        self.add(rows[entries.row], variables[entries.col], entries.data)
+        self._terms.append((rows, variables, np.full(len(rows), factors, dtype=float)))
 
     def at_least_half_squares(self, area: Ints, count: Ints, total: Ints) -> None:
         """area ≥ total²/(2·count): half the summed squares of `count` equal parts of `total`."""

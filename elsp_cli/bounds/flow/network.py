@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from elsp_cli.bounds.lot_ranges import lot_tables
+from elsp_cli.bounds.lot_ranges import LotTables
 from elsp_cli.jit.arrays import Flags, Floats, Ints, Records
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.tolerances import MARGIN
@@ -86,16 +86,27 @@ class Network:
         return on_round_trip
 
 
-def network_of(instance: Instance) -> Network | None:
-    """None where a product has no machine that keeps its limits."""
-    tables = lot_tables(instance)
+def network_of(
+    instance: Instance, tables: LotTables, alone: tuple[int, Ints] | None = None
+) -> Network | None:
+    """None where a product has no machine that keeps its limits.
+
+    With `alone`, a machine and some products, it is the network of just those.
+    """
+    kinds, members = list(range(len(tables.products))), np.arange(len(instance.products))
+    machines = len(instance.machines)
+    if alone:
+        kinds, members, machines = [alone[0]], alone[1], 1
+    part = np.array(kinds)[:, None], members
+    tables = LotTables(tables.products[part], tables.ranges[part], tables.cycle)
     (products, ranges, cycle), fits = tables, tables.usable
     if not fits.any(axis=0).all():
         return None
     machine, product = np.nonzero(fits)
     node = np.full(fits.shape, -1)
     node[fits] = np.arange(len(product))
-    time, cost = np.stack([instance.changeovers(kind) for kind in range(len(fits))], axis=1)
+    matrices = np.stack([instance.changeovers(kind) for kind in kinds], axis=1)
+    time, cost = np.ascontiguousarray(matrices[:, :, members[:, None], members])
     usable = np.isfinite(time) & fits[:, :, None] & fits[:, None, :]
     time[~usable] = cost[~usable] = 0.0
     # Halfway between each product's least setup and its mean one, on its fastest machine.
@@ -104,7 +115,7 @@ def network_of(instance: Instance) -> Network | None:
     for field, table in (("setup_time", time), ("setup_cost", cost)):
         mean = table.sum(axis=1)[fastest] / usable.sum(axis=1)[fastest]
         typical[field] = np.sqrt(mean * np.maximum(typical[field], mean / 100))
-    time_unit, cost_unit = _units(typical, typical_ranges, len(instance.machines))
+    time_unit, cost_unit = _units(typical, typical_ranges, machines)
     records, ranges = products[fits], ranges[fits]
     records["setup_time"] /= time_unit
     records["setup_cost"] /= cost_unit * time_unit
@@ -122,7 +133,7 @@ def network_of(instance: Instance) -> Network | None:
         time=time * (1 - MARGIN) / time_unit,  # as a cycle may be off by rounding
         cost=cost / (cost_unit * time_unit),
         usable=usable,
-        capacity=float(len(instance.machines)) if len(fits) == 1 else 1.0,
+        capacity=float(machines) if len(fits) == 1 else 1.0,
         cycle=cycle / time_unit,
         longest_cycle=(instance.cycle or instance.max_cycle or math.inf) * (1 + MARGIN) / time_unit,
         cost_unit=cost_unit,

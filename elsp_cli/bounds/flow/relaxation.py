@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from elsp_cli.bounds.flow.conic import ConicProgram
 from elsp_cli.bounds.flow.lot_rows import FAR
@@ -81,8 +80,6 @@ class Relaxation:
         self._program = ConicProgram()
         self._kind, self._source, self._target = np.nonzero(contents.arcs)
         self._arc_time = network.time[contents.arcs]
-        nodes = np.arange(len(network.product))
-        self._nodes_of = sparse.csr_array((np.ones(len(nodes)), (network.product, nodes)))
         self._add_nodes()
         self._add_arcs()
         self._add_sets()
@@ -140,7 +137,8 @@ class Relaxation:
         program.add(entered[row], self._arcs[arc])
         absent = program.zero_rows(len(sets), 1.0)
         program.add(absent, self._away, -1.0)
-        program.add_table(absent, self._occupied, -sets[:, network.product].astype(float))
+        holder, node = np.nonzero(sets[:, network.product])
+        program.add(absent[holder], self._occupied[node], -1.0)
         program.add(absent[row], self._arcs[arc], self._arc_time[arc])
         # The member whose stock runs out first sets the longest time away.
         self._tightest = np.where(sets, network.longest_pause, np.inf).argmin(axis=1)
@@ -170,7 +168,9 @@ class Relaxation:
         area, count, total = (program.variables(len(chain_of)) for _ in range(3))
         program.at_least_half_squares(area, count, total)
         self._chain_rows = program.nonnegative_rows(len(chains))
-        program.add_table(self._chain_rows, self._area, self._nodes_of[product])
+        owner, kind = np.nonzero(self._network.node.T[product] >= 0)
+        node = self._network.node[kind, product[owner]]
+        program.add(self._chain_rows[owner], self._area[node])
         program.add(self._chain_rows[chain_of], area, -1.0)
         few, long = (program.nonnegative_rows(len(chain_of)) for _ in range(2))
         for back in range(sizes.max(initial=0)):  # each row sums its class and those before it
@@ -180,8 +180,8 @@ class Relaxation:
         self._few, self._long = few[bridging], long[bridging]
         program.add(self._few, self._visits[self._wait_set])
         program.add(self._long, self._away[self._wait_set], -1.0)
-        program.add_table(few[last], self._lots, self._nodes_of[product])
-        program.add_table(long[last], self._pause_time, -self._nodes_of[product])
+        program.add(few[last[owner]], self._lots[node])
+        program.add(long[last[owner]], self._pause_time[node], -1.0)
 
     def solve(self, should_stop: Callable[[], bool]) -> Relaxed:
         answer, network = self._program.solve(should_stop), self._network
@@ -216,12 +216,16 @@ class Relaxation:
         np.add.at(changeovers, (self._source, self._target), arc_flow)
         np.add.at(setup_time, (self._source, self._target), arc_flow * self._arc_time)
         lots = np.clip(changeovers.sum(axis=0), 1 / FAR, FAR)
+        occupied, pause_time, area = (
+            np.bincount(self._network.product, values[by_node]).astype(float)
+            for by_node in (self._occupied, self._pause_time, self._area)
+        )
         return Flow(
             changeovers=changeovers,
             setup_time=setup_time,
-            occupied=self._nodes_of @ values[self._occupied],
-            pause_time=self._nodes_of @ values[self._pause_time],
-            area=self._nodes_of @ values[self._area],
+            occupied=occupied,
+            pause_time=pause_time,
+            area=area,
             spans=1 / lots[self._network.product],
         )
 

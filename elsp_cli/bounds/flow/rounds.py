@@ -18,6 +18,7 @@ from elsp_cli.bounds.flow.lot_rows import FAR, lot_rows
 from elsp_cli.bounds.flow.network import Network, network_of
 from elsp_cli.bounds.flow.relaxation import Chain, Contents, Flow, Relaxation, Relaxed
 from elsp_cli.bounds.flow.sets import best_splits, cut_sets, single_set_rises, subtours
+from elsp_cli.bounds.lot_ranges import lot_tables
 from elsp_cli.jit.arrays import Flags, Floats
 from elsp_cli.model.instance import Instance
 
@@ -30,19 +31,28 @@ _LEAST_GAIN = 2e-4
 _RUNAWAY = 100
 # A chain with less weight than this is dropped.
 _IDLE_CHAIN = 1e-3
-# The work of a round beside the solver's, in the same unit and measured on the same lines: for each
-# product, for each entry of the matrices, and for each entry again in each minimum cut.
-_A_PRODUCT, _AN_ENTRY, _AN_ENTRY_IN_A_CUT = 3e-4, 4e-7, 4e-8
+# The work of a round beside the solver's, in the same unit and measured on the same lines: some at
+# any size, and more for each product, each matrix entry, and each entry in each minimum cut.
+_A_ROUND, _A_PRODUCT, _AN_ENTRY, _AN_ENTRY_IN_A_CUT = 4e-3, 3e-4, 4e-7, 4e-8
 
 
 def flow_bound(instance: Instance, should_stop: Callable[[], bool] = lambda: False) -> float:
     """Zero if time runs out at once; infinite if no schedule exists."""
-    network = network_of(instance)
-    if network is None:
-        return math.inf
-    no_sets = np.zeros((0, network.products), dtype=bool)
+    network = network_of(instance, lot_tables(instance))
+    return math.inf if network is None else network_bound(network, should_stop)[0]
+
+
+def network_bound(
+    network: Network,
+    should_stop: Callable[[], bool],
+    first_sets: Flags | None = None,
+    enough: float = math.inf,
+) -> tuple[float, float]:
+    """The bound, and the work that it took. The rounds end early once it reaches `enough`."""
+    sets = np.zeros((0, network.products), dtype=bool) if first_sets is None else first_sets
+    chains = [Chain(product, (row,)) for row, product in np.argwhere(sets).tolist()]
     rows = lot_rows(network, np.ones(len(network.product)))
-    contents: Contents | None = Contents(first_arcs(network), no_sets, [], rows)
+    contents: Contents | None = Contents(first_arcs(network), sets, chains, rows)
     best, work_left = 0.0, _allowed_work(network)
     for number in range(_MOST_ROUNDS):
         if contents is None or should_stop():
@@ -52,15 +62,15 @@ def flow_bound(instance: Instance, should_stop: Callable[[], bool] = lambda: Fal
             best = max(best, certified_bound(network, contents, relaxed.multipliers))
         diverged = relaxed.flow is None or best > _RUNAWAY * network.products
         if diverged and proves_infeasible(network, contents, relaxed.multipliers):
-            return math.inf
+            best = math.inf
         work = relaxed.work + _other_work(network)
         work_left -= work
-        if work_left < work / 2 or should_stop():
+        if work_left < work / 2 or best * network.cost_unit >= enough or should_stop():
             break
         # New sets call for new arcs, so the last rounds only bring the arcs up to date.
         adds_sets = number == 0 or holds_every_arc(network) or work_left > 3 * work
         contents = _revised(network, contents, relaxed, adds_sets, is_first=number == 0)
-    return best * network.cost_unit
+    return best * network.cost_unit, _allowed_work(network) - work_left
 
 
 def _allowed_work(network: Network) -> float:
@@ -74,7 +84,7 @@ def _cuts_a_round(network: Network) -> int:
 
 def _other_work(network: Network) -> float:
     cuts = _AN_ENTRY_IN_A_CUT * _cuts_a_round(network) * network.products**2
-    return _A_PRODUCT * network.products + _AN_ENTRY * network.usable.size + cuts
+    return _A_ROUND + _A_PRODUCT * network.products + _AN_ENTRY * network.usable.size + cuts
 
 
 def _revised(
