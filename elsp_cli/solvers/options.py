@@ -4,6 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from elsp_cli.model.features import YAO_FEATURES
+from elsp_cli.model.instance import Instance
 from elsp_cli.solvers.interface import Options
 
 Policy = Literal["power-of-two", "general-integer"]
@@ -25,6 +27,11 @@ class SearchOptions(BudgetOptions):
     """The most lots in one machine's cycle."""
     within: Annotated[Annotated[float, Field(ge=0, le=1e12)] | None, ADDED_LATER] = None
     """Return the fewest lots that cost at most this many percent more than the usual answer."""
+
+
+def is_nearly_full(instance: Instance) -> bool:
+    """Whether the option `exact_start` applies: without limits, above a utilisation of 0.9."""
+    return instance.features <= YAO_FEATURES and instance.utilization > 0.9 + 1e-6
 
 
 def options_in_key(options: Options) -> dict[str, Any]:

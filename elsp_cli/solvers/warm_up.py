@@ -10,6 +10,7 @@ from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.limits import production_cost_depends_on_machine
 from elsp_cli.solvers.interface import Context, NoSchedule, Options, Solver, Unsupported
+from elsp_cli.solvers.options import is_nearly_full
 
 Run = Callable[[Instance, Any, Context], object]
 Step = Callable[[Instance], None]
@@ -44,7 +45,8 @@ def run_on_sample(first: Step, run: Run, instance: Instance, options: Options) -
     # Switches choose which code runs; numbers only say how long it runs.
     switches = tuple(item for item in vars(options).items() if isinstance(item[1], bool | str))
     costs_differ = production_cost_depends_on_machine(instance)
-    _run_once(first, run, instance.features, costs_differ, type(options), switches)
+    is_full = is_nearly_full(instance)
+    _run_once(first, run, instance.features, costs_differ, is_full, type(options), switches)
 
 
 @functools.cache
@@ -53,12 +55,15 @@ def _run_once(
     run: Run,
     features: frozenset[Feature],
     costs_differ: bool,
+    is_full: bool,
     kind: type[Options],
     switches: tuple[tuple[str, object], ...],
 ) -> None:
     instance = sample(features)
     if costs_differ:
         instance = instance.replace(production_cost=[[0.1, 0.2]] * 5)
+    if is_full:  # only then is the exact search compiled
+        instance = instance.replace(production_rate=100 * instance.utilization / 0.95)
     brief = {"effort": 0.1} if "effort" in kind.model_fields else {}
     with contextlib.suppress(NoSchedule, Unsupported):
         first(instance)

@@ -14,7 +14,8 @@ from tests.instances import draw
 
 MATRIX = np.random.default_rng(0).uniform(10, 400, (8, 8))
 # Within a list the features are the same, and so one warm-up must serve for all.
-PLAIN = [draw(0, 8), draw(0, 120), draw(1, 30, 1, 0.95), draw(0, 1)]
+PLAIN = [draw(0, 8), draw(0, 120), draw(1, 30, 1, 0.89), draw(0, 1)]
+FULL = [draw(1, 30, 1, 0.95), draw(0, 8, 1, 0.99)]
 PARALLEL = [draw(0, 9, 3, 0.9), draw(0, 9, 3, 0.7, unequal=True), draw(0, 60, 4)]
 DECAYING = [draw(0, 9, 3, 0.7, 0.003, True)]
 CHANGEOVERS = [draw(0, 8).replace(changeover_cost=MATRIX)]
@@ -24,6 +25,8 @@ BUFFERED = [draw(0, 8).replace(safety_stock=10)]
 
 CASES = {
     "best": ("best", {"effort": 0.1}, PLAIN),
+    "best when nearly full": ("best", {"effort": 0.1}, FULL),
+    "ebp-search when nearly full": ("ebp-search", {"effort": 0.3}, [draw(0, 9, 2, 0.96)]),
     "best in parallel": ("best", {"effort": 0.1}, PARALLEL),
     "best with decay": ("best", {"effort": 0.1}, DECAYING),
     "best with changeovers": ("best", {"effort": 0.5}, CHANGEOVERS),

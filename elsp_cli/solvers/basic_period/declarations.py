@@ -11,7 +11,7 @@ class EbpSearchOptions(SearchOptions):
     policy: Policy = "general-integer"
     """Which multiples of the basic period a product's cycle may be; integers are never dearer."""
     exact_start: Annotated[bool, ADDED_LATER] = True
-    """Let a brief exact search help on a nearly full machine; false gives annealing alone."""
+    """On nearly full machines, start from a brief exact search; false gives annealing alone."""
 
 
 METHODS = (
@@ -20,7 +20,7 @@ METHODS = (
         "The cheapest basic-period schedule found by annealing.",
         "basic_period.search.ebp_search",
         EbpSearchOptions,
-        revision=2,
+        revision=3,
         supports=frozenset(Feature) - {Feature.CHANGEOVERS},
         tightens_bound=True,
     ),

@@ -13,6 +13,8 @@ from elsp_cli.model.lots import BARRED
 from elsp_cli.solvers.assignment.carreno import balanced_assignment, carreno_assignment
 from elsp_cli.solvers.assignment.cycle_annealing import anneal_common_cycles
 from elsp_cli.solvers.basic_period.declarations import EbpSearchOptions
+from elsp_cli.solvers.basic_period.exact.declarations import why_too_large
+from elsp_cli.solvers.basic_period.exact_start import exact_start
 from elsp_cli.solvers.basic_period.limits import filling_the_cycle, limits_of
 from elsp_cli.solvers.basic_period.rounds import Rounds
 from elsp_cli.solvers.basic_period.stacking import periodic_wheel
@@ -25,6 +27,7 @@ from elsp_cli.solvers.core.scaled import ScaledInstance, rounded
 from elsp_cli.solvers.core.shorter import shorter_budget, shorter_searches
 from elsp_cli.solvers.core.size_limits import lot_limit
 from elsp_cli.solvers.interface import Context, NoSchedule, Solution
+from elsp_cli.solvers.options import is_nearly_full
 
 # Each round draws its multipliers from the divisors of the next of these numbers.
 _POWERS_OF_TWO, _INTEGERS, _SMALL_INTEGERS = (64,), (96, 240, 72, 96, 840), (12, 16, 60, 24)
@@ -32,6 +35,8 @@ _POWERS_OF_TWO, _INTEGERS, _SMALL_INTEGERS = (64,), (96, 240, 72, 96, 840), (12,
 _POWERS_SHARE = 0.65
 # With several machines: the share of a stage for common cycles, and then for all machines at once.
 _COMMON_CYCLE_SHARE, _JOINT_SHARE = 0.12, 0.9
+# The most that the exact start may take of the work for powers of two.
+_EXACT_SHARE = 0.8
 
 
 def ebp_search(instance: Instance, options: EbpSearchOptions, context: Context) -> Solution:
@@ -64,6 +69,8 @@ def search_basic_periods(
     general = options.policy == "general-integer"
     first_stage = budget.part(_POWERS_SHARE if general else 1.0)
     schedule, ceiling = search.start(first_stage)
+    if options.exact_start and is_nearly_full(scaled.instance):
+        schedule = search.exact_start(schedule, first_stage.part(_EXACT_SHARE))
     outcome = search.stage(_POWERS_OF_TWO, schedule, ceiling, first_stage)
     if general and not budget.over:
         known = outcome.cost if outcome else math.inf
@@ -126,6 +133,12 @@ class _Search:
         if not self._limits and ceiling + schedule.score == math.inf:
             raise NoSchedule("found no cycle that fits")
         return schedule, ceiling
+
+    def exact_start(self, schedule: PeriodicSchedule, budget: Budget) -> PeriodicSchedule:
+        instance = self._scaled.instance
+        if why_too_large(instance):
+            return schedule
+        return exact_start(self._table, instance.identical_machines, schedule, self.rounds, budget)
 
     def stage(
         self,

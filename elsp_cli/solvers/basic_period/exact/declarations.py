@@ -17,19 +17,25 @@ class ExactOptions(BudgetOptions):
 
 
 def check_size(instance: Instance) -> None:
+    if cause := why_too_large(instance):
+        raise Unsupported(f"{cause}; use ebp-search or best")
+
+
+def why_too_large(instance: Instance) -> str | None:
     products, machines = len(instance.products), len(instance.machines)
     most = MAX_PRODUCTS if machines == 1 else MAX_PRODUCTS_IN_PARALLEL
     if products > most:
         where = "one machine" if machines == 1 else "several machines"
-        raise Unsupported(
+        return (
             f"{products:,} products are too many for ebp-exact, whose time grows exponentially: "
-            f"the limit is {most} on {where}; use ebp-search or best"
+            f"the limit is {most} on {where}"
         )
     if machines > MAX_UNEQUAL_MACHINES and not instance.identical_machines:
-        raise Unsupported(
+        return (
             f"{machines} non-identical machines are too many for ebp-exact: "
-            f"the limit is {MAX_UNEQUAL_MACHINES}; use ebp-search or best"
+            f"the limit is {MAX_UNEQUAL_MACHINES}"
         )
+    return None
 
 
 METHODS = (

@@ -28,20 +28,18 @@ from elsp_cli.solvers.basic_period.exact.relaxation import (
     new_relaxation,
 )
 from elsp_cli.solvers.basic_period.stacking import (
-    MAX_MULTIPLIER,
     MAX_PERIODS,
     SLOT,
     TOP,
-    multipliers_under,
     periodic_wheel,
     stack,
 )
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.common_cycle import common_cycle
 from elsp_cli.solvers.core.scaled import Wheel
-from elsp_cli.solvers.options import Policy
 
 _MOST_INTERVALS_PER_DOUBLING = 64
+_FULL_LOAD, _MOST_INTERVALS_WHEN_FULL = 0.95, 8
 # The first cutoff lies this share above the root's bound, and the distance grows by this factor.
 _FIRST_MARGIN, _MARGIN_GROWTH = 0.002, 1.4
 # A leaf cannot be interrupted, so it is given up on after about a fifth of a second.
@@ -57,12 +55,14 @@ _State = tuple[Tree, Relaxation, Packing, Meetings | None]
 class MachineSearch:
     """No schedule of the class costs less than `bound`. `cost` is that of the best one found.
 
+    `multipliers` are those allowed, rising: all powers of two, or all whole numbers, up to a cap.
     `capped` are the products with the token costs that give every product a finite best cycle.
     Only the common cycle that starts the search uses them, so the bound holds for the true costs.
     """
 
-    def __init__(self, products: Records, capped: Records, policy: Policy) -> None:
-        self._policy = policy
+    def __init__(self, products: Records, capped: Records, multipliers: Ints) -> None:
+        self._multipliers = multipliers
+        self._powers_of_two = multipliers[-1] == 2 ** (len(multipliers) - 1)
         capacity_bound, price = pooled_bound(products, 1.0)
         has_setups = products["setup_cost"].any() or products["setup_time"].any()
         # With one product the capacity bound is exact. With no holding costs, or no setups at all,
@@ -113,18 +113,25 @@ class MachineSearch:
         self._state = None  # a search over assignments keeps thousands of finished ones
         return True
 
-    def wheel(self) -> Wheel:
-        """The best schedule found. There must be one."""
+    def machines(self) -> tuple[Ints, list["MachineSearch | None"]]:
+        """As for a search over assignments: each product's machine, and each machine's search."""
+        return np.zeros(len(self._products), np.int64), [self]
+
+    def slots(self) -> tuple[Records, float]:
+        """The best schedule found, in the order that it is stacked in, and its period."""
         slots = self._best.copy()
         slots["product"] = self._order[slots["product"]]
-        if self._policy == "power-of-two":  # otherwise they are in an order that stacks
+        if self._powers_of_two:
             slots = slots[np.lexsort((slots["product"], slots["multiplier"]))]
         # With a divisor common to all multipliers, periods are joined, and cost and fit as before.
         joined = np.gcd.reduce(slots["multiplier"])
         slots["multiplier"] //= joined
         slots["offset"] //= joined
-        period = float(self._progress["period"] * joined)
-        products = self._products[np.argsort(self._order)]
+        return slots, float(self._progress["period"] * joined)
+
+    def wheel(self) -> Wheel:
+        """The best schedule found. There must be one."""
+        (slots, period), products = self.slots(), self._products[np.argsort(self._order)]
         stack(products, slots, period, np.empty(MAX_PERIODS, TOP))
         return periodic_wheel(products, slots, period)
 
@@ -133,9 +140,9 @@ class MachineSearch:
 
     def _new_state(self, budget: Budget) -> _State:
         count = len(self._products)
-        relaxation = new_relaxation(count, multipliers_under(self._policy))
-        meetings = None if self._policy == "power-of-two" else new_meetings(count)
-        intervals = _intervals(self._products, self.cost)
+        relaxation = new_relaxation(count, self._multipliers)
+        meetings = None if self._powers_of_two else new_meetings(count)
+        intervals = _intervals(self._products, self._multipliers[-1], self.cost)
         bound_intervals(self._products, intervals, relaxation, self.cost)
         budget.spend(_BOUNDING_WORK * relaxation.heights.size * len(intervals) + 5 * _CALL_WORK)
         self._proved = max(self._proved, min(float(intervals["bound"].min()), self.cost))
@@ -167,19 +174,22 @@ class MachineSearch:
         progress["cutoff"] = cutoff if 0 < cutoff < 10 * self._root_bound else math.inf
 
 
-def _intervals(products: Records, known_cost: float) -> Records:
+def _intervals(products: Records, largest: int, known_cost: float) -> Records:
     """Intervals that cover every period at which a schedule can fit and cost less."""
     setup_times = products["setup_time"]
     shortest = max(
         setup_times.max(),
-        setup_times.sum() / MAX_MULTIPLIER / (1 - products["load"].sum()),
-        products["setup_cost"].sum() / MAX_MULTIPLIER / known_cost,
+        setup_times.sum() / largest / (1 - products["load"].sum()),
+        products["setup_cost"].sum() / largest / known_cost,
     )
     doublings = 1
     while not _is_too_long(products, shortest * 2.0**doublings, known_cost):
         doublings += 1
-    # Narrow intervals give tight bounds, which only a large tree repays.
-    per_doubling = min(4 + len(products) ** 2 // 3, _MOST_INTERVALS_PER_DOUBLING)
+    # Narrow intervals give tight bounds, which only a large tree repays. On a nearly full machine
+    # the time goes to offsets instead, and each interval searches those again.
+    is_full = products["load"].sum() > _FULL_LOAD
+    most = _MOST_INTERVALS_WHEN_FULL if is_full else _MOST_INTERVALS_PER_DOUBLING
+    per_doubling = min(4 + len(products) ** 2 // 3, most)
     ends = shortest * 2 ** (np.arange(doublings * per_doubling + 1) / per_doubling)
     intervals = np.zeros(len(ends) - 1, INTERVAL)
     intervals["shortest"], intervals["longest"] = ends[:-1], ends[1:]

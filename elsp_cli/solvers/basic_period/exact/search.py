@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from elsp_cli.jit.arrays import Records
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.lots import product_table
@@ -14,9 +12,9 @@ from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.basic_period.declarations import EbpSearchOptions
 from elsp_cli.solvers.basic_period.exact.branching import PRECISION
 from elsp_cli.solvers.basic_period.exact.declarations import ExactOptions
-from elsp_cli.solvers.basic_period.exact.one_machine import MachineSearch
-from elsp_cli.solvers.basic_period.exact.several_machines import AssignmentSearch
+from elsp_cli.solvers.basic_period.exact.several_machines import new_search
 from elsp_cli.solvers.basic_period.search import ebp_search
+from elsp_cli.solvers.basic_period.stacking import multipliers_under
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.scaled import ScaledInstance
 from elsp_cli.solvers.interface import Context, NoSchedule, Solution
@@ -64,11 +62,8 @@ def _search(
     instance: Instance, policy: Policy, known: _Found, budget: Budget, context: Context
 ) -> _Found:
     scaled = ScaledInstance.of(instance)
-    table = _true_table(scaled)
-    search = (
-        MachineSearch(table[0], scaled.table[0], policy)
-        if len(table) == 1
-        else AssignmentSearch(table, scaled.table, instance.identical_machines, policy)
+    search = new_search(
+        _true_table(scaled), scaled.table, instance.identical_machines, multipliers_under(policy)
     )
     schedule, cost = known.schedule, known.cost
     is_small = len(instance.products) <= _FIRST_ATTEMPT_PRODUCTS
@@ -80,7 +75,9 @@ def _search(
         finished = search.search(budget, cost)
     # A schedule from powers of two stays unless it is beaten by more than rounding.
     if search.cost < min(cost, known.cost * (1 - PRECISION)):
-        schedule, cost = _schedule_of(search, scaled), search.cost
+        assignment, machines = search.machines()
+        wheels = [machine.wheel() if machine else None for machine in machines]
+        schedule, cost = scaled.schedule(assignment, wheels), search.cost
     return _Found(schedule, cost, search.bound, finished)
 
 
@@ -100,7 +97,6 @@ def _heuristic_schedule(
     seconds = budget.part(0.5).seconds
     options = EbpSearchOptions(
         policy=policy,
-        exact_start=False,
         effort=1.0,
         time_limit=max(seconds, 1e-3) if seconds < math.inf else None,
     )
@@ -109,9 +105,3 @@ def _heuristic_schedule(
         return ebp_search(instance, options, silent).schedule
     except NoSchedule:
         return None
-
-
-def _schedule_of(search: MachineSearch | AssignmentSearch, scaled: ScaledInstance) -> Schedule:
-    if isinstance(search, AssignmentSearch):
-        return scaled.schedule(*search.wheels())
-    return scaled.schedule(np.zeros(scaled.table.shape[1], np.int64), [search.wheel()])

@@ -15,15 +15,13 @@ from elsp_cli.jit.compiling import kernel
 from elsp_cli.solvers.basic_period.exact.branching import PRECISION
 from elsp_cli.solvers.basic_period.exact.one_machine import MachineSearch
 from elsp_cli.solvers.core.budget import Budget
-from elsp_cli.solvers.core.scaled import Wheel
-from elsp_cli.solvers.options import Policy
 
 
 class AssignmentSearch:
     """As `MachineSearch`, for tables with a row for each machine."""
 
-    def __init__(self, table: Records, capped: Records, identical: bool, policy: Policy) -> None:
-        self._table, self._capped, self._policy = table, capped, policy
+    def __init__(self, table: Records, capped: Records, identical: bool, multipliers: Ints) -> None:
+        self._table, self._capped, self._multipliers = table, capped, multipliers
         machines, products = table.shape
         # Identical machines share the first one's bounds and searches.
         self._rows = (
@@ -56,10 +54,10 @@ class AssignmentSearch:
             if budget.over or not unfinished:
                 return not unfinished
 
-    def wheels(self) -> tuple[Ints, list[Wheel | None]]:
-        """Each product's machine and each machine's wheel, in the best schedule found."""
+    def machines(self) -> tuple[Ints, list[MachineSearch | None]]:
+        """Each product's machine and each machine's search, in the best schedule found."""
         assignment = np.empty(self._table.shape[1], np.int64)
-        wheels: list[Wheel | None] = [None] * len(self._table)
+        searches: list[MachineSearch | None] = [None] * len(self._table)
         in_use = self._best
         if len(self._bounds) == 1:  # the first of identical machines gets the first product
             in_use = sorted(
@@ -68,14 +66,14 @@ class AssignmentSearch:
         for machine, (row, made) in enumerate(in_use):
             if made:
                 assignment[self._members(made)] = machine
-                wheels[machine] = self._searches[row, made].wheel()
-        return assignment, wheels
+                searches[machine] = self._searches[row, made]
+        return assignment, searches
 
     def _search_machine(self, row: int, made: int, budget: Budget) -> None:
         if (row, made) not in self._searches:
             members = self._members(made)
             self._searches[row, made] = MachineSearch(
-                self._table[row][members], self._capped[row][members], self._policy
+                self._table[row][members], self._capped[row][members], self._multipliers
             )
         machine = self._searches[row, made]
         if machine.search(budget):
@@ -84,6 +82,14 @@ class AssignmentSearch:
 
     def _members(self, made: int) -> list[int]:
         return [product for product in range(self._table.shape[1]) if made >> product & 1]
+
+
+def new_search(
+    table: Records, capped: Records, identical: bool, multipliers: Ints
+) -> MachineSearch | AssignmentSearch:
+    if len(table) == 1:
+        return MachineSearch(table[0], capped[0], multipliers)
+    return AssignmentSearch(table, capped, identical, multipliers)
 
 
 @kernel
