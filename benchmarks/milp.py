@@ -1,4 +1,4 @@
-"""The power-of-two model in HiGHS: as a heuristic beside `ebp-search`, and to prove optima."""
+"""The basic-period model in HiGHS: as a heuristic beside `ebp-search`, and to prove optima."""
 
 import math
 import time
@@ -7,10 +7,10 @@ from collections import Counter
 import highspy
 import numpy as np
 
-from benchmarks.measuring import section, solved, table
+from benchmarks.measuring import section, table
 from elsp_cli import Instance, Result, solve
-from elsp_cli.jit.arrays import Records
-from elsp_cli.model.lots import product_table
+from elsp_cli.jit.arrays import Floats, Ints, Record, Records
+from elsp_cli.model.lots import area_slopes, lot_cost, product_table, run_slope, run_time
 from elsp_cli.model.replay import replay
 from elsp_cli.model.result import OPTIMALITY_TOLERANCE, percent_above
 from elsp_cli.solvers.basic_period.pricing import best_period
@@ -18,7 +18,7 @@ from elsp_cli.solvers.basic_period.stacking import MAX_PERIODS, SLOT, TOP, perio
 from elsp_cli.solvers.core.common_cycle import common_wheel
 from elsp_cli.solvers.core.scaled import ScaledInstance
 from elsp_cli.solvers.core.size_limits import DEFAULT_MAX_LOTS
-from tests.instances import load, references
+from tests.instances import draw, load, references
 
 PERIODS = 16
 CHOICES = [(k, offset) for k in (1, 2, 4, 8, 16) for offset in range(k)]
@@ -33,7 +33,10 @@ PROVED = (
     "n10_m1_u85",
     "n20_m1_u65",
 )
-PROOF_SECONDS = 10
+PROVED_WITH_INTEGERS = {name: load(name) for name in ("bomberger", "bomberger_deteriorating")} | {
+    f"10 products at {share / 100}": draw(share, 10, 1, share / 100) for share in range(52, 92, 4)
+}
+PROOF_SECONDS, SEEDS = 6, range(5)
 # Tangents to the holding cost at periods 1% apart fall short of it by at most 0.0025%.
 TANGENTS = 2 ** np.linspace(-0.5, 0.5, 71)
 
@@ -102,11 +105,13 @@ def milp_cost(instance: Instance, seconds: float) -> float:
 def heuristic_section() -> str:
     rows, margins = [], []
     for name in (row["instance"] for row in references() if row["machines"] == "1"):
-        ours = solved(load(name), "ebp-search", policy="power-of-two")
-        theirs = milp_cost(load(name), 10 * ours.seconds)
-        margins.append(percent_above(theirs, ours.cost))
-        figures = f"{ours.cost:.6g}", f"{ours.seconds:.2f}", f"{theirs:.6g}", f"{margins[-1]:+.2f}"
-        rows.append((name, *figures))
+        options = {"policy": "power-of-two"}
+        ours = [solve(load(name), "ebp-search", options=options, seed=seed) for seed in SEEDS]
+        costs, seconds = [run.cost for run in ours], np.mean([run.seconds for run in ours])
+        theirs = milp_cost(load(name), 10 * seconds)
+        margins.append(percent_above(theirs, np.mean(costs)))
+        own = f"{np.mean(costs):.6g}", f"{max(costs):.6g}", f"{seconds:.2f}"
+        rows.append((name, *own, f"{theirs:.6g}", f"{margins[-1]:+.2f}"))
     wins, losses = sum(m > 0.01 for m in margins), sum(m < -0.01 for m in margins)
     return section(
         "Against a general MILP solver",
@@ -118,49 +123,67 @@ def heuristic_section() -> str:
         "period.",
         f"HiGHS is {np.mean(margins):.2f}% dearer on average. By more than 0.01%, it is dearer on "
         f"{wins} of the {len(margins)} instances and cheaper on {losses}.",
-        table(("Instance", "`ebp-search`", "s", "HiGHS", "HiGHS dearer by %"), rows),
+        table(("Instance", "Mean of five seeds", "Worst", "s", "HiGHS", "HiGHS dearer by %"), rows),
     )
+
+
+def cost_tangent(product: Record, multipliers: Ints, period: float) -> tuple[Floats, Floats]:
+    """For each multiplier, u and v such that u/B + v touches the cost per unit time from below."""
+    costs = np.array([lot_cost(product, k * period) / k for k in multipliers])
+    slopes = product["holding"] * np.array(
+        [area_slopes(product, k * period)[0] for k in multipliers]
+    )
+    return costs - slopes * period, slopes
+
+
+def share_tangent(product: Record, multipliers: Ints, period: float) -> tuple[Floats, Floats]:
+    """The same for a lot's share of the period. Without decay it is exact at every B."""
+    runs = np.array([run_time(product, k * period) for k in multipliers])
+    slopes = np.array([k * run_slope(product, k * period) for k in multipliers])
+    return product["setup_time"] + runs - slopes * period, slopes
 
 
 def proof_model(products: Records, periods: int, near: float) -> highspy.Highs:
     """The model with a free period B within a factor √2 of `near`. It is linear in 1/B.
 
-    Each choice of multiplier and offset has a binary, and a variable that equals it times 1/B.
+    The multipliers are the divisors of `periods`. Each choice of multiplier and offset has a
+    binary, and a variable that equals it times 1/B.
     """
-    choices = [
-        (2**level, offset) for level in range(periods.bit_length()) for offset in range(2**level)
-    ]
-    multipliers, offsets = np.transpose(choices)
+    divisors = np.array([k for k in range(1, min(periods, 64) + 1) if periods % k == 0])
+    multipliers, offsets = np.transpose([(k, offset) for k in divisors for offset in range(k)])
     tangents, highs = near * TANGENTS, quiet_highs()
     rate = highs.addVariable(1 / tangents[-1], 1 / tangents[0])
     shares = []
     for index, product in enumerate(products):
-        chosen = highs.addBinaries(len(choices))
-        rates = highs.addVariables(len(choices), obj=(product["setup_cost"] / multipliers).tolist())
+        chosen, rates = highs.addBinaries(len(offsets)), highs.addVariables(len(offsets))
         highs.addConstr(chosen.sum() == 1)
         highs.addConstr(rates.sum() == rate)
         highs.addConstrs(rates <= chosen * (1 / tangents[0]))
         highs.addConstrs(rates >= chosen * (1 / tangents[-1]))
         if index == products["load"].argmax():  # turning the wheel changes nothing
             highs.addConstrs(chosen[offsets > 0] == 0)
-        multiplier, multiple_of_rate = highs.addVariables(2)
-        highs.addConstr(multiplier == (chosen * multipliers).sum())
-        highs.addConstr(multiple_of_rate == (rates * multipliers).sum())
-        span = highs.addVariable(obj=product["holding"] / 2)
+        chosen_k, rates_k = highs.addVariables(len(divisors)), highs.addVariables(len(divisors))
+        for place, k in enumerate(divisors):
+            highs.addConstr(chosen_k[place] == chosen[multipliers == k].sum())
+            highs.addConstr(rates_k[place] == rates[multipliers == k].sum())
+        cost = highs.addVariable(obj=1.0)
         for period in tangents.tolist():
-            highs.addConstr(span >= 2 * period * multiplier - period**2 * multiple_of_rate)
-        shares.append(rates * product["setup_time"] + chosen * (product["load"] * multipliers))
+            per_rate, fixed = cost_tangent(product, divisors, period)
+            highs.addConstr(cost >= (rates_k * per_rate + chosen_k * fixed).sum())
+        per_rate, fixed = share_tangent(product, multipliers, near)
+        shares.append(rates * per_rate + chosen * fixed)
     for period in range(periods):
         running = period % multipliers == offsets
         highs.addConstr(highs.qsum(share[running].sum() for share in shares) <= 1)
     return highs
 
 
-def highs_proof(instance: Instance, optimum: Result) -> tuple[float, float, bool]:
+def highs_proof(instance: Instance, optimum: Result, policy: str) -> tuple[float, float, bool]:
     """Its bound, its seconds, and whether it finished."""
     (machine,) = optimum.schedule.machines
-    periods = max(Counter(lot.product for lot in machine.lots).values())
-    highs = proof_model(product_table(instance)[0], periods, machine.cycle_time / periods)
+    periods = math.lcm(*Counter(lot.product for lot in machine.lots).values())
+    offered = periods if policy == "power-of-two" else math.lcm(periods, 12)
+    highs = proof_model(product_table(instance)[0], offered, machine.cycle_time / periods)
     highs.setOptionValue("mip_rel_gap", OPTIMALITY_TOLERANCE)
     highs.setOptionValue("time_limit", float(PROOF_SECONDS))
     began = time.process_time()
@@ -170,28 +193,37 @@ def highs_proof(instance: Instance, optimum: Result) -> tuple[float, float, bool
     return highs.getInfo().mip_dual_bound, seconds, finished
 
 
+def proof_row(name: str, instance: Instance, policy: str) -> tuple[str, ...]:
+    arguments = {"options": {"policy": policy}, "tighten_bound": False}
+    powers = solve(instance, "ebp-exact", tighten_bound=False)
+    solve(instance, "ebp-exact", **arguments)  # loads the kernels
+    began = time.process_time()
+    ours = solve(instance, "ebp-exact", **arguments)
+    our_seconds = time.process_time() - began
+    bound, seconds, finished = highs_proof(instance, ours, policy)
+    if not ours.optimal_in_class or bound > ours.cost * (1 + 1e-6) or ours.cost > powers.cost:
+        raise RuntimeError(f"{name}: ebp-exact has no proof, or another result contradicts it")
+    over = "" if finished else "over "
+    times = f"{over}{seconds:.2f}", f"{over}{seconds / our_seconds:,.0f}"
+    theirs = f"{bound:.6g}" if bound > 0 else "none yet"
+    return name, policy, f"{ours.class_bound:.6g}", f"{our_seconds:.4f}", theirs, *times
+
+
 def proof_section() -> str:
-    rows = []
-    for name in PROVED:
-        instance = load(name)
-        solve(instance, "ebp-exact", tighten_bound=False)  # loads the kernels
-        began = time.process_time()
-        ours = solve(instance, "ebp-exact", tighten_bound=False)
-        our_seconds = time.process_time() - began
-        bound, seconds, finished = highs_proof(instance, ours)
-        if not ours.optimal_in_class or bound > ours.cost * (1 + 1e-6):
-            raise RuntimeError(f"{name}: ebp-exact has no proof, or HiGHS contradicts it")
-        over = "" if finished else "over "
-        times = f"{over}{seconds:.2f}", f"{over}{seconds / our_seconds:,.0f}"
-        rows.append((name, f"{ours.class_bound:.6g}", f"{our_seconds:.4f}", f"{bound:.6g}", *times))
+    rows = [proof_row(name, load(name), "power-of-two") for name in PROVED]
+    rows += [proof_row(*named, "general-integer") for named in PROVED_WITH_INTEGERS.items()]
+    header = "Instance", "Policy", "Our bound", "s", "HiGHS's bound", "s", "Ours is faster by"
     return section(
         "Proving the optimum, against a general MILP solver",
         "`ebp-exact` against HiGHS on one thread, which stops within 0.01% or after "
         f"{PROOF_SECONDS} s. Its model is linear in the reciprocal of the basic period, with "
-        "tangents for the holding cost. HiGHS has the easier task: it gets only multipliers up to "
-        "the optimum's largest and periods within a factor of 1.41 of the optimum's, and is not "
-        "charged for building the model. Times are CPU seconds, and ours include the replay.",
-        table(("Instance", "Our bound", "s", "HiGHS's bound", "s", "Ours is faster by"), rows),
+        "tangents for the cost and, under decay, for the run time. HiGHS has the easier task. It "
+        "gets only periods within a factor of 1.41 of the optimum's, and only multipliers that "
+        "divide the optimum's number of periods (under general integers, the least common multiple "
+        "of that and 12). It is not charged for building the model. Times are CPU seconds, and "
+        "ours include the replay. Every row is proved by `ebp-exact`, and none under general "
+        "integers is dearer than under powers of two.",
+        table(header, rows),
     )
 
 
