@@ -42,6 +42,7 @@ _PARSING: dict[str, dict[str, Any]] = {
     "share": {"callback": _share},
     "duration": {},
     "text": {},
+    "file": {},
     "mapping": {"multiple": True, "callback": key_values},
     "list": {"multiple": True},
 }

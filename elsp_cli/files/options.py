@@ -1,13 +1,17 @@
 """What the user may say about a file. Flags, config keys and keywords all derive from this list."""
 # ruff: noqa: RUF009  (`_option` returns a field, not a shared default)
 
+import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from numbers import Integral, Real
 from typing import Any, Literal, NamedTuple
 
+from elsp_cli.files.columns.remedies import ReadingError, Setting
+
 FileName = str | os.PathLike[str]
-Kind = Literal["count", "number", "share", "duration", "text", "mapping", "list"]
+Kind = Literal["count", "number", "share", "duration", "text", "mapping", "list", "file"]
 
 
 class ReadingOption(NamedTuple):
@@ -75,9 +79,37 @@ class Reading:
     join: FileName | Sequence[FileName] | None = _option(
         "list", "FILE", "A file with further columns for the same products."
     )
+    demand: FileName | None = _option(
+        "file", "FILE", "Demand by date, with the columns product, date and quantity."
+    )
+    orders: FileName | None = _option(
+        "file", "FILE", "Orders for a dated plan, with the columns product, due and quantity."
+    )
+    mapping: FileName | Mapping[str, Any] | None = _option(
+        "file", "MAP.yaml", "Read by this mapping, from `elsp describe`, and guess nothing."
+    )
 
 
 READING_OPTIONS = tuple(ReadingOption(each.name, **each.metadata) for each in fields(Reading))
+
+
+def check_options(reading: Reading) -> None:
+    types = {"count": Integral, "number": Real, "share": Real, "mapping": Mapping}
+    for name, kind, *_ in READING_OPTIONS:
+        value = getattr(reading, name)
+        if value is not None and not isinstance(value, types.get(kind, object)):
+            raise ReadingError(Setting(name), f" must be a {kind}, not {value!r}")
+    if reading.holding_rate is not None and not 0 < reading.holding_rate <= 1:
+        raise ReadingError(
+            Setting("holding_rate"),
+            f" is {reading.holding_rate:g}, but must be a share above 0 and at most 1: "
+            "write 0.1 for 10% a year",
+        )
+    if reading.decimal not in (None, "point", "comma"):
+        raise ReadingError(Setting("decimal"), f" must be point or comma, not {reading.decimal!r}")
+    if not 0 <= (reading.setup_cost_per_hour or 0) < math.inf:
+        cause = f" must be zero or more, but is {reading.setup_cost_per_hour:g}"
+        raise ReadingError(Setting("setup_cost_per_hour"), cause)
 
 
 def as_list(given: Any) -> list[Any]:

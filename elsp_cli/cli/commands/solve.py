@@ -62,6 +62,11 @@ def solve(
     search = Search.from_flags(flags)
     read = read_plant_data(file, Reading(**flags), default_machines=max(1, len(sequences)))
     instance = read.instance
+    dated = {"orders": read.orders, "downtime": read.downtime, "lines' state": read.line_states}
+    if left_out := [name for name, given in dated.items() if given]:
+        warning = f"{file}: a wheel leaves out the {' and the '.join(left_out)}; see `elsp plan`"
+        log.error("Warning: %s", warning)
+        instance = instance.replace(warnings=(*instance.warnings, warning))
     timing = search_for_sequences(sequences, instance) if sequences else None
     if plot:
         from elsp_cli.reports.schedule.plot import check_plot, plot_schedule

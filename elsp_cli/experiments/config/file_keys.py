@@ -35,6 +35,7 @@ _BY_KIND: dict[str, Any] = {
     "share": Annotated[Share, BeforeValidator(_from_percent, json_schema_input_type=Share | str)],
     "duration": Length | Text | None,
     "text": str,
+    "file": Text,
     "mapping": dict[str, str | float],
     "list": one_or_more(Text),
 }

@@ -7,6 +7,18 @@ from collections.abc import Iterable
 
 from elsp_cli.model.errors import InputError
 
+_WITH_UNIT = re.compile(r"(.*)\[([^\[\]]*)\]", re.DOTALL)
+
+
+def split_unit(text: str) -> tuple[str, str | None]:
+    """ "Qty [per week]" as "Qty" and "per week"."""
+    parts = _WITH_UNIT.fullmatch(text.strip())
+    return (parts[1].strip(), parts[2]) if parts else (text.strip(), None)
+
+
+def plain(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
 
 def as_seen(name: str) -> str:
     """Equal for names that look the same: ü or u with an accent, and any kind of space."""

@@ -4,9 +4,9 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from elsp_cli.files.columns.cells import Cell
+from elsp_cli.files.columns.cells import Cell, Code
 from elsp_cli.files.columns.remedies import ReadingError, Setting
 from elsp_cli.files.columns.units import CURRENCIES, TIMES, is_small_change
 from elsp_cli.files.columns.vocabulary import words_of
@@ -14,7 +14,9 @@ from elsp_cli.model.errors import InputError
 
 MARKS = {"point": ".", "comma": ","}
 _LONGEST = 100
-_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
+_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
+# Accountants write -40 as (40) or $(40), and SAP as 40-.
+_NEGATIVE = re.compile(r"([^\d(-]*)\(([^()-]*\d[^()-]*)\)(\D*)|([^-]*\d) ?-")
 _WITH_WORD = re.compile(r"([\d.,:]+)\s*([^\W\d_]{1,12})\.?")
 _PLAIN = re.compile(r"\d+(\.\d*)?([eE][-+]?\d+)?")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -66,8 +68,8 @@ def hours_on_clock(cell: Cell) -> float | None:
     clock = _CLOCK.fullmatch(cell) if isinstance(cell, str) else None
     if clock is None:
         return None
-    hours, minutes, seconds = map(int, clock.groups("0"))
-    return hours + minutes / 60 + seconds / 3600
+    days, hours, minutes, seconds = (float(part.replace(",", ".")) for part in clock.groups("0"))
+    return 24 * days + hours + minutes / 60 + seconds / 3600
 
 
 def split_time(cell: Cell) -> tuple[Cell, str | None]:
@@ -82,11 +84,14 @@ def split_time(cell: Cell) -> tuple[Cell, str | None]:
 
 
 def is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or _numeral(cell) is not None
+    return isinstance(cell, Code) or not isinstance(cell, str) or _numeral(cell) is not None
 
 
 class NumberReader:
-    """Reads one file's numbers. 1,234 could be two numbers, so all the cells decide together."""
+    """Reads one file's numbers. 1,234 could be two numbers, so all the cells decide together.
+
+    `decimal` is then the mark that they show, if any.
+    """
 
     def __init__(
         self, columns: Sequence[Sequence[Cell]], separator: str, decimal: str | None
@@ -103,16 +108,30 @@ class NumberReader:
         if self._mark:
             return
         typed = [
-            {cell: each for cell in column if isinstance(cell, str) and (each := _numeral(cell))}
+            {
+                cell: each
+                for cell in set(column)
+                if isinstance(cell, str) and (each := _numeral(cell))
+            }
             for column in columns
         ]
         self._numerals = {text: each for column in typed for text, each in column.items()}
         self._mark = self._agreed_mark(typed, separator)
 
-    def read(self, cell: Cell) -> tuple[float, str]:
-        """A finite number of zero or more, and its sign. An InputError says what the cell is."""
+    @property
+    def decimal(self) -> Literal["point", "comma"] | None:
+        return None if self._mark is None else "point" if self._mark == "." else "comma"
+
+    def with_decimal(self, decimal: str | None) -> "NumberReader":
+        """One that takes this mark, and need not parse again what this one has."""
+        reader = NumberReader([], "", decimal)
+        reader._numerals = self._numerals
+        return reader
+
+    def read(self, cell: Cell, signed: bool = False) -> tuple[float, str]:
+        """A finite number, and its currency or "%". An InputError says what the cell is."""
         value, sign = self._typed(cell) if isinstance(cell, str) else (cell, "")
-        if value < 0:
+        if value < 0 and not signed:
             raise InputError("is negative")
         if not math.isfinite(value):
             raise InputError("is not a finite number")
@@ -121,7 +140,12 @@ class NumberReader:
     def _typed(self, text: str) -> tuple[float, str]:
         if self._mark == "." and _PLAIN.fullmatch(text):
             return float(text), ""
+        if isinstance(text, Code):
+            return text.number, ""
         numeral = self._numerals.get(text) or _numeral(text)
+        if numeral is None and (negative := _NEGATIVE.fullmatch(text[:_LONGEST])):
+            value, sign = self._typed("".join(negative.groups("")).strip())
+            return -value, sign
         if numeral is None:
             with_unit = re.match(r"[\d.,]+ ?[^\W\d]", text)
             hint = " (a column has one unit, which belongs in the header)" if with_unit else ""

@@ -1,11 +1,14 @@
 """A grid of cells, as read from a text file, a DataFrame or one sheet of a workbook."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import NamedTuple
 
-from elsp_cli.files.columns.cells import Cell
+from elsp_cli.files.columns.cells import Cell, cell_text
 
 MAX_ROWS = 200_000
+HEADER_SEARCH_ROWS = 100
+WIDEST_HEADER = 500
 
 
 class Merged(NamedTuple):
@@ -33,6 +36,22 @@ class Sheet:
     def cell(self, row: int, column: int) -> Cell:
         inside = 0 <= row < len(self.rows) and 0 <= column < len(self.rows[row])
         return self.rows[row][column] if inside else ""
+
+    def spread(self, row: int, width: int) -> list[str]:
+        """The row's texts, with that of a merged cell in each of its columns."""
+        texts = [cell_text(self.cell(row, column)) for column in range(width)]
+        for down, along in self.merged:
+            for column in along[: max(width - along.start, 0)] if row in down else ():
+                texts[column] = cell_text(self.cell(down.start, along.start))
+        return texts
+
+    def is_empty(self) -> bool:
+        return not (self.hidden or self.fault or any(row.count("") < len(row) for row in self.rows))
+
+    def transposed(self) -> "Sheet":
+        rows = [list(column) for column in zip_longest(*self.rows[:WIDEST_HEADER], fillvalue="")]
+        merged = tuple(Merged(along, down) for down, along in self.merged)
+        return replace(self, rows=rows, merged=merged, origin=f"{self.origin}, transposed")
 
     def unmerged(self, across: bool) -> list[list[Cell]]:
         """The rows with each merged value repeated down its cells, and perhaps across them."""

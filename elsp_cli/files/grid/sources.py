@@ -4,10 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from elsp_cli.files.columns.headers import Headers
 from elsp_cli.files.columns.remedies import located
 from elsp_cli.files.grid.decoding import decode_text, read_bytes
-from elsp_cli.files.grid.delimited import read_delimited
+from elsp_cli.files.grid.delimited import CountHeaders, read_delimited
 from elsp_cli.files.grid.frame import read_frame
 from elsp_cli.files.grid.sheet import MAX_ROWS, Sheet
 from elsp_cli.files.grid.workbook import is_workbook, read_workbook
@@ -16,6 +15,11 @@ from elsp_cli.files.grid.workbook import is_workbook, read_workbook
 class SizeLimit(NamedTuple):
     bytes: int = 20_000_000
     rows: int = MAX_ROWS
+
+
+TABLE_LIMIT = SizeLimit()
+# Room for dated demand, or for every pair among the most products that may have changeovers.
+LIST_LIMIT = SizeLimit(bytes=100_000_000, rows=1_000_100)
 
 
 class Source(NamedTuple):
@@ -31,7 +35,13 @@ def is_frame(given: Any) -> bool:
     return hasattr(given, "columns") and hasattr(given, "index")
 
 
-def read_source(given: Any, headers: Headers, encoding: str | None, limit: SizeLimit) -> Source:
+def read_source(
+    given: Any,
+    encoding: str | None = None,
+    count_headers: CountHeaders = len,
+    limit: SizeLimit = TABLE_LIMIT,
+) -> Source:
+    """`count_headers` says how many known headers a row has, which tells a text's separator."""
     if is_frame(given):
         return Source("DataFrame", None, [replace(read_frame(given), origin="DataFrame")])
     path = Path(given)
@@ -43,5 +53,5 @@ def read_source(given: Any, headers: Headers, encoding: str | None, limit: SizeL
             sheets = [replace(s, origin=origin) for s, origin in zip(sheets, origins, strict=True)]
             return Source(str(path), path, sheets)
         text, code_page = decode_text(data, encoding)
-        sheet = replace(read_delimited(text, headers, limit.rows), origin=str(path))
+        sheet = replace(read_delimited(text, count_headers, limit.rows), origin=str(path))
         return Source(str(path), path, [sheet], code_page)

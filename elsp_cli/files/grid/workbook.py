@@ -1,6 +1,7 @@
 """The sheets of an xlsx workbook. One that cannot be read does not keep the others from it."""
 
 import io
+import re
 import zipfile
 import zlib
 from datetime import timedelta
@@ -10,7 +11,7 @@ from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from elsp_cli.files.columns.cells import Cell
 from elsp_cli.files.grid.sheet import Sheet
-from elsp_cli.files.grid.sheet_xml import SheetXml, telling_formats
+from elsp_cli.files.grid.sheet_xml import SheetXml, clock_text, telling_formats
 from elsp_cli.model.errors import InputError
 
 MAX_UNPACKED_BYTES = 60_000_000
@@ -30,11 +31,39 @@ def read_workbook(data: bytes) -> list[Sheet]:
     from python_calamine import CalamineError
 
     try:
-        return _Workbook(data).sheets()
+        return _Workbook(_in_usual_places(data)).sheets()
     except InputError:
         raise
     except (*_DAMAGE, CalamineError) as error:
         raise InputError(f"the workbook is damaged: {error}") from error
+
+
+def _in_usual_places(data: bytes) -> bytes:
+    """Some programs write xl\\workbook.xml or book/xl/workbook.xml, which the library misses."""
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    members = {each.filename.replace("\\", "/"): each for each in archive.infolist()}
+    books = [name for name in members if PurePosixPath(name).name.lower() == "workbook.xml"]
+    if not books:
+        raise InputError("this is not an xlsx workbook; save it as xlsx or CSV")
+    book = min(books, key=len)
+    if members[book].filename.lower() == "xl/workbook.xml":
+        return data
+    root = book[: -len("workbook.xml")]
+    parts = {name: each for name, each in members.items() if name.endswith((".xml", ".rels"))}
+    if sum(each.file_size for each in parts.values()) > MAX_UNPACKED_BYTES:
+        raise InputError(f"the workbook {_TOO_LARGE}")
+    with zipfile.ZipFile(repacked := io.BytesIO(), "w") as new:
+        for name, each in parts.items():
+            content = archive.read(each)
+            if name.endswith("_rels/.rels"):
+                new.writestr(
+                    "_rels/.rels", re.sub(rb'[^"]*workbook.xml', b"xl/workbook.xml", content)
+                )
+            elif name.startswith(root):
+                if name.endswith(".rels"):  # from "/root/worksheets/..." to "worksheets/..."
+                    content = re.sub(rb'(?<=Target=")/[^/"]*/', b"", content.replace(b"\\", b"/"))
+                new.writestr(f"xl/{name.removeprefix(root)}", content)
+    return repacked.getvalue()
 
 
 class _Workbook:
@@ -43,13 +72,13 @@ class _Workbook:
 
         self._archive = zipfile.ZipFile(io.BytesIO(data))
         self._members = {each.filename.lower(): each for each in self._archive.infolist()}
-        if not any(name.endswith("workbook.xml") for name in self._members):
-            raise InputError("this is not an xlsx workbook; save it as xlsx or CSV")
         shared = [each for name, each in self._members.items() if name.endswith(_SHARED_PARTS)]
         self._bytes_left = MAX_UNPACKED_BYTES - sum(each.file_size for each in shared)
         if self._bytes_left < 0:
             raise InputError(f"the workbook {_TOO_LARGE}")
         self._formats = telling_formats(self._part("xl/styles.xml"))
+        settings = self._part("xl/workbook.xml").iterfind("{*}calcPr")
+        self._uncalculated = any(each.get("fullCalcOnLoad") in ("1", "true") for each in settings)
         self._values = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
     def sheets(self) -> list[Sheet]:
@@ -69,7 +98,7 @@ class _Workbook:
             return Sheet([], name, fault=f"it {_TOO_LARGE}")
         try:
             with self._archive.open(part) as file:
-                xml = SheetXml(file, self._formats)
+                xml = SheetXml(file, self._formats, self._uncalculated)
             stored = self._values.get_sheet_by_name(name).to_python(skip_empty_area=False)
         except InputError as error:
             return Sheet([], name, fault=str(error))
@@ -105,6 +134,5 @@ def _cell(value: Any) -> Cell:
     if type(value) is int:
         return float(value)
     if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        return clock_text(value.total_seconds())
     return str(value).strip()

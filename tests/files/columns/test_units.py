@@ -139,4 +139,4 @@ def test_a_setup_time_may_repeat_its_headers_unit_but_not_contradict_it(read):
     instance = read(text.replace(",0.5,", ",240min,"), hours_per_day=8)
     assert instance.setup_time.ravel() == pytest.approx([0.5, 0.25])
     with pytest.raises(InputError, match=r"row 2 .*'4 h' .*one unit"):
-        read(text.replace(",0.5,", ",4 h,"), hours_per_day=8)
+        read(text.replace(",0.5,", ",4 h,").replace(" Minutes", ""), hours_per_day=8)

@@ -129,6 +129,6 @@ def test_a_percentage_is_found_in_cells_that_have_no_references(read, book):
 def test_a_hidden_or_huge_sheet_of_constraints_gets_a_warning(read, book):
     book.create_sheet("Changeovers").sheet_state = "hidden"
     book.create_sheet("Downtime")["A300000"] = "x"
-    hidden, huge = read(saved(book)).warnings
-    assert "hidden" in hidden
-    assert "row 300,000" in huge
+    (warning,) = read(saved(book)).warnings
+    assert "'Changeovers' (it is hidden)" in warning
+    assert "row 300,000" in warning

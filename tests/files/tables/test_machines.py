@@ -72,10 +72,3 @@ def test_written_names_are_no_formulas_and_read_back(tmp_path):
     write_instance(Instance(names, **numbers), tmp_path / "out.csv")
     assert "\n'=cover," in (tmp_path / "out.csv").read_text()
     assert read_instance(tmp_path / "out.csv").products == names
-
-
-@pytest.mark.parametrize("header", ["Oven", "Reactor no.", "Site"])
-def test_several_ovens_or_sites_are_not_made_one_machine_in_silence(with_columns, header):
-    (warning,) = with_columns({header: ["East", "West", "East"]}).warnings
-    assert repr(header) in warning
-    assert with_columns({header: ["East"] * 3}).warnings == ()

@@ -147,10 +147,11 @@ def test_a_sheet_without_a_unit_is_refused_until_it_is_given_or_ignored(with_she
         assert (instance.changeover_time, instance.warnings) == (None, ())
 
 
-def test_a_matrix_of_who_knows_what_gets_a_warning(with_sheets):
+def test_a_matrix_of_who_knows_what_gets_a_warning(with_sheets, caplog):
     instance = with_sheets({"Sheet2": matrix()})
     assert instance.changeover_time is None
-    assert "matrix of products is not read" in instance.warnings[0]
+    assert "sheet 'Sheet2'" in instance.warnings[0]
+    assert "matrix of products is not read" in caplog.text
 
 
 @pytest.mark.parametrize(

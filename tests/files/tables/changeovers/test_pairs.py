@@ -81,7 +81,7 @@ def test_rows_about_a_product_without_demand_are_passed_over(with_pairs):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("a,b,1,1,\nligth,c,1,1,", "row 3: 'ligth' is neither a product nor a family.*'light'"),
+        ("a,b,1,1,\nligth,c,1,1,", "row 3, column 'from': 'ligth' is neither a product nor a family.*'light'"),
         (
             "a,b,1,1,\nc,a,1,1,\na,b,1,2,",
             "row 4.* from 'a' to 'b' is listed twice.*setup_cost in row 2",
@@ -89,8 +89,8 @@ def test_rows_about_a_product_without_demand_are_passed_over(with_pairs):
         ("a,b,1,1,\na,b,forbidden,,", "row 3.*listed twice"),
         ("a,b,-1,1,", "row 2, column 'setup_time': '-1' is negative"),
         ("a,b,soon,1,", "row 2.*'soon' is not a finite number"),
-        ("a,,1,1,", "row 2: '' is neither"),
-        ("a,b,1,1,7", "row 2: '7' is not a machine"),
+        ("a,,1,1,", "row 2, column 'to': '' is neither"),
+        ("a,b,1,1,7", "row 2, column 'machine': '7' is not a machine"),
         ("a,b,1,1,,200", "row 2 has 6 cells"),
     ],
 )

@@ -18,7 +18,7 @@ def whole(read):
 
 def test_sheets_are_joined_by_their_key(read, whole):
     sheets = {"Read me": [["From ERP"]], "Routing": ROUTING, "Demand": DEMAND, "Finance": COSTS}
-    instance = read(as_workbook(sheets), **CALENDAR)
+    instance = read(as_workbook(sheets), ignore="Read me", **CALENDAR)
     assert_same_numbers(instance, whole)
     assert instance.warnings == ()
 
@@ -83,23 +83,23 @@ def test_one_field_on_two_sheets_is_not_picked_by_luck(read, whole):
 
 
 @pytest.mark.parametrize(
-    ("name", "rows", "warns"),
+    ("name", "rows"),
     [
-        ("History", [["SKU", "Month", "Sales"], ["lid", "Jan", 5], ["lid", "Feb", 6]], False),
-        ("Prices", [["SKU", "Unit cost"], ["lid", 5]], False),
-        ("Stock", [["SKU", "Stock"], ["lid", 5], ["lid", 6]], False),
-        ("Visits", [["From", "To", "Cost"], ["Leeds", "York", 9]], False),
-        ("Runs", [["SKU", "Line"], ["lid", "A"], ["lid", "A"]], True),
-        ("Maintenance", [["From", "To"], ["May", "June"]], True),
-        ("Changeover rules", [["Light before dark"]], True),
-        ("More", [["SKU", "Mould"], ["lid", "M7"]], True),
-        ("Assumptions", [["OEE", 0.8]], True),
+        ("History", [["SKU", "Month", "Sales"], ["lid", "Jan", 5], ["lid", "Feb", 6]]),
+        ("Prices", [["SKU", "Unit cost"], ["lid", 5]]),
+        ("Stock", [["SKU", "Stock"], ["lid", 5], ["lid", 6]]),
+        ("Visits", [["From", "To", "Cost"], ["Leeds", "York", 9]]),
+        ("Runs", [["SKU", "Line"], ["lid", "A"], ["lid", "A"]]),
+        ("Maintenance", [["From", "To"], ["May", "June"]]),
+        ("Changeover rules", [["Light before dark"]]),
+        ("More", [["SKU", "Mould"], ["lid", "M7"]]),
+        ("Assumptions", [["OEE", 0.8]]),
     ],
 )
-def test_another_sheet_changes_nothing_but_may_get_a_warning(read, whole, name, rows, warns):
+def test_another_sheet_changes_nothing_and_is_named(read, whole, name, rows):
     instance = read(as_workbook({name: rows, "Products": planner()}), **CALENDAR)
     assert_same_numbers(instance, whole)
-    assert [name in warning for warning in instance.warnings] == ([True] if warns else [])
+    assert [name in warning for warning in instance.warnings] == [True]
 
 
 @pytest.mark.parametrize("shape", [lambda frame: frame, lambda frame: frame.set_index("SKU")])
@@ -111,12 +111,12 @@ def test_a_data_frame_is_read_as_its_file_would_be(shape, whole):
 
 
 def test_the_library_words_a_remedy_as_a_keyword_and_prints_nothing(capsys):
-    frame = pd.DataFrame(PLANNER | {"Demand (per day)": [5, 0, 5], "Scrap": [1, 2, 3]})
+    frame = pd.DataFrame(PLANNER | {"Demand (per day)": [5, 0, 5], "Crew": [1, 2, 3]})
     with pytest.raises(InputError, match="`hours_per_day`, to convert"):
         read_instance(frame)
     with pytest.raises(TypeError, match="hours"):
         read_instance(frame, hours=8)
-    assert "ignore='Scrap'" in read_instance(frame, hours_per_day=8).warnings[0]
+    assert "ignore=['Crew']" in read_instance(frame, hours_per_day=8).warnings[0]
     assert capsys.readouterr() == ("", "")
 
 
@@ -129,19 +129,11 @@ def test_a_sheet_of_lines_may_name_them_more_fully(read):
 @pytest.mark.parametrize(
     ("second", "products"), [("Line 2", PLANNER["SKU"]), ("South", ["lid", "cup", "jar"])]
 )
-def test_a_sheet_for_another_line_gets_a_warning_unless_one_is_chosen(read, second, products):
+def test_a_sheet_for_another_line_gets_a_warning_unless_it_is_ignored(read, second, products):
     book = as_workbook({"First": planner(), second: planner({"SKU": products})})
     (warning,) = read(book, **CALENDAR).warnings
-    assert f"not '{second}', whose products or lines are NOT IN THE SCHEDULE" in warning
-    assert read(book, sheet="First", **CALENDAR).warnings == ()
-
-
-def test_a_limit_among_the_settings_gets_a_warning_but_the_calendar_does_not(read):
-    settings = [["Parameter", "Value"], ["Working days per year", 260], ["Operators", 2]]
-    book = as_workbook({"Products": planner(), "Settings": settings})
-    (warning,) = read(book, **CALENDAR).warnings
-    assert "this sheet, with 'Operators', looks like a constraint" in warning
-    assert read(book, ignore="Settings", **CALENDAR).warnings == ()
+    assert f"sheet '{second}'" in warning
+    assert read(book, ignore=second, **CALENDAR).warnings == ()
 
 
 def test_stock_that_cannot_be_joined_is_not_dropped_in_silence(read_file, caplog):

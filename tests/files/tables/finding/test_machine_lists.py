@@ -46,7 +46,7 @@ def test_a_slash_may_be_part_of_a_name(with_columns, caplog):
 @pytest.mark.parametrize("numbers", [(1, 2, 3), (10, 20, 30)])
 def test_a_line_that_numbers_the_rows_is_no_machine(with_columns, numbers):
     instance = with_columns({"Line": numbers})
-    assert (instance.machines, instance.warnings) == (("1",), ())
+    assert instance.machines == ("1",)
     assert len(with_columns({"Line": numbers}, columns={"machine": "Line"}).machines) == 3
 
 

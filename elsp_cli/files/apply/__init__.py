@@ -1,0 +1,1 @@
+"""From sheets and a mapping to `PlantData`. Nothing here guesses."""

@@ -1,0 +1,215 @@
+"""One table of a mapping, from its sheet, with a row for each machine that it names."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from elsp_cli.files.account import Account
+from elsp_cli.files.apply.sources import Body, Sources
+from elsp_cli.files.apply.table import Entries, Table, stacked
+from elsp_cli.files.columns import fields
+from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text, column_index
+from elsp_cli.files.columns.names import plain
+from elsp_cli.files.columns.numbers import is_number
+from elsp_cli.files.columns.periods import period_pattern
+from elsp_cli.files.columns.remedies import ReadingError, located, or_ignore, quoted
+from elsp_cli.files.columns.vocabulary import listed, mentions
+from elsp_cli.files.mapping.model import IGNORE, ColumnEntry, TableEntry
+from elsp_cli.model.errors import InputError, suggest
+from elsp_cli.model.instance import MAX_MACHINES, MAX_PRODUCTS
+
+_RULES, _MACHINE_WORDS = listed("lists", "rules"), listed("lists", "machine_words")
+_NEEDED = *fields.REQUIRED[1:], "unit_cost"
+
+
+def read_table(entry: TableEntry, sources: Sources, decimal: str | None, account: Account) -> Table:
+    body = sources.body(sources.sheet(entry), entry.header, entry.transposed)
+    origin = body.sheet.origin
+    with located(origin):
+        columns = _placed_columns(entry, body)
+        numbers = body.numbers.with_decimal(entry.decimal or decimal)
+        by_machine: dict[str, dict[str, Entries]] = {"": {}}
+        periods = []
+        for index, column in columns:
+            field, unit = column.field, column.unit_as(column.field)
+            cells, rows = body.cells(index), body.row_numbers
+            entries = Entries(field, body.names[index], unit, cells, rows, origin, numbers)
+            if field in ("demand", "demand_rate", *fields.STOCKS):
+                _check_not_merged(entries, index, body, columns)
+            if field == "demand":
+                periods.append(entries)
+            else:
+                by_machine.setdefault(column.machine or "", {})[field] = entries
+        shared = by_machine.pop("")
+        kept = _kept_rows(entry, body, Table(origin, shared, periods), account)
+        tables = [
+            Table(origin, shared | own, periods, entry.date_order)
+            for own in by_machine.values() or [{}]
+        ]
+        if len(kept) < len(body.rows):
+            tables = [table.take(kept) for table in tables]
+        if "machine" in shared and (by_machine or entry.machines):
+            raise entry.fault("", "a table with a machine column cannot name machines elsewhere")
+        if by_machine:
+            return stacked(list(map(_on_machine, tables, by_machine)))
+        return tables[0] if entry.holds == "changeovers" else _one_machine_a_row(tables[0], entry)
+
+
+def _placed_columns(entry: TableEntry, body: Body) -> list[tuple[int, ColumnEntry]]:
+    """Those that are read, by their index in the sheet. Each of the sheet's must be listed."""
+    by_name = {plain(name): [index] for index, name in enumerate(body.names)}
+    named = {plain(name) for name in entry.columns}
+    for index, name in enumerate(body.names):
+        if plain(name) not in named and (pattern := period_pattern(name)):
+            by_name.setdefault(plain(pattern), []).append(index)
+    placed = []
+    for name, column in entry.columns.items():
+        letters = re.fullmatch("column ([A-Z]{1,2})", name)
+        indices = by_name.get(plain(name), [column_index(letters[1])] if letters else [])
+        if not indices or (indices[0] >= len(body.names) and column.field != IGNORE):
+            others = [each for each in body.names if plain(each) not in named] or body.names
+            where = f"row {entry.header_row} of {body.sheet.origin}"
+            raise column.fault(
+                "", f"there is no column {name!r} in {where}; {suggest(name, others)}"
+            )
+        placed += [(index, column) for index in indices]
+    read = sorted(
+        ((i, column) for i, column in placed if column.field != IGNORE), key=lambda c: c[0]
+    )
+    if body.sheet.separator == "," and body.header and read:
+        _check_widths(body, last_read=read[-1][0])
+    others = [i for i in range(len(body.names)) if i not in dict(placed)]
+    if unlisted := [body.names[i] for i in others if body.headers[i] or body.is_filled(i)]:
+        cause = f"{body.sheet.origin} has the column {quoted(unlisted)}, which is not listed"
+        raise entry.fault("columns", f"{cause}; add each with its field, or with `{IGNORE}`")
+    return read
+
+
+def _check_widths(body: Body, last_read: int) -> None:
+    """An unquoted 30,000 shifts the rest of its row, and each number lands in a wrong column."""
+    header = max(map(len, body.sheet.rows[body.header.start : body.header.stop]), default=0)
+    usual = max(header, min(map(len, body.rows), default=0))
+    for number, row in zip(body.row_numbers, body.rows, strict=True):
+        is_wide = len(row) > usual and any(row[last_read + 1 :])
+        if is_wide or (len(row) > header and any(row[header:])):
+            raise InputError(
+                f"row {number} has {len(row)} cells, but the header has {header}; "
+                'a value with a comma in it needs quotation marks, as in "30,000"'
+            )
+
+
+def _check_not_merged(
+    entries: Entries, index: int, body: Body, columns: Sequence[tuple[int, ColumnEntry]]
+) -> None:
+    """A demand or a tank that is merged over several products is not each one's."""
+    names = next((i for i, column in columns if column.field == "product"), None)
+    if not body.sheet.merged or names is None:
+        return
+    product_in = dict(zip(body.row_numbers, map(cell_text, body.cells(names)), strict=True))
+    for down, along in body.sheet.merged:
+        is_filled = down.start + 1 in product_in and body.sheet.cell(down.start, index) != ""
+        if along.start == index and is_filled:
+            products = {product_in.get(row + 1) for row in down[: len(body.sheet.rows)]}
+            if len(products - {None, ""}) > 1:
+                cause = "the cell is merged over several products; give each its own share"
+                place = entries.rows.index(down.start + 1)
+                raise entries.fault(place, product_in[down.start + 1], cause)
+
+
+def _kept_rows(entry: TableEntry, body: Body, table: Table, account: Account) -> Sequence[int]:
+    """Less those that the mapping skips, and notes, which have one text and no number."""
+    places: Sequence[int] = range(len(body.rows))
+    if skip := set(entry.skip_rows):
+        is_skipped = [not skip.isdisjoint((body.row_numbers[n], body.label(n))) for n in places]
+        if skipped := [row for row, out in zip(body.row_numbers, is_skipped, strict=True) if out]:
+            account.notice(f"left out as a total: row {quoted(skipped)}", origin=table.origin)
+        places = [place for place in places if not is_skipped[place]]
+    if entry.holds not in ("products", "details") or "product" not in table.fields:
+        return places
+    _check_length(table)
+    if not entry.fields & {"demand_rate", "demand"} and entry.holds == "details":
+        return places
+    needed = [table.fields[field] for field in _NEEDED if field in table.fields]
+    columns = [
+        table.fields["product"],
+        *needed,
+        *table.periods * ("demand_rate" not in table.fields),
+    ]
+    records, machines = list(zip(*(e.cells for e in columns), strict=True)), table.names("machine")
+    kept, notes = [], []
+    for place in places:
+        record = records[place]
+        filled = len(record) - record.count("")
+        is_named_pair = machines[place] and record[0] != ""
+        # In a table of little more than names, a name alone is a product.
+        is_alone = filled == 1 and (
+            table.periods
+            or "demand_rate" in table.fields
+            or body.rows[place].count("") == len(body.rows[place]) - 1
+        )
+        if (is_alone and _is_note(record) and not is_named_pair) or (
+            not filled and machines[place]
+        ):
+            notes.append(body.row_numbers[place])
+            _check_note("".join(map(cell_text, record)), notes[-1], table, account)
+        elif filled:
+            kept.append(place)
+    if notes:
+        account.notice(f"left out, having no numbers: row {quoted(notes)}", origin=table.origin)
+    return kept
+
+
+def _is_note(record: Sequence[Cell]) -> bool:
+    """A heading or a footnote, and not a stray number or a row with another separator."""
+    numbers_inside = re.findall(r"[,;\t|] *\d", "".join(map(cell_text, record)))
+    return not any(map(is_number, record[1:])) and len(numbers_inside) < 4
+
+
+def _check_note(text: str, row: int, table: Table, account: Account) -> None:
+    if len(text.split()) <= 4 and mentions(text, _MACHINE_WORDS) and "machine" not in table.fields:
+        cause = "is not read as a machine; to keep lines apart, name them in a column"
+        account.warn(f"row {row}: the heading {text!r} {cause}", origin=table.origin)
+    elif mentions(text, _RULES):
+        cause = "looks like a rule, but is not read: the schedule may break it"
+        account.warn(f"row {row}: {text[:80]!r} {cause}", origin=table.origin)
+
+
+def _check_length(table: Table) -> None:
+    """Refuses what is plainly too large before any number is parsed."""
+    # Up to half of the products may yet be left out for having no demand.
+    for field, limit, slack in (("product", MAX_PRODUCTS, 2), ("machine", MAX_MACHINES, 1)):
+        count = len(set(table.fields[field].cells) - {""}) if field in table.fields else 0
+        if count > slack * limit and (table.periods or "demand_rate" in table.fields):
+            cause = f"the file has {count:,} {field}s; the limit is {limit:,}"
+            raise ReadingError(cause, *or_ignore(field))
+
+
+def _on_machine(table: Table, machine: str) -> Table:
+    """Under a machine's own heading, an empty rate bars the product from it."""
+    if rate := table.fields.get("production_rate"):
+        cells = [0.0 if type(cell) is str and cell in BLANKS else cell for cell in rate.cells]
+        table = replace(table, fields=table.fields | {rate.field: replace(rate, cells=cells)})
+    return table.with_names("machine", [machine] * len(table))
+
+
+def _one_machine_a_row(table: Table, entry: TableEntry) -> Table:
+    if entry.machines:
+        return table.on_machines([entry.machines] * len(table))
+    columns = [table.fields[f] for f in ("machine", "alternative_machine") if f in table.fields]
+    if not columns:
+        return table
+    products = table.names("product")
+    lists: list[dict[str, None]] = [{} for _ in products]
+    for entries in columns:
+        entries.check_values([n for n, name in enumerate(products) if name], products)
+        for place, text in enumerate(entries.texts()):
+            if text and entry.machine_cells and text not in entry.machine_cells:
+                cause = f"{text!r}, in row {entries.rows[place]} of {table.origin}, is not listed"
+                raise entry.fault("machine_cells", cause)
+            if text or entries.field == "machine":
+                lists[place] |= dict.fromkeys(entry.machine_cells.get(text, [text]))
+    table = table.without("alternative_machine")
+    names = [list(each) or [""] for each in lists]
+    return (
+        table if names == [[name] for name in table.names("machine")] else table.on_machines(names)
+    )

@@ -1,0 +1,196 @@
+"""A table's numbers in working days, one for each row."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from elsp_cli.files.account import Account
+from elsp_cli.files.apply import unit_checks
+from elsp_cli.files.apply.cell_numbers import read_numbers, stated_for
+from elsp_cli.files.apply.conversion import Converter
+from elsp_cli.files.apply.demand import PeriodDemand
+from elsp_cli.files.apply.table import Entries, Table
+from elsp_cli.files.columns import fields
+from elsp_cli.files.columns.cells import BLANKS, cell_text
+from elsp_cli.files.columns.remedies import Message, ReadingError, Setting, quoted
+from elsp_cli.files.columns.units import Unit
+from elsp_cli.files.mapping.model import Mapping
+from elsp_cli.jit.arrays import Flags, Floats
+from elsp_cli.model import derive
+
+_EMPTY_CELL = "the cell is empty; give a number, or 0 for none, or one for all empty cells with "
+# Other fields are converted at these.
+_RATES = "demand_rate", *fields.RATE_FACTORS, "production_rate"
+_SETUP = "production_rate", "setup_time", "setup_cost"
+_EMPTY_IS = {"efficiency": "100%", "yield": "100%"} | dict.fromkeys(("scrap", *fields.DECAY), "0")
+Use = tuple[str, Unit, Sequence[str]]
+
+
+class Values:
+    """`numbers` are NaN where nothing is stated, and in rows that are not `made`.
+
+    A row is `wanted` if its product has demand, and `made` if the pair is not barred either.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        by_period: PeriodDemand | None,
+        mapping: Mapping,
+        converter: Converter,
+        account: Account,
+    ) -> None:
+        self.table, self.by_period, self.converter = table, by_period, converter
+        self._account = account
+        self._products, self._machines = table.names("product"), table.names("machine")
+        self.currencies: dict[str, str | None] = {}
+        self.numbers: dict[str, Floats] = {}
+        self.stated: dict[str, list[Entries]] = {}
+        for field in dict.fromkeys([*_RATES, *fields.NUMBERS]):
+            if stated := stated_for(field, table, mapping):
+                self.stated[field] = stated
+        if "unit_cost" in self.stated:  # the holding rate is yearly
+            yearly = [
+                replace(e, unit=replace(e.unit, time="year")) for e in self.stated["unit_cost"]
+            ]
+            self.stated["unit_cost"] = yearly
+        if by_period and "demand_rate" not in table.fields:
+            self.stated["demand"] = [by_period.column]
+        rates = self.stated["production_rate"]
+        self.has_rate_per_shift = any(entries.unit.time == "shift" for entries in rates)
+        if not rates[0].unit.time_per_piece and (
+            cavities := self.stated.pop("units_per_cycle", [])
+        ):
+            account.warn(f"{cavities[0].header!r} is not used, as the rate is no cycle time")
+        self.wanted = self.made = np.ones(len(table), bool)
+
+    def raw(self, field: str, needed: Flags) -> Floats:
+        """A field's numbers as they are written."""
+        values = np.full(len(needed), np.nan)
+        for stated in self.stated.get(field, ()):
+            read, _ = self._read(stated, needed & np.isnan(values))
+            values = np.where(np.isnan(values), read, values)
+        return values
+
+    def convert(self, other_uses: Sequence[Use]) -> None:
+        """`other_uses` are units outside the table, whose options are asked for too."""
+        also: list[Message] = []
+        if "unit_cost" in self.stated and self.converter.holding_rate is None:
+            why = ", the yearly cost of stock as a share of its unit cost (such as 0.1), as there"
+            also.append((Setting("holding_rate"), f"{why} is no holding_cost column"))
+        self.converter.require([*self._uses(), *other_uses], also)
+        unit_checks.check_unstated_times(self.stated)
+        self.numbers["demand_rate"] = demand = self._demand()
+        self.wanted = demand > 0
+        self.made = self.wanted & ~self._is_blank_pair()
+        for field in self.stated:
+            if field not in ("demand_rate", "demand", *fields.WORKING_HOURS):
+                self._store(field, self._converted(self.stated[field]))
+
+    def _uses(self) -> Iterator[Use]:
+        machines = list(set(self._machines) - {""}) or [""]
+        for field, stated in self.stated.items():
+            for entries in stated if field not in fields.WORKING_HOURS else ():
+                what, unit = repr(entries.header), entries.unit
+                if field == "unit_cost":
+                    what = f"the yearly holding rate on {what}"
+                if unit.time == "shift" and "shifts_per_day" not in self.stated:
+                    unit = Unit("hour")
+                yield what, unit, machines if _is_by_machine(field, unit) else [""]
+
+    def _read(self, entries: Entries, needed: Flags) -> tuple[Floats, Floats]:
+        return read_numbers(entries, needed, self._products, self.currencies)
+
+    def _demand(self) -> Floats:
+        """The table's rate; where it has none, the mean of the periods; else the default."""
+        stated = self.stated.get("demand_rate", [])
+        demand = self._converted([each for each in stated if not each.is_default])
+        if self.by_period and np.isnan(demand).any():
+            column = self.by_period.column
+            self.converter.require([(repr(column.header), column.unit, [""])])
+            demand = np.where(np.isnan(demand), self.by_period.mean(self.converter), demand)
+        demand = np.where(np.isnan(demand), self._converted(stated[-1:], np.isnan(demand)), demand)
+        for place in np.flatnonzero(np.isnan(demand))[:1].tolist():
+            raise self.empty_cell("demand_rate", place)
+        return demand
+
+    def _converted(self, stated: Sequence[Entries], only: Flags | bool = True) -> Floats:
+        values = np.full(len(self.table), np.nan)
+        for entries in stated:
+            empty = np.isnan(values)
+            values[empty] = self._in_days(entries, self.made & empty & only)[empty]
+        return values
+
+    def _in_days(self, entries: Entries, needed: Flags) -> Floats:
+        field, unit, known = entries.field, entries.unit, self.numbers
+        machines = self._machines if _is_by_machine(field, unit) else [""]
+        values, divisors = self._read(entries, needed)
+        if field == "demand_sd":
+            if self.converter.in_days and not unit.time and not np.isnan(values).all():
+                remedy = Setting("defaults", f"{cell_text(entries.cells[0])} [per week]", field)
+                hint = (
+                    ("if it is a week's, give ", remedy)
+                    if entries.is_default
+                    else entries.if_unit_is("% per week" if unit.percent else "per week")
+                )
+                raise ReadingError(
+                    f"demand_sd, from {entries.header!r}, has no period, unlike the rest; ",
+                    *hint,
+                    origin=entries.origin,
+                )
+            days = self.converter.days(unit, machines)
+            return derive.daily_sd(values / divisors, days, known["demand_rate"], divisors > 1)
+        if unit.time == "shift":
+            known = known | {"days_per_shift": self._days_per_shift(entries, ~np.isnan(values))}
+        return self.converter.convert(field, values, unit, machines, known) / divisors
+
+    def _days_per_shift(self, rate: Entries, needed: Flags) -> Floats:
+        days = self.raw("hours_per_shift", needed) * self.converter.days(
+            Unit("hour"), self._machines
+        )
+        with np.errstate(divide="ignore"):
+            by_count = 1 / self.raw("shifts_per_day", needed)
+        days = np.where(np.isnan(by_count), days, by_count)
+        for place in np.flatnonzero(needed & ~((days > 0) & (days <= 1)))[:1].tolist():
+            cause = "a rate per shift needs a shift of at most a day; give its length with "
+            remedy = Setting("defaults", "HOURS", "hours_per_shift")
+            raise rate.fault(place, self._products[place], cause, remedy)
+        return days
+
+    def _is_blank_pair(self) -> Flags:
+        columns = [self.table.fields[field].cells for field in _SETUP if field in self.table.fields]
+        has_default = self.stated["production_rate"][-1].is_default
+        if "machine" not in self.table.fields or has_default:
+            return np.zeros(len(self.table), bool)
+        rows = zip(*columns, strict=True)
+        return np.array([all(type(cell) is str and cell in BLANKS for cell in row) for row in rows])
+
+    def _store(self, field: str, values: Floats) -> None:
+        entries = self.stated[field][0]
+        empty = np.isnan(values) & self.made
+        if field == "production_rate":
+            values = derive.good_rate(values, self.numbers)
+            if "machine" in self.table.fields:
+                self.made = self.made & (values != 0)
+        if field in ("production_rate", "holding_cost", "unit_cost"):
+            for place in np.flatnonzero(empty)[:1].tolist():
+                raise self.empty_cell(field, place)
+        elif empty.any() and field in _EMPTY_IS:
+            products = quoted(self._products[place] for place in np.flatnonzero(empty))
+            notice = f"an empty {field} cell was read as {_EMPTY_IS[field]}, for {products}"
+            self._account.notice(notice, origin=entries.origin)
+        if field in fields.POSITIVE:
+            for place in np.flatnonzero(self.made & (values == 0))[:1].tolist():
+                hint = "" if field in fields.REQUIRED else "; an empty cell is no limit"
+                raise entries.fault(place, self._products[place], f"must be above zero{hint}")
+        self.numbers[field] = values
+
+    def empty_cell(self, field: str, place: int) -> ReadingError:
+        remedy = Setting("defaults", "VALUE", field)
+        return self.stated[field][0].fault(place, self._products[place], _EMPTY_CELL, remedy)
+
+
+def _is_by_machine(field: str, unit: Unit) -> bool:
+    """Whether an hour is a machine's, and not the plant's."""
+    return unit.run_length if field in fields.LOT_SIZES else field in fields.BY_MACHINE

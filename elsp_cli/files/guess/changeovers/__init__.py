@@ -1,0 +1,1 @@
+"""Finding lists and matrices of changeovers, with their fields, units and machines."""

@@ -1,0 +1,98 @@
+"""What is known of a sheet of changeovers before it is read, and the names that it may use."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from elsp_cli.files.apply.table import Table
+from elsp_cli.files.columns.cells import cell_text
+from elsp_cli.files.columns.fields import SETUPS
+from elsp_cli.files.columns.names import split_unit
+from elsp_cli.files.columns.remedies import ReadingError, Setting, quoted
+from elsp_cli.files.columns.units import Unit
+from elsp_cli.files.columns.vocabulary import words_of
+from elsp_cli.files.grid.sheet import HEADER_SEARCH_ROWS, Sheet
+from elsp_cli.files.guess.changeovers.titles import is_about_changeovers
+from elsp_cli.files.guess.drafts import Draft
+from elsp_cli.files.guess.header_units import parse_unit
+from elsp_cli.model.errors import InputError
+
+
+@dataclass(frozen=True)
+class Request:
+    """`name` is the file or the sheet. Unless `asked_for`, it may hold something else entirely."""
+
+    name: str
+    field: str | None = None
+    unit: str | None = None
+    asked_for: bool = True
+
+    @classmethod
+    def parse(cls, text: str) -> "Request":
+        """From "[FIELD=]FILE [UNIT]"."""
+        rest, unit = split_unit(text)
+        field, equals, name = (part.strip() for part in rest.partition("="))
+        known = {"time": "setup_time", "cost": "setup_cost"}.get(
+            field.replace("-", "_").removeprefix("setup_").removeprefix("changeover_")
+        )
+        if equals and not known:
+            raise ReadingError(
+                Setting("changeovers", text), f": the field is {' or '.join(SETUPS)}, not {field!r}"
+            )
+        return cls(name if equals else rest, known if equals else None, unit)
+
+    def title(self, sheet: Sheet) -> str:
+        """The sheet's name, or else the file's, unless that is a single letter."""
+        stem = Path(self.name).stem
+        return sheet.name or (stem if stem[1:] else "")
+
+    def given_unit(self, field: str) -> Unit | None:
+        if self.unit is None:
+            return None
+        try:
+            return parse_unit(field, words_of(self.unit))
+        except InputError as error:
+            raise InputError(f"the unit [{self.unit}] {error}") from error
+
+    def restated(self, field: str, unit: str = "") -> Setting:
+        return Setting("changeovers", f"{field}={self.name}" + (f" [{unit}]" if unit else ""))
+
+
+def no_changeovers(sheets: Sequence[Sheet], table: Table) -> ReadingError:
+    sheet = next((sheet for sheet in sheets if sheet.fault), sheets[0])
+    seen = [cell_text(cell)[:40] for row in sheet.rows[:2] for cell in row if cell != ""]
+    families = quoted(filter(None, table.names("family")))
+    return ReadingError(
+        "no changeovers found: expected the columns from, to, setup_time and setup_cost, or a "
+        f"matrix of the products ({quoted(table.names('product'), 3)})",
+        f" or the families ({families})" if families else "",
+        f"; {sheet.fault}" if sheet.fault else f"; it begins with {quoted(seen) or 'no cells'}",
+        origin=sheet.origin,
+    )
+
+
+def take_family_from(sheets: Sequence[tuple[Sheet, Request]], drafts: Sequence[Draft]) -> None:
+    """Changeovers may go by a column that is not called family, such as Colour or Allergen."""
+    texts: set[str] = set()
+    for sheet, request in sheets:
+        cells = [cell for row in sheet.rows[:HEADER_SEARCH_ROWS] for cell in row[:200]]
+        words = [cell for cell in cells if isinstance(cell, str) and cell[:1].isalpha()]
+        if request.asked_for or is_about_changeovers([sheet.name, *words[:3]]):
+            texts.update(word.casefold() for word in words)
+
+    def share(column: tuple[Draft, int]) -> float:
+        cells = column[0].body.cells(column[1])
+        return sum(isinstance(c, str) and c.casefold() in texts for c in cells) / max(len(cells), 1)
+
+    def holding(*fields: str) -> list[tuple[Draft, int]]:
+        return [(d, index) for d in drafts for index, column in d.columns if column.field in fields]
+
+    is_key = any("family" in draft.keys.get("join_on", ()) for draft in drafts)
+    if not texts or is_key or any(map(share, holding("product", "family"))):
+        return
+    spare = [(draft, index) for draft in drafts for index in draft.unused()]
+    best = max(spare + holding("description"), key=share, default=None)
+    if best and share(best) >= 0.5 and len(set(best[0].body.cells(best[1]))) > 1:
+        for draft in drafts:
+            draft.remove("family")
+        best[0].add(best[1], "family")

@@ -1,0 +1,139 @@
+"""A table of the mapping while it is being guessed, and what all guesses work from."""
+
+import contextlib
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from elsp_cli.files.account import Account
+from elsp_cli.files.apply.sources import Sources
+from elsp_cli.files.columns import fields
+from elsp_cli.files.columns.cells import Cell, column_letters
+from elsp_cli.files.columns.numbers import NumberReader
+from elsp_cli.files.columns.periods import period_pattern
+from elsp_cli.files.columns.remedies import ReadingError, located
+from elsp_cli.files.columns.units import Unit, unit_text
+from elsp_cli.files.grid.sheet import Sheet
+from elsp_cli.files.guess.headers import Headers
+from elsp_cli.files.mapping.model import IGNORE, OPEN_QUESTION, ColumnEntry, TableEntry
+from elsp_cli.files.options import Reading
+
+_NUMERIC = {*fields.NUMBERS, "demand", "quantity"}
+
+
+@dataclass(frozen=True)
+class Context:
+    """A doubt about one of the `spare` fields, which the reading can do without, is no question."""
+
+    sources: Sources
+    reading: Reading
+    headers: Headers
+    account: Account
+    spare: frozenset[str]
+
+    def place_of(self, sheet: Sheet) -> dict[str, Any]:
+        """A mapping's `file` and `sheet`. A file's only sheet may have another name next week."""
+        file = next(file for file, each in self.sources.sheets if each is sheet)
+        is_alone = all(s is sheet or s.is_empty() for s in self.sources.open(file).sheets)
+        return {"file": file, "sheet": None if is_alone else sheet.name}
+
+
+def unit_keys(field: str, unit: Unit) -> dict[str, Any]:
+    return {"unit": unit_text(field, unit), "measure": unit.measure, "currency": unit.currency}
+
+
+class Draft:
+    """`columns` are by index, and `keys` are the entry's others."""
+
+    def __init__(
+        self, context: Context, holds: str, sheet: Sheet, header: range, transposed: bool = False
+    ) -> None:
+        self._context, self.sheet = context, sheet
+        self.body = context.sources.body(sheet, header, transposed)
+        self.labels = list(self.body.headers)
+        self.columns: list[tuple[int, ColumnEntry]] = []
+        self.questions: list[ReadingError] = []
+        self.keys: dict[str, Any] = {"holds": holds, "transposed": transposed}
+
+    @property
+    def fields(self) -> set[str]:
+        named = {"machine" for _, column in self.columns if column.machine}
+        return named | {"demand_rate" if c.field == "demand" else c.field for _, c in self.columns}
+
+    def index(self, field: str) -> int | None:
+        return next((index for index, column in self.columns if column.field == field), None)
+
+    def cells(self, field: str) -> list[Cell]:
+        index = self.index(field)
+        return [""] * len(self.body.rows) if index is None else self.body.cells(index)
+
+    def unused(self) -> list[int]:
+        used = dict(self.columns)
+        return [index for index in range(len(self.body.names)) if index not in used]
+
+    def add(
+        self, index: int, field: str, unit: Unit | None = None, machine: str | None = None
+    ) -> None:
+        entry = ColumnEntry(field=field, machine=machine, **unit_keys(field, unit or Unit()))
+        self.columns.append((index, entry))
+
+    def remove(self, *fields: str) -> None:
+        self.columns = [(index, each) for index, each in self.columns if each.field not in fields]
+
+    @contextlib.contextmanager
+    def asking(self, field: str, indices: Iterable[int]) -> Iterator[None]:
+        """An error within becomes an open question about these columns."""
+        try:
+            with located(self.body.sheet.origin):
+                yield
+        except ReadingError as error:
+            if field in self._context.spare:
+                self._context.account.notice("not used: ", *error.parts, origin=error.origin)
+                return
+            self.questions.append(error)
+            self.remove(field)
+            for index in indices:
+                self.add(index, OPEN_QUESTION)
+
+    def settle_decimal(self) -> None:
+        """From all of the numbers together."""
+        numeric = [self.body.cells(i) for i, column in self.columns if column.field in _NUMERIC]
+        decimal = self._context.reading.decimal
+        self.body.numbers = NumberReader(numeric, self.sheet.separator, decimal)
+        is_typed = any(isinstance(cell, str) and cell for cells in numeric for cell in cells)
+        self.keys["decimal"] = self.body.numbers.decimal if is_typed and not decimal else None
+
+    def names(self) -> list[str]:
+        """Each column's key. Periods that are read alike share one, as their dates move on."""
+        used, names = dict(self.columns), self.body.names
+        patterns = list(map(period_pattern, names))
+        counts, kinds = Counter(patterns), {}  # type: ignore[var-annotated]
+        for index, pattern in enumerate(patterns):
+            kinds.setdefault(pattern, set()).add(used[index].field if index in used else IGNORE)
+        return [
+            pattern
+            if pattern
+            and (
+                kinds[pattern] == {"demand"} or (kinds[pattern] == {IGNORE} and counts[pattern] > 2)
+            )
+            else name
+            for name, pattern in zip(names, patterns, strict=True)
+        ]
+
+    def entry(self) -> TableEntry:
+        body, columns = self.body, {}
+        for index, name in enumerate(self.names()):
+            first, *others = [c for i, c in self.columns if i == index] or [
+                ColumnEntry(field=IGNORE)
+            ]
+            if first.field != IGNORE or body.headers[index] or body.is_filled(index):
+                columns[name] = first
+            for other in others:  # one column for two fields
+                columns[f"column {column_letters(index)}"] = other
+        return TableEntry(
+            **self._context.place_of(self.sheet),
+            **{"header_row": body.header.start + 1, "header_rows": len(body.header)},
+            **self.keys,
+            columns=columns,
+        )

@@ -1,0 +1,114 @@
+"""The draft of a table of products or of details: its columns, units, totals and machines."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from elsp_cli.files.columns import fields
+from elsp_cli.files.columns.cells import cell_text
+from elsp_cli.files.columns.numbers import is_number, split_time
+from elsp_cli.files.columns.units import TIMES, Unit
+from elsp_cli.files.columns.vocabulary import CLOSE, listed, mentions, words_of
+from elsp_cli.files.guess import choosing
+from elsp_cli.files.guess.drafts import Context, Draft
+from elsp_cli.files.guess.header_units import unit_of
+from elsp_cli.files.guess.layout import Layout
+from elsp_cli.files.guess.machine_lists import machine_cells
+from elsp_cli.files.guess.usual_headers import Column
+from elsp_cli.model.errors import InputError
+
+_TOTALS = listed("lists", "totals")
+_MAY_BE_TOTAL = re.compile(r"tota|s[uo]m|gesamt|[计計]", re.IGNORECASE)
+
+
+def draft_table(context: Context, holds: str, layout: Layout, wanted: set[str]) -> Draft:
+    """With those of the `wanted` fields that the sheet has. "demand" stands for its periods."""
+    sheet = layout.transposed_from or layout.sheet
+    draft = Draft(context, holds, sheet, layout.header, sheet is not layout.sheet)
+    draft.labels[: len(layout.labels)] = layout.labels
+    columns: dict[tuple[str, str | None], Column] = {}
+    for key, found in choosing.candidates(layout, wanted, draft.body, context).items():
+        with draft.asking(key[0], [column.index for column in found]):
+            columns[key] = choosing.best(found)
+    if "demand" in wanted and layout.periods:
+        single = columns.pop(("demand_rate", None), None)
+        with draft.asking("demand", [i for group in layout.periods for i in group.indices]):
+            single, periods = choosing.demand_among(single, layout.periods, draft.body)
+            if periods:
+                unit, draft.keys["date_order"] = unit_of(periods.demand), periods.date_order
+                for index in periods.indices:
+                    draft.add(index, "demand", unit)
+        columns |= {("demand_rate", None): single} if single else {}
+    for column in columns.values():
+        with draft.asking(column.field, [column.index]):
+            draft.add(column.index, column.field, _unit(column, draft), column.machine)
+    draft.settle_decimal()
+    totals = _totals(draft) if "product" in draft.fields else []
+    labels = [draft.body.label(place) for place in range(len(draft.body.rows))] if totals else []
+    for place in totals:  # by its number, where a product has the same label
+        is_telling = labels.count(labels[place]) == sum(labels[n] == labels[place] for n in totals)
+        row = labels[place] if is_telling else draft.body.row_numbers[place]
+        draft.keys["skip_rows"] = list(dict.fromkeys([*draft.keys.get("skip_rows", ()), row]))
+    if machine := columns.get(("machine", None)):
+        draft.keys["machine_cells"] = machine_cells(draft, machine, totals, context.account)
+    if not draft.keys.get("machine_cells"):
+        draft.remove("machine", "alternative_machine")
+    return draft
+
+
+def _unit(column: Column, draft: Draft) -> Unit:
+    """Under a header with no unit of time, the cells may each have one: 45 min, 2 h."""
+    if column.field not in fields.NUMBERS:
+        return Unit()
+    cells = draft.body.cells(column.index)
+    if column.field in fields.MAY_NAME_A_TIME and TIMES.keys().isdisjoint(column.unit):
+        split = list(map(split_time, dict.fromkeys(cells)))
+        times = [time for _, time in split if time]
+        if times and not any(time is None and is_number(cell) for cell, time in split):
+            timed = (replace(column, unit=(*column.unit, CLOSE, t)) for t in dict.fromkeys(times))
+            return [*map(unit_of, timed)][0]  # noqa: RUF015  (each of them must make sense)
+    unit = unit_of(column)
+    if column.field == "scrap":
+        choosing.check_scrap(column, unit, cells)
+    return unit
+
+
+def _totals(draft: Draft) -> list[int]:
+    totals: list[int] = []
+    for place, name in enumerate(map(cell_text, draft.cells("product"))):
+        # An unnamed total may have its label in another column.
+        labels = (
+            [name] if name else [cell_text(draft.body.cells(i)[place]) for i, _ in draft.columns]
+        )
+        labels = [
+            label for label in labels if _MAY_BE_TOTAL.search(label) and mentions(label, _TOTALS)
+        ]
+        if any(_is_total(draft, place, label, totals) for label in labels):
+            totals.append(place)
+    return totals
+
+
+def _is_total(draft: Draft, place: int, label: str, totals: Sequence[int]) -> bool:
+    """A product may be called Total, but then it is complete and is not the others' sum."""
+    says_no_more = set(words_of(label)) <= {*_TOTALS, "grand", "sub", "general", "geral"}
+    if "demand_rate" not in draft.fields:
+        return says_no_more
+    demand = "demand" if draft.index("demand_rate") is None else "demand_rate"
+    required = {demand, *fields.REQUIRED[2:], "unit_cost"} & {c.field for _, c in draft.columns}
+    is_incomplete = not all(is_number(draft.cells(field)[place]) for field in required)
+    cells = draft.cells(demand)
+
+    def amount(row: int) -> float:
+        try:
+            return draft.body.numbers.read(cells[row])[0]
+        except InputError:  # reported when the row is read
+            return 0.0
+
+    # A subtotal sums the rows since the last one, and a grand total all but the subtotals.
+    for start in 0, *(total + 1 for total in totals[-1:]):
+        above = [row for row in range(start, place) if row not in totals]
+        is_sum = math.isclose(amount(place), sum(map(amount, above)), rel_tol=1e-3)
+        if is_sum and (says_no_more or is_incomplete or len(above) > 1):
+            return True
+    return says_no_more and is_incomplete

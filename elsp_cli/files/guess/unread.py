@@ -1,0 +1,130 @@
+"""The one warning for every column and sheet that is neither read nor ignored."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from elsp_cli.files.columns import fields
+from elsp_cli.files.columns.cells import BLANKS, cell_text, fault_in
+from elsp_cli.files.columns.numbers import is_number, split_time
+from elsp_cli.files.columns.remedies import ReadingError, Setting, or_ignore
+from elsp_cli.files.columns.vocabulary import listed, mentions
+from elsp_cli.files.grid.sheet import Sheet
+from elsp_cli.files.guess.drafts import Context, Draft
+from elsp_cli.files.guess.headers import Headers, qualified
+from elsp_cli.files.guess.usual_headers import usual_field
+from elsp_cli.files.options import as_list
+from elsp_cli.model.errors import suggest
+
+CHANGEOVERS = "changeovers"
+_CONSTRAINTS, _SCALES = listed("lists", "constraints"), listed("lists", "scales")
+_CHANGEOVER_WORDS = listed("lists", "changeover_words")
+
+
+class _Unread(NamedTuple):
+    """`name` and `qualified` are both ways to ignore it, of which the second means nothing else."""
+
+    what: str
+    name: str
+    qualified: str
+
+
+def warn_of_unread(context: Context, drafts: Sequence[Draft], sheets: Sequence[Sheet]) -> None:
+    """Words that suggest a constraint only decide what is named first."""
+    unread = [*dict.fromkeys(_columns(context, drafts)), *_sheets(context.headers, sheets)]
+    if not unread:
+        return
+    unread.sort(key=lambda each: not mentions(each.name, _CONSTRAINTS))
+    in_use = {
+        CHANGEOVERS,
+        *fields.COLUMNS,
+        *(draft.labels[i] for draft in drafts for i, _ in draft.columns),
+    }
+    in_use |= {
+        sheet.name for _, sheet in context.sources.sheets if sheet.name and sheet not in sheets
+    }
+    names = (
+        each.qualified if any(map(Headers({}, [each.name]).ignores, in_use)) else each.name
+        for each in unread
+    )
+    context.account.warn(
+        f"not read, so the schedule may not respect: {', '.join(each.what for each in unread)}. "
+        "To read one, give it a field in a mapping (see `elsp describe`). To leave them out on "
+        "purpose, give ",
+        Setting("ignore", tuple(dict.fromkeys(names))),
+    )
+
+
+def _columns(context: Context, drafts: Sequence[Draft]) -> Iterator[_Unread]:
+    for draft in drafts:
+        names, sheet = draft.names(), draft.sheet
+        place = f"sheet {sheet.name!r}" if sheet.name else Path(sheet.origin).name
+        where = "" if draft is drafts[0] else f" in {place}"
+        for index in draft.unused():
+            name, label = names[index], draft.labels[index]
+            spellings = (
+                name,
+                draft.body.names[index],
+                label,
+                usual_field(label),
+                qualified(sheet, name),
+            )
+            if not any(context.headers.ignores(each) for each in spellings if each):
+                cells = draft.body.cells(index)
+                if any(cell not in BLANKS or fault_in(cell) for cell in cells):
+                    yield _Unread(f"column {name!r}{where}", name, qualified(sheet, name))
+
+
+def _sheets(headers: Headers, sheets: Sequence[Sheet]) -> Iterator[_Unread]:
+    for sheet in sheets:
+        is_changeovers = headers.ignores(CHANGEOVERS) and mentions(sheet.name, _CHANGEOVER_WORDS)
+        if not (headers.ignores_sheet(sheet) or is_changeovers):
+            why = "it is hidden" if sheet.hidden else sheet.fault
+            what = f"sheet {sheet.name!r}" + (f" ({why})" if why else "")
+            yield _Unread(what, sheet.name, qualified(sheet, ""))
+
+
+def check_ignored(context: Context, drafts: Sequence[Draft], labels: Sequence[str]) -> None:
+    """A misspelt name would leave in what the user believes to be out."""
+    sheets = [sheet for _, sheet in context.sources.sheets]
+    known = [*fields.COLUMNS, CHANGEOVERS, *(sheet.name for sheet in sheets), *labels]
+    known += [
+        name for draft in drafts for name in (*draft.labels, *draft.body.names, *draft.names())
+    ]
+    known = list(filter(None, dict.fromkeys(known)))
+    exact = [qualified(draft.sheet, name) for draft in drafts for name in draft.names()]
+    exact += [qualified(sheet, "") for sheet in sheets]
+    for name in map(str, as_list(context.reading.ignore)):
+        if not any(map(Headers({}, [name]).ignores, (*known, *exact))):
+            hint = suggest(name, known)
+            raise ReadingError(Setting("ignore"), f": no field, header or sheet {name!r}; {hint}")
+
+
+def warn_of_titles(context: Context, draft: Draft, known: set[str]) -> None:
+    """Above the table, "Demand in thousands" or "OEE: 85%". `known` fields are in use."""
+    sheet, account = draft.body.sheet, context.account
+    for number, row in enumerate(sheet.rows[: draft.body.header.start], 1):
+        cells = [cell for cell in row[:50] if cell != ""]
+        for title, beside in zip(map(cell_text, cells), [*cells[1:], ""], strict=False):
+            if not is_number(title) and mentions(re.sub(r"\d[\d,. ']*000", "", title), _SCALES):
+                cause = (
+                    f"the title {title[:80]!r} may scale the numbers, which are read as they are"
+                )
+                account.warn(cause, origin=sheet.origin)
+            label, _, value = (part.strip() for part in title.replace("=", ":").partition(":"))
+            value, field = value or cell_text(beside), usual_field(label)
+            is_new = field in fields.CONSTRAINTS and field not in (*known, *fields.NAMES)
+            if (
+                field
+                and is_new
+                and is_number(split_time(value)[0])
+                and not any(map(context.headers.ignores, (label, field)))
+            ):
+                unit = "" if value.endswith("%") else " [UNIT]"
+                account.warn(
+                    f"row {number}: {label!r} is outside the table, and is not read; to apply it "
+                    "to every product, give ",
+                    *(Setting("defaults", value + unit, field), *or_ignore(field)),
+                    origin=sheet.origin,
+                )

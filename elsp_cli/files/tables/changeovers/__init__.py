@@ -1,1 +1,0 @@
-"""Changeovers that depend on the sequence, from lists of pairs and from matrices."""

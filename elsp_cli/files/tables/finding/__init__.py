@@ -1,1 +1,0 @@
-"""Finding one table of products among headers, notes and sheets."""

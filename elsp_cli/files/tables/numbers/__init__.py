@@ -1,1 +1,0 @@
-"""From the table's cells to numbers in working days, by product and machine."""
