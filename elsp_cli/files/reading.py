@@ -129,8 +129,7 @@ def describe_files(source: Any, reading: Reading, spelling: Spelling = as_flag) 
         sources, (mapping, questions) = _guessed(source, reading, account, spare, Path(), 1)
     if not questions:
         try:
-            with located(account.origin):
-                _, account = _applied(mapping, sources, account, spare, 1, None)
+            _, account = _applied(mapping, sources, account, spare, 1, None)
         except ReadingError as error:
             questions = [error]
     account.write_to(log)
@@ -252,18 +251,24 @@ def _applied(
     """A fault in what this reading can do without should stop nothing."""
     mapping.check()
     sources.check_listed(mapping)
-    first_account = copy.deepcopy(account)
-    try:
+
+    def attempt(
+        mapping: Mapping, *warning: str | Setting, origin: str = ""
+    ) -> tuple[PlantData, Account]:
+        own = copy.deepcopy(account)
+        if warning:
+            own.warn(*warning, origin=origin)
         with located(account.origin):
-            return apply_mapping(mapping, sources, first_account, machines, shifts), first_account
+            return apply_mapping(mapping, sources, own, machines, shifts), own
+
+    try:
+        return attempt(mapping)
     except ReadingError as error:
         lesser = _without(mapping, spare, is_plan=shifts is not None)
         if lesser == mapping:
             raise
-        account.warn(
-            "what only plans or simulations use is not read: ", *error.parts, origin=error.origin
-        )
-        return apply_mapping(lesser, sources, account, machines, shifts), account
+        cause = "what only plans or simulations use is not read: "
+        return attempt(lesser, cause, *error.parts, origin=error.origin)
 
 
 def _without(mapping: Mapping, spare: frozenset[str], is_plan: bool) -> Mapping:

@@ -1,6 +1,6 @@
 """A mapping's lists and matrices of changeovers, as rules in working days."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -68,7 +68,9 @@ def read_changeovers(
 ) -> dict[str, Floats | None]:
     """For each field, from × to × (1 or machines), with NaN where no rule applies."""
     rules: list[Rules] = []
-    for entry in *(t for t in mapping.tables if t.holds == "changeovers"), *mapping.matrices:
+    lists = [table for table in mapping.tables if table.holds == "changeovers"]
+    entries: list[TableEntry | MatrixEntry] = [*lists, *mapping.matrices]
+    for entry in entries:
         sheet = sources.sheet(entry)
         name = sources.open(entry.file).origin if entry.file else sheet.name
         numbers = NumberReader([], "", entry.decimal or mapping.decimal)
@@ -188,23 +190,20 @@ def _headings(
     top, left = place_of(entry.corner)
     height, width = len(sheet.rows), max(map(len, sheet.rows), default=0)
     bottom, right = place_of(entry.last_cell) if entry.last_cell else (height, width)
-    down = {row: sheet.cell(row, left) for row in range(top + 1, min(bottom + 1, height))}
-    along = {n: sheet.cell(top, n) for n in range(left + 1, min(right + 1, width))}
-    down, along = (
-        {
-            n: names.in_heading(c)
-            for n, c in cells.items()
-            if c != "" and cell_text(c) not in entry.skip
-        }
-        for cells in (down, along)
-    )
+
+    def named(cells: Iterable[tuple[int, Cell]]) -> dict[int, str]:
+        skipped = {"", *entry.skip}
+        return {n: names.in_heading(cell) for n, cell in cells if cell_text(cell) not in skipped}
+
+    down = named((n, sheet.cell(n, left)) for n in range(top + 1, min(bottom + 1, height)))
+    along = named((n, sheet.cell(top, n)) for n in range(left + 1, min(right + 1, width)))
     beyond = [(sheet.cell(bottom + 1, left), down), (sheet.cell(top, right + 1), along)]
     for cell, inside in beyond:
         if names.knows(names.in_heading(cell)) and names.in_heading(cell) not in inside.values():
             raise entry.fault("last_cell", f"the matrix in {sheet.origin} goes on, with {cell!r}")
     if not (down and along):
         raise entry.fault("corner", f"{sheet.origin} has no matrix at {entry.corner}")
-    return down, along  # type: ignore[return-value]
+    return down, along
 
 
 def _is_half_empty(cells: Sequence[Cell], size: int) -> bool:

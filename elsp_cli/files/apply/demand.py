@@ -56,7 +56,7 @@ class PeriodDemand:
             quantities = self.rates(converter) * np.array(self._days(converter))[:, None]
         anchor, spans = self.timeline.anchor, self.timeline.spans
         order = sorted(range(len(spans)), key=spans.__getitem__)
-        in_order = np.maximum(quantities[np.ix_(order, rows)], 0)
+        in_order = np.maximum(quantities[order][:, rows], 0)
         step = "month" if anchor == "every year" else "day"
         return DatedDemand(anchor, step, tuple(sorted(spans)), in_order)  # type: ignore[arg-type]
 
@@ -80,8 +80,7 @@ def demand_in_columns(table: Table, account: Account) -> PeriodDemand:
     if np.isnan(amounts[filled]).any():
         account.notice("an empty cell among the periods was read as no demand")
     if timeline:
-        spans, counts = ([each[n] for n in filled] for each in (timeline.spans, timeline.counts))
-        timeline = timeline._replace(spans=spans, counts=counts)
+        timeline = timeline.take(filled)
     kept = [names[place] for place in filled]
     return _with_unit(table.periods[0], kept, np.nan_to_num(amounts[filled]), timeline)
 
@@ -126,13 +125,12 @@ def _periods_of_rows(demand: Table) -> tuple[list[str], np.ndarray, Timeline | N
             raise ReadingError("the dates are not all of one kind", origin=demand.origin)
         return names[:1], np.zeros(len(demand), int), None
     # Two spellings of one date, or two times on it, are one period.
-    spans = sorted(set(timeline.spans))
-    place_of = {span: place for place, span in enumerate(spans)}
-    period_of = {name: place_of[span] for name, span in zip(names, timeline.spans, strict=True)}
-    about = dict(zip(timeline.spans, zip(names, timeline.counts, strict=True), strict=True))
-    timeline = timeline._replace(spans=spans, counts=[about[span][1] for span in spans])
-    names = [about[span][0].removesuffix(" 00:00:00") for span in spans]
-    return names, np.array([period_of[label] for label in labels]), timeline
+    places = {span: place for place, span in enumerate(timeline.spans)}
+    kept = [places[span] for span in sorted(places)]
+    periods = {timeline.spans[place]: number for number, place in enumerate(kept)}
+    period_of = {name: periods[span] for name, span in zip(names, timeline.spans, strict=True)}
+    names = [names[place].removesuffix(" 00:00:00") for place in kept]
+    return names, np.array([period_of[label] for label in labels]), timeline.take(kept)
 
 
 def _period_label(text: str, time: str | None) -> str:

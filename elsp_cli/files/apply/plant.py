@@ -28,7 +28,7 @@ from elsp_cli.files.mapping.model import Mapping
 from elsp_cli.model import derive
 from elsp_cli.model.fields import FIELDS
 from elsp_cli.model.instance import Instance
-from elsp_cli.model.plant import PlantData
+from elsp_cli.model.plant import Downtime, LineState, Order, PlantData
 
 _STANDS_IN_FOR = {
     "demand": "demand_rate",
@@ -177,7 +177,9 @@ class _Reader:
         )
         made = NameIndex(pairs.products, "not a product that has demand")
         machines = MachineIndex(pairs.machines, "not a machine")
-        orders, downtime, states = [], [], []
+        orders: list[Order] = []
+        downtime: list[Downtime] = []
+        states: list[LineState] = []
         counted = [values.by_period and values.by_period.column]
         for table in self._tables("orders"):
             counted.append(table.fields.get("quantity"))

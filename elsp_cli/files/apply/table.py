@@ -110,7 +110,8 @@ def stacked(tables: Sequence[Table]) -> Table:
 
 def _stacked(columns: Sequence[Entries | None], tables: Sequence[Table]) -> Entries:
     first = next(filter(None, columns))
-    cells, rows, parts = [], [], []
+    cells, rows = [], []
+    parts: list[tuple[str, str]] = []
     for column, table in zip(columns, tables, strict=True):
         each = column or first.take([NO_ROW] * len(table))
         if (

@@ -78,8 +78,8 @@ def _placed_columns(entry: TableEntry, body: Body) -> list[tuple[int, ColumnEntr
     )
     if body.sheet.separator == "," and body.header and read:
         _check_widths(body, last_read=read[-1][0])
-    others = [i for i in range(len(body.names)) if i not in dict(placed)]
-    if unlisted := [body.names[i] for i in others if body.headers[i] or body.is_filled(i)]:
+    rest = sorted(set(range(len(body.names))) - dict(placed).keys())
+    if unlisted := [body.names[i] for i in rest if body.headers[i] or body.is_filled(i)]:
         cause = f"{body.sheet.origin} has the column {quoted(unlisted)}, which is not listed"
         raise entry.fault("columns", f"{cause}; add each with its field, or with `{IGNORE}`")
     return read

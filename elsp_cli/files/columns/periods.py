@@ -74,6 +74,10 @@ class Timeline(NamedTuple):
     counts: list[float]
     weekdays: int = 0
 
+    def take(self, places: Sequence[int]) -> "Timeline":
+        spans, counts = [self.spans[n] for n in places], [self.counts[n] for n in places]
+        return self._replace(spans=spans, counts=counts)
+
     def working_days(self, calendar: Calendar) -> list[float]:
         days = calendar.days_in(self.time)
         week = calendar.days_in("week")

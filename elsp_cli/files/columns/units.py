@@ -71,8 +71,8 @@ def unit_text(field: str, unit: Unit) -> str | None:
 @cache
 def units_for(field: str) -> dict[str, Unit]:
     """Every unit that a mapping may give the field, by its text."""
-    timed = *fields.PER_TIME, *fields.DURATIONS, *fields.LOT_SIZES, *fields.STOCKS
-    timed += *fields.WORKING_HOURS, "shelf_life", "production_cost", "demand", "demand_sd", "date"
+    timed = {*fields.PER_TIME, *fields.MAY_NAME_A_TIME, *fields.WORKING_HOURS}
+    timed |= {"production_cost", "demand", "demand_sd", "date"}
     times = [None, *(_LENGTHS if field in timed else ())]
     units = [Unit(time, calendar_time=flag) for flag in (False, True) for time in times]
     if field == "production_rate":

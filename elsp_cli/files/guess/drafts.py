@@ -131,9 +131,8 @@ class Draft:
                 columns[name] = first
             for other in others:  # one column for two fields
                 columns[f"column {column_letters(index)}"] = other
+        keys = self._context.place_of(self.sheet) | self.keys
+        header = body.header
         return TableEntry(
-            **self._context.place_of(self.sheet),
-            **{"header_row": body.header.start + 1, "header_rows": len(body.header)},
-            **self.keys,
-            columns=columns,
+            header_row=header.start + 1, header_rows=len(header), columns=columns, **keys
         )

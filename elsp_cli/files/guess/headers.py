@@ -41,7 +41,7 @@ class Headers:
     def __init__(self, chosen: Mapping[str, str], ignored: Iterable[str] = ()) -> None:
         for field in chosen:
             if field not in fields.COLUMNS:
-                hint = suggest(field, fields.COLUMNS)
+                hint = suggest(field, [f for f in fields.REQUIRED if field in f] or fields.COLUMNS)
                 raise ReadingError(Setting("columns"), f": unknown field {field!r}; {hint}")
         self.chosen = {field: str(header) for field, header in chosen.items()}
         self.ignored = {plain(str(name)) for name in ignored}

@@ -108,8 +108,13 @@ def add_quantity(draft: Draft, field: str) -> None:
             unit = unit_of(chosen_column("demand_rate", draft.labels[index]), in_list=True)
             # Beside a date, "Annual forecast" names the forecast, and not the unit of its cells.
             is_quantity = field == "quantity" or (unit.time == "year" and "date" in draft.fields)
+            measure = None if unit.measure == "unit" else unit.measure  # as "Quantity" says
             draft.remove(field)
-            draft.add(index, field, replace(unit, time=None) if is_quantity else unit)
+            draft.add(
+                index,
+                field,
+                Unit(measure=measure) if is_quantity else replace(unit, measure=measure),
+            )
     draft.settle_decimal()
 
 

@@ -147,7 +147,10 @@ class _Guesser:
         tables = [draft.entry() for draft in drafts]
         for sheet in others:
             holds = IGNORE if is_whole or self._headers.ignores_sheet(sheet) else OPEN_QUESTION
-            keys = context.place_of(sheet) | {"sheet": sheet.name or None, "holds": holds}
+            keys: dict[str, Any] = context.place_of(sheet) | {
+                "sheet": sheet.name or None,
+                "holds": holds,
+            }
             tables.append(TableEntry(**keys))
         matrices = [entry for _, entry in self._matrices]
         mapping = Mapping(format=FORMAT, tables=tables, matrices=matrices)

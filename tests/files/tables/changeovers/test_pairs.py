@@ -81,7 +81,10 @@ def test_rows_about_a_product_without_demand_are_passed_over(with_pairs):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("a,b,1,1,\nligth,c,1,1,", "row 3, column 'from': 'ligth' is neither a product nor a family.*'light'"),
+        (
+            "a,b,1,1,\nligth,c,1,1,",
+            "row 3, column 'from': 'ligth' is neither a product nor a family.*'light'",
+        ),
         (
             "a,b,1,1,\nc,a,1,1,\na,b,1,2,",
             "row 4.* from 'a' to 'b' is listed twice.*setup_cost in row 2",
