@@ -4,7 +4,7 @@ from scipy.stats import kstest
 
 from elsp_cli.experiments.design import generator
 from elsp_cli.experiments.design.identity import instance_digest
-from elsp_cli.files.tables.instances import read_instance
+from elsp_cli.files.reading import read_instance
 from tests.cli.invoking import elsp
 
 VARIED = (

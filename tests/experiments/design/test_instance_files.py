@@ -5,7 +5,7 @@ import pytest
 from elsp_cli.experiments.config.file_keys import FileEntry
 from elsp_cli.experiments.config.keys import Config
 from elsp_cli.experiments.design.runs import read_design
-from elsp_cli.files.tables.options import READING_OPTIONS
+from elsp_cli.files.options import READING_OPTIONS
 from elsp_cli.model.errors import InputError
 from tests.instances import load, path_of
 

@@ -9,7 +9,7 @@ from elsp_cli import generate_instances
 from elsp_cli.experiments.design.runs import read_design
 from elsp_cli.experiments.sweep import run_config
 from elsp_cli.experiments.tables.results import read_results
-from elsp_cli.files.tables.instances import read_instance
+from elsp_cli.files.reading import read_instance
 from elsp_cli.model.errors import InputError
 from elsp_cli.solvers.solve import solve
 from tests.cli.invoking import elsp
