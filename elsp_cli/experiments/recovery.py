@@ -20,7 +20,7 @@ from elsp_cli.experiments.store.folder import MANIFEST, RUNS, json_text, read_js
 from elsp_cli.experiments.store.journal import JournalReader, rewrite
 from elsp_cli.experiments.store.provenance import Provenance
 from elsp_cli.experiments.tables.manifest import plan_of
-from elsp_cli.experiments.tables.previous import keep_finished_tables, keep_tables
+from elsp_cli.experiments.tables.previous import keep_tables
 from elsp_cli.experiments.tables.results import Results
 from elsp_cli.experiments.tables.rows import StoredRows
 from elsp_cli.model.errors import InputError
@@ -84,10 +84,8 @@ class Recovery:
 
     def mend(self, fresh: bool) -> None:
         """With `fresh`, it forgets the chosen runs, so that a plain rerun finishes the work."""
-        if self._has_lost_rows:
+        if self._has_lost_rows or (self._reader.damaged and self._manifest.get("complete")):
             keep_tables(self._folder)
-        elif self._reader.damaged:
-            keep_finished_tables(self._folder)
         forgotten = self._forget() if fresh else set()
         is_older = self._reader.format < RESULTS.format
         if is_older or self._restored:

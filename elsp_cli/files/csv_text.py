@@ -13,6 +13,8 @@ _ESCAPED = re.compile(rf"^'(?='*[\t\r])|{_CELL_START}'(?={_FORMULA})")
 
 def as_text(cell: str) -> str:
     """The cell, with an apostrophe before whatever a spreadsheet would take for a formula."""
+    if cell[:1].isalnum() and cell.isprintable() and ";" not in cell:  # most cells, and far quicker
+        return cell
     return _UNESCAPED.sub(lambda found: f"{found[0]}'", cell)
 
 

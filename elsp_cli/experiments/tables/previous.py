@@ -47,12 +47,6 @@ def _extends(
         return False
 
 
-def keep_finished_tables(folder: Path) -> None:
-    manifest = read_json(folder / MANIFEST)
-    if manifest and manifest.get("complete"):
-        keep_tables(folder)
-
-
 def keep_tables(folder: Path) -> None:
     """Copies them to a folder named after the time when they were written."""
     manifest = read_json(folder / MANIFEST) or {}
