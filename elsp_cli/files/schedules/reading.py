@@ -121,7 +121,7 @@ def _validated(document: Any) -> _Document:
 
 
 def _respelled(schedule: Schedule, instance: Instance, loosely: bool) -> Schedule:
-    speller = _loose_speller if loosely else _speller
+    speller = loose_speller if loosely else _speller
     product, machine = speller(instance.products), speller(instance.machines)
     return Schedule(
         [
@@ -141,7 +141,7 @@ def _speller(names: Sequence[str]) -> Callable[[str], str]:
     return lambda name: name if name in exact else alike.get(as_seen(name), name)
 
 
-def _loose_speller(names: Sequence[str]) -> Callable[[str], str]:
+def loose_speller(names: Sequence[str]) -> Callable[[str], str]:
     """Also undoes what a spreadsheet does to a name that looks like a number: 007, 1E5 or 1.10."""
     index = NameIndex(names, "")
     numbers = Counter(map(_as_number, names))

@@ -117,8 +117,8 @@ def _number(numbers: NumberReader, row: int, column: str, cell: Cell) -> float:
     text = cell_text(cell)
     if _DATE.match(text):
         raise InputError(
-            f"row {row}: {column} is a date, so this is a dated plan, which `elsp plan` checks as "
-            "it makes it; a run list has one cycle, with times as numbers"
+            f"row {row}: {column} is a date, so this is a dated plan; check it with "
+            "`elsp verify FILE PLAN --start DATE --shifts HOURS`"
         )
     try:
         size, _ = numbers.read(_unsigned(cell))
