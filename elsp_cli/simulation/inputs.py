@@ -49,7 +49,7 @@ class Uncertain:
             raise InputError(
                 f"there is no demand_sd{'' if missing.all() else f' for {quoted(names[missing])}'}"
                 ", the standard deviation of demand. Give it in a column, or give a default such "
-                f"as {spelling(Setting('defaults', '30% [per week]', 'demand_sd'))}"
+                f"as {spelling(Setting('defaults', '60% [per day]', 'demand_sd'))}"
             )
         multiples = self._column("lot_multiple", 0 if lot_multiple is None else lot_multiple)
         self.lot_multiple = np.nan_to_num(multiples)

@@ -125,6 +125,12 @@ class MachineRun:
             backlogs[place] = np.trapezoid(short[place], np.maximum(levels, stocks[place]))
         return stocks, float(self.costs(self.per("stock") + stocks + backlogs).mean(0).sum())
 
+    def fitting_errors(self, fill_rate: float) -> Floats:
+        """For each batch, how much dearer the safety stocks would be if fitted to it alone."""
+        step, late = (1 - fill_rate) / 5, self.per("made_late", "made")
+        more, less = (self.at_fill_rate(fill_rate + change)[0] for change in (step, -step))
+        return (late - late.mean(axis=0)) @ (self._holding_cost * (more - less) / (2 * step))
+
     def is_stuck_at(self, limit: str) -> Flags:
         """Whether lots are too near their `smallest` or `largest` size to undo the noise."""
         products, side = self._products, 1 if limit == "largest" else -1

@@ -87,7 +87,7 @@ def measured(
         run.lengthen(fill_margin(target))
         fill_rates = 1 - run.per("made_late", "made")
         stocks = run.per("stock") + safety_stocks[run.rows] + run.per("backlog")
-        costs += run.costs(stocks).sum(axis=1)
+        costs += run.costs(stocks).sum(axis=1) + (run.fitting_errors(target) if target else 0)
         filled += fill_rates @ instance.demand_rate[run.rows] / instance.demand_rate.sum()
         beyond = run.per("overfull").mean(axis=0), run.per("expired").mean(axis=0)
         for place, (row, name) in enumerate(zip(run.rows, run.names, strict=True)):

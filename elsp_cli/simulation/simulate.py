@@ -1,5 +1,6 @@
 """From a table or an instance to a simulation."""
 
+import logging
 import os
 from collections.abc import Mapping
 from dataclasses import replace
@@ -14,6 +15,7 @@ from elsp_cli.files.reading import read_plant_data
 from elsp_cli.files.schedules.reading import StatedSchedule, check_claims, read_schedule
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
+from elsp_cli.model.plant import PlantData
 from elsp_cli.model.replay import replay
 from elsp_cli.model.result import Result, Status
 from elsp_cli.model.schedule import Schedule
@@ -26,6 +28,8 @@ from elsp_cli.solvers.solve import solve
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+log = logging.getLogger(__name__)
 
 
 def simulate(
@@ -57,7 +61,7 @@ def simulate(
         data = read_plant_data(
             source, Reading(**reading), machines, spelling=as_keyword, uncertain=True
         )
-        source = data.instance
+        source = undated(data)
         demand_sd = data.demand_sd if demand_sd is None else demand_sd
         lot_multiple = data.lot_multiple if lot_multiple is None else lot_multiple
     elif reading:
@@ -68,6 +72,16 @@ def simulate(
     solver = method if isinstance(method, Solver) else get_solver(method)
     found = solve(source, solver, options=options, seed=seed, tighten_bound=False)
     return simulate_wheel(uncertain, found, target, seed, solver, options)
+
+
+def undated(data: PlantData) -> Instance:
+    """The instance, with a warning if the plant has dates, which a simulation does not."""
+    parts = {"dated demand": data.demand, "orders": data.orders, "downtime": data.downtime}
+    if not (left_out := ", ".join(name for name, part in parts.items() if part)):
+        return data.instance
+    warning = f"A simulation draws demand around a constant rate, and leaves out the {left_out}."
+    log.error(warning)
+    return data.instance.replace(warnings=(*data.instance.warnings, warning))
 
 
 def given_wheel(instance: Instance, stated: StatedSchedule) -> Result:

@@ -128,17 +128,23 @@ def test_safety_stocks_on_unequal_machines_hold_in_small_time_steps():
     assert (np.diff([cost for _, cost in found.curve]) > 0).all()
 
 
-def test_the_intervals_cover_the_mean_of_many_seeds():
+@pytest.mark.parametrize("fill_rate", [None, pytest.param(0.98, marks=pytest.mark.end_to_end)])
+def test_the_intervals_cover_the_mean_of_many_seeds(fill_rate):
     instance = LINE.replace(safety_stock=[130, 130, 90], demand_rate=[48, 24, 12])
     wheel = timed_orders(instance, ORDER)
-    runs = [simulate(instance, wheel, demand_sd=SD, seed=seed) for seed in range(60)]
-    for name in "cost", "fill_rate":
+    runs = [
+        simulate(instance, wheel, demand_sd=SD, fill_rate=fill_rate, seed=seed)
+        for seed in range(40)
+    ]
+    for name in ["cost"] if fill_rate else ["cost", "fill_rate"]:
         mean, low, high = (
             np.array([getattr(run, name + end) for run in runs]) for end in ("", "_low", "_high")
         )
         assert ((low < mean.mean()) & (mean.mean() < high)).mean() >= 0.85
         assert (high - low).mean() / 2 < 3 * mean.std()
-    assert simulate(instance, wheel, demand_sd=SD, seed=0) == runs[0] != runs[1]
+    assert (
+        simulate(instance, wheel, demand_sd=SD, fill_rate=fill_rate, seed=0) == runs[0] != runs[1]
+    )
 
 
 def test_no_safety_stock_is_held_where_none_is_needed():

@@ -79,7 +79,7 @@ def simulate(
     \b
     Examples:
       elsp simulate line.xlsx --fill-rate 98% --plot service.png
-      elsp simulate data/bomberger.csv --default "demand_sd=30% [per week]" --fill-rate 98%
+      elsp simulate data/bomberger.csv --default "demand_sd=60% [per day]" --fill-rate 98%
       elsp simulate line.csv --schedule wheel.json    # with the table's safety stocks
     """
     from elsp_cli.cli.output import simulation_text
@@ -90,7 +90,7 @@ def simulate(
     from elsp_cli.files.schedules.reading import read_schedule
     from elsp_cli.files.schedules.targets import check_target
     from elsp_cli.simulation.inputs import Uncertain
-    from elsp_cli.simulation.simulate import given_wheel, simulate_wheel
+    from elsp_cli.simulation.simulate import given_wheel, simulate_wheel, undated
 
     if schedule and (sequences or any(flags[key] for key in ("method", "options", *OPTION_FLAGS))):
         raise InputError("--schedule gives the wheel, so leave out the flags that search for one")
@@ -102,7 +102,7 @@ def simulate(
         stated = read_schedule(source, flags["decimal"])
     machines = max(1, stated.busy_machines if stated else len(sequences))
     data = read_plant_data(file, Reading(**flags), machines, uncertain=True)
-    instance, seed = data.instance, search.seed
+    instance, seed = undated(data), search.seed
     try:
         uncertain = Uncertain(instance, data.demand_sd, data.lot_multiple)
         wheel = given_wheel(instance, stated) if stated else None
