@@ -136,7 +136,8 @@ class MachineRun:
         products, side = self._products, 1 if limit == "largest" else -1
         lot = products["shape"] * products["scale"] * self._interval
         noise = products["scale"] * np.sqrt(products["shape"] * self._interval)
-        return np.asarray(side * (products[limit] - lot) < noise / 20 - 1e-4 * lot)
+        room = side * (products[limit] - lot)
+        return np.asarray((products[limit] > 0) & (room < noise / 20 - 1e-4 * lot))
 
     def _run(self, batches: int) -> Records:
         tallies = np.zeros((batches, len(self.rows)), top_up.TALLY)

@@ -1,6 +1,7 @@
 """What a simulation finds, measured on other demands than any safety stock was fitted to."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -82,6 +83,7 @@ def measured(
     assert wheel.schedule is not None and wheel.replay is not None
     instance, products = uncertain.instance, {}
     runs = machine_runs(uncertain, wheel.schedule, safety_stocks, (seed, "report"))
+    erratic: list[str] = []
     costs, filled = np.zeros((2, BATCHES))
     for run in runs:
         run.lengthen(fill_margin(target))
@@ -89,6 +91,8 @@ def measured(
         stocks = run.per("stock") + safety_stocks[run.rows] + run.per("backlog")
         costs += run.costs(stocks).sum(axis=1) + (run.fitting_errors(target) if target else 0)
         filled += fill_rates @ instance.demand_rate[run.rows] / instance.demand_rate.sum()
+        drawn = run.per("made").mean(axis=0) / instance.demand_rate[run.rows]
+        erratic += compress(run.names, abs(drawn - 1) > 0.1)
         beyond = run.per("overfull").mean(axis=0), run.per("expired").mean(axis=0)
         for place, (row, name) in enumerate(zip(run.rows, run.names, strict=True)):
             products[name] = SimulatedProduct(
@@ -98,10 +102,11 @@ def measured(
                 *(float(shares[place]) for shares in beyond),
             )
     machines = tuple(map(_machine, runs, [each.idle_share for each in wheel.replay.machines]))
-    stuck = {limit: stuck_products(runs, limit) for limit in _STUCK}
+    unsettled = {cause: stuck_products(runs, limit) for limit, cause in _STUCK.items()}
+    unsettled["did not average out to the demand"] = erratic
     warnings = [
-        f"The lots of {quoted(names)} {_STUCK[limit]}. The figures depend on the length of the run."
-        for limit, names in stuck.items()
+        f"The lots of {quoted(names)} {cause}. The figures depend on the length of the run."
+        for cause, names in unsettled.items()
         if names
     ]
     warnings += [
@@ -116,7 +121,7 @@ def measured(
         target_fill_rate=target,
         safety_stock_cost=float(instance.holding_cost @ safety_stocks),
         lots=sum(run.lots for run in runs),
-        unsettled=tuple(dict.fromkeys(name for names in stuck.values() for name in names)),
+        unsettled=tuple(dict.fromkeys(name for names in unsettled.values() for name in names)),
         warnings=tuple(warnings),
         products=tuple(products[name] for name in instance.products),
         machines=machines,

@@ -175,6 +175,11 @@ def test_lots_at_a_limit_are_reported_and_the_search_leaves_room(limit):
     assert verify(instance, roomy.wheel.schedule).cost == roomy.wheel.cost
 
 
+def test_demand_too_erratic_to_show_in_a_run_is_not_taken_for_none():
+    found = simulate(LINE, demand_sd=[1e9, 18, 12], method="cc")
+    assert found.unsettled == ("A",) and "did not average out" in found.warnings[0]
+
+
 @pytest.mark.parametrize("given", ["98%", "98", 98, 0.98, " 0,98", "98.0 %"])
 def test_the_spellings_of_a_fill_rate(given):
     assert parse_fill_rate(given) == 0.98
