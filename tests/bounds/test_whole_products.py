@@ -16,9 +16,9 @@ from tests.bounds.test_selection import one_machine
 from tests.instances import draw
 
 
-def drawn(products, machines, kind, **keys):
+def drawn(products, machines, kind, seed=3, **keys):
     (instance,) = generate_instances(
-        seed=3,
+        seed=seed,
         replications=1,
         products=products,
         machines=machines,
@@ -36,7 +36,7 @@ def test_charges_overpay_no_tour_and_none_can_rise(seed):
     np.fill_diagonal(cost, 9)
     members = np.arange(32)[:, None] >> np.arange(5) & 1
     weights, charges = members @ rng.lognormal(0, 1, 5), np.zeros(5)
-    tours._share_tours(0b11101, tours._least_tours(cost), weights, np.empty(32), charges)
+    tours.share_tours(0b11101, tours.least_tours(cost), weights, np.empty(32), charges)
     unpaid = {
         tour: cost[np.roll(tour, 1), tour].sum() - charges[list(tour)].sum()
         for size in range(1, 5)
@@ -52,6 +52,17 @@ def test_shared_tours_price_two_products_that_must_alternate():
     holding = (pair.holding_cost * pair.demand_rate * (1 - pair.load[:, 0])).sum()
     alone = bounds_of_sets(pair.replace(machines=2), lambda: False)
     assert alone[0, 0b11] == pytest.approx(math.sqrt(2 * 730 * holding))
+
+
+@pytest.mark.parametrize("kind", ["families", "shades"])
+def test_the_quick_bounds_of_a_set_are_a_little_below_its_flow_bound(kind):
+    instance, shares = drawn(6, 2, kind), []
+    for subset, quick in enumerate(bounds_of_sets(instance, lambda: False)[0]):
+        if subset.bit_count() > 2 and quick < math.inf:
+            alone = one_machine(instance, [at for at in range(6) if subset >> at & 1], 0)
+            shares.append(quick / max(flow_bound(alone), one_machine_bound(alone)))
+    assert np.mean(shares) > 0.95
+    assert max(shares) < 1.001
 
 
 @pytest.mark.parametrize(("rows", "machines"), [(1, 2), (1, 3), (1, 9), (2, 2), (3, 3)])

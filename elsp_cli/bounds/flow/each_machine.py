@@ -9,24 +9,24 @@ from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
+from elsp_cli.bounds.families import families_in
 from elsp_cli.bounds.flow.network import network_of
 from elsp_cli.bounds.flow.rounds import network_bound
 from elsp_cli.bounds.lot_ranges import lot_tables
 from elsp_cli.bounds.partition import cheapest_partition
-from elsp_cli.jit.arrays import Floats, Ints
+from elsp_cli.jit.arrays import Floats
 from elsp_cli.model.instance import Instance
 
 # In the rounds' unit of work, which is about a second: for all the sets, and for one step of the
 # search for the cheapest partition.
-_ALLOWED_WORK, _A_STEP = 0.9, 2e-9
+_ALLOWED_WORK, _A_STEP = 1.4, 2e-9
 
 
 def refined_partition(instance: Instance, alone: Floats, should_stop: Callable[[], bool]) -> float:
     """`alone` is the table for `cheapest_partition`. Its entries are raised."""
     tables, count, machines = lot_tables(instance), len(instance.products), len(instance.machines)
-    families = [_families(instance, machine) for machine in range(len(alone))]
+    families = [families_in(instance.changeovers(machine)) for machine in range(len(alone))]
     visits: Counter[tuple[int, int]] = Counter()
     work_left = _ALLOWED_WORK
     while True:
@@ -39,18 +39,11 @@ def refined_partition(instance: Instance, alone: Floats, should_stop: Callable[[
         members = np.flatnonzero(subset >> np.arange(count) & 1)
         network = network_of(instance, tables, (machine, members))
         assert network is not None  # or the set's bound would be infinite
-        sets = families[machine][members] == np.unique(families[machine][members])[:, None]
+        sets = families[machine][:, members]
+        sets = sets[sets.any(axis=1) & ~sets.all(axis=1)]
         # One round is enough to put most sets out of the running. A second visit takes them all.
         enough = math.inf if visits[entry] else 0.0
-        found, work = network_bound(network, should_stop, sets[~sets.all(axis=1)], enough)
+        found, work = network_bound(network, should_stop, sets, enough)
         alone[entry] = max(alone[entry], found)
         visits[entry] += 1
         work_left -= work
-
-
-def _families(instance: Instance, machine: int) -> Ints:
-    """Labels products that are linked by changeovers far below the mean. It enters no proof."""
-    time, cost = np.nan_to_num(instance.changeovers(machine), posinf=0.0)
-    size = time / (time.mean() or 1.0) + cost / (cost.mean() or 1.0)
-    cheap = (size < size.mean(axis=0) / 2) & np.isfinite(instance.changeovers(machine).time)
-    return connected_components(cheap & cheap.T, directed=False)[1]
