@@ -32,6 +32,7 @@ class _Document(BaseModel):
     machines: list[MachineSchedule]
     cost: float | None = None
     lower_bound: float | None = None
+    as_needed: list[str] = []
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class StatedSchedule:
     cost: float | None = None
     lower_bound: float | None = None
     is_run_list: bool = False
+    as_needed: Sequence[str] = ()  # the products that a dated plan keeps off its wheel
 
     @property
     def busy_machines(self) -> int:
@@ -83,7 +85,12 @@ def read_schedule(source: Path | IO[bytes], decimal: str | None = None) -> State
     except InputError as error:
         name = source if isinstance(source, Path) else "standard input"
         raise InputError(f"{name}: {error}") from error
-    return StatedSchedule(Schedule(document.machines), document.cost, document.lower_bound)
+    return StatedSchedule(
+        Schedule(document.machines),
+        document.cost,
+        document.lower_bound,
+        as_needed=document.as_needed,
+    )
 
 
 def check_claims(instance: Instance, stated: StatedSchedule) -> Replay:
