@@ -47,10 +47,7 @@ def strongest_bound(instance: Instance, should_stop: Callable[[], bool] = lambda
         elif (alone := limited_partition.bounds_of_sets(instance, should_stop)) is not None:
             bound, _ = partition.cheapest_partition(alone, machines)
     if bound < math.inf and features <= flow.VALID_UNDER and flow.is_worthwhile(instance):
-        from elsp_cli.bounds.flow import (
-            each_machine,
-            rounds,
-        )  # late: they import SciPy and Clarabel
+        from elsp_cli.bounds.flow import each_machine, rounds  # late: they import Clarabel
 
         bound = max(bound, rounds.flow_bound(instance, should_stop))
         if bound < math.inf and alone is not None:
