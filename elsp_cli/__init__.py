@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from elsp_cli.experiments.errors import SweepError
     from elsp_cli.experiments.sweep import run_config
     from elsp_cli.experiments.tables.results import Results, read_results
+    from elsp_cli.files.reading import describe, read_instance
     from elsp_cli.files.schedules.reading import verify
-    from elsp_cli.files.tables.instances import read_instance
     from elsp_cli.model.errors import InputError, InvalidSchedule
     from elsp_cli.model.features import Feature
     from elsp_cli.model.instance import Instance
@@ -55,6 +55,7 @@ __all__ = [
     "Status",
     "SweepError",
     "Unsupported",
+    "describe",
     "generate_instances",
     "plot_schedule",
     "read_instance",
@@ -71,7 +72,7 @@ _HOMES = {
     "experiments.errors": ("SweepError",),
     "experiments.tables.results": ("Results", "read_results"),
     "experiments.sweep": ("run_config",),
-    "files.tables.instances": ("read_instance",),
+    "files.reading": ("describe", "read_instance"),
     "files.schedules.reading": ("verify",),
     "model.errors": ("InputError", "InvalidSchedule"),
     "model.features": ("Feature",),

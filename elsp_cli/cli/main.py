@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from elsp_cli import __version__
+from elsp_cli.cli.commands.describe import describe
 from elsp_cli.cli.commands.generate import generate
 from elsp_cli.cli.commands.init import init
 from elsp_cli.cli.commands.methods import methods
@@ -24,7 +25,20 @@ from elsp_cli.cli.output.messages import tell, wrapped
 from elsp_cli.experiments.execution.streams import open_closed_streams
 from elsp_cli.model.errors import InputError
 
-COMMANDS = solve, plan, simulate, verify, run, status, show, report, generate, methods, init
+COMMANDS = (
+    solve,
+    plan,
+    simulate,
+    verify,
+    describe,
+    run,
+    status,
+    show,
+    report,
+    generate,
+    methods,
+    init,
+)
 
 
 class BadInput(click.ClickException):
