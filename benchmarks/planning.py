@@ -9,11 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measuring import section, solved, table
-from elsp_cli.planning.summary import checked_plan
 from elsp_cli.planning.writing.workbook import as_workbook
 from elsp_cli.reports.schedule.dated_plot import plot_plan
 from tests.instances import draw
-from tests.planning.plants import plant_of
+from tests.planning.plants import checked_plan, plant_of
 
 WEEKS = 26, 260
 
@@ -38,8 +37,8 @@ def report() -> str:
                 checked, planning = timed(
                     checked_plan, replace(plant, on_hand=on_hand), wheel.schedule
                 )
-                _, writing = timed(as_workbook, checked, "benchmark")
-                _, drawing = timed(plot_plan, checked, picture, title="benchmark")
+                _, writing = timed(as_workbook, checked)
+                _, drawing = timed(plot_plan, checked, picture)
                 count = sum(len(machine.lots) for machine in checked.plan.machines)
                 above = 100 * (checked.replay.cost_per_day / wheel.cost - 1)
                 seconds = (f"{each:.2f}" for each in (planning, writing, drawing))

@@ -8,7 +8,7 @@ from elsp_cli.model.errors import InputError
 
 MAX_WEEKS = 520
 _YEARS = range(1970, 2201)
-_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d)?")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)")
 
 
@@ -38,6 +38,16 @@ def parse_closed(texts: Iterable[str]) -> frozenset[date]:
             raise InputError(f"--closed {item.strip()!r} ends before it begins")
         closed.update(ends[0].date() + timedelta(day) for day in range(days))
     return frozenset(closed)
+
+
+def parse_day_or_moment(text: str, flag: str) -> date:
+    """A `datetime` only if it has a time of day."""
+    moment = parse_moment(text, flag)
+    return moment if ":" in text else moment.date()
+
+
+def as_moment(day: date) -> datetime:
+    return day if isinstance(day, datetime) else datetime(day.year, day.month, day.day)
 
 
 def horizon_end(start: datetime, weeks: int) -> datetime:

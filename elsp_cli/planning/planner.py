@@ -1,138 +1,178 @@
-"""Puts a wheel on the calendar, one machine at a time."""
+"""Plans one machine: tabulates it, runs the search, and puts dates on the lots."""
 
 import math
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from elsp_cli.jit.arrays import Floats, Ints
-from elsp_cli.model.errors import InputError
-from elsp_cli.model.replay import ProductReplay, Replay, replay
-from elsp_cli.model.schedule import MachineSchedule, Schedule
-from elsp_cli.planning.clock import Clock
-from elsp_cli.planning.dated import DatedLot, MachinePlan, Plan
-from elsp_cli.planning.lead_in.orders import EXTRA
-from elsp_cli.planning.lead_in.search import LeadIn, find_lead_in
-from elsp_cli.planning.line import Line, cover_of, line_of, stock_for
-from elsp_cli.planning.margins import working_shelf_life
-from elsp_cli.planning.multiples import ROUNDING, default_multiple
-from elsp_cli.planning.plant import Plant
-from elsp_cli.planning.rounding import Intended, Rounded, followed_by_wheel, rounded
+from elsp_cli.jit.arrays import Floats, Records
+from elsp_cli.jit.randomness import stream
+from elsp_cli.planning.dated import DatedLot, MachinePlan
+from elsp_cli.planning.line import PlannedLine
+from elsp_cli.planning.search.annealing import Annealing, linked
+from elsp_cli.planning.search.curves import covered, to_make
+from elsp_cli.planning.search.state import TALLY, LineSearch
+from elsp_cli.planning.search.tables import downtime_curve, product_tables, setup_table
+from elsp_cli.planning.search.timing import TINY, share_before
+from elsp_cli.planning.search.unrolling import OFF_WHEEL, Intended, Unrolling
 
-MAX_LOTS = 200_000
-_ENDLESS_COVER = 1e6  # days; more would only upset the linear programme
+# In usual intervals between a product's lots: the lead-in that is tried first.
+_SHORTEST_LEAD_IN = 1.5
 # A lot within this share of the wheel's, rounding aside, counts as on the wheel.
 _LIKE_THE_WHEEL = 0.1
-# The machines share the search for lead-ins, but each gets at least this part of it.
-_LEAST_EFFORT = 0.5
+# A longer lead-in is tried for as long as it leaves less than this share of the faults.
+_CLEAR_GAIN = 0.9
+# The share of a typical setup's cost that it is worth to keep a setup within one shift.
+_NEXT_TO_NOTHING = 0.1
 
 
-def make_plan(plant: Plant, wheel: Schedule) -> Plan:
-    """The wheel must be valid for the plant's instance, and use its machines' names."""
-    instance, played = plant.instance, replay(plant.instance, wheel)
-    timelines = {instance.machines.index(t.machine): t for t in wheel.machines if t.lots}
-    clocks = {column: Clock(plant, column) for column in timelines}
-    _check_size(plant, timelines, clocks)
-    shelf_life = working_shelf_life(plant)
-    opening = np.zeros(len(instance.products)) if plant.on_hand is None else plant.on_hand.copy()
-    machines, effort = [], max(_LEAST_EFFORT, 1 / len(timelines))
-    for column, timeline in sorted(timelines.items()):
-        line = line_of(plant, column, timeline, _made_on(played, timeline), shelf_life[column])
-        if plant.on_hand is None:
-            opening[line.rows] = _opening_stock_needed(line)
-        cover = cover_of(opening[line.rows], line.demand, line.decay).clip(max=_ENDLESS_COVER)
-        lead_in = None if plant.on_hand is None else find_lead_in(line, cover, effort)
-        lots, turns = _lots(line, cover, clocks[column].horizon, lead_in)
-        names = tuple(instance.products[row] for row in line.rows)
-        dated = _dated(lots, names, _first_on_wheel(line, lots, turns), clocks[column])
-        machines.append(MachinePlan(instance.machines[column], names, dated))
-    return Plan(tuple(machines), opening)
+@dataclass(frozen=True)
+class Steering:
+    """With `keeps_order`, lots leave the wheel's order only to avoid a fault."""
+
+    seed: int = 0
+    effort: float = 1.0
+    should_stop: Callable[[], bool] = lambda: False
+    keeps_order: bool = False
 
 
-def on_plants_machines(plant: Plant, wheel: Schedule) -> Schedule:
-    """On identical machines a wheel may use any names. Those that the plant lacks are replaced."""
-    names, busy = plant.instance.machines, [each for each in wheel.machines if each.lots]
-    used = {timeline.machine for timeline in busy}
-    free = (name for name in names if name not in used)
-    return Schedule([t if t.machine in names else replace(t, machine=next(free)) for t in busy])
+def effort_of(options: Mapping[str, Any]) -> float:
+    """The wheel's method and the plan's search share one option."""
+    return float(options.get("effort") or 1)
 
 
-def _made_on(played: Replay, timeline: MachineSchedule) -> dict[int, ProductReplay]:
-    return {row: p for row, p in enumerate(played.products) if p.machine == timeline.machine}
+def plan_line(line: PlannedLine, steering: Steering) -> tuple[MachinePlan, Floats]:
+    """The machine's plan, and its products' opening stock."""
+    plant, names, clock, carried = line.plant, line.names, line.clock, line.carried
+    opening = line.opening_stock_needed() if plant.on_hand is None else plant.on_hand[line.rows]
+    products, knots = product_tables(line, opening)
+    setups = setup_table(line)
+    unrolling, free = Unrolling(names, products, knots, setups), line.free
+    tally = np.zeros(1, TALLY)
+    tally["soft"], tally["horizon"] = plant.soft_safety_stock, line.horizon
+    if inherited := _inherit(line, unrolling, products, tally):
+        free = max(free, inherited)
+    is_on_wheel = plant.on_hand is None and not inherited
+    entry = (0, line.opening_delay) if is_on_wheel else None
+    unrolling.add_wheel(line.wheel, free, clock.at(line.days).item(), entry)
+
+    stops = clock.breaks(only_long=True) if plant.unbroken else np.zeros(0)
+    tally["longest_stretch"] = (
+        np.diff(stops[stops <= line.horizon], prepend=0).max(initial=-1) + TINY
+    )
+    lots = linked(unrolling.lots, line.free, len(names))
+    tables = products, knots, setups, downtime_curve(line), stops
+    search = LineSearch(lots, lots.copy(), tally, *tables, stream(steering.seed, "plan"))
+    annealing = Annealing(search, line.usual_interval, steering.effort, steering.should_stop)
+    _search(line, annealing, unrolling.lots, steering.keeps_order)
+    annealing.join_setups(clock.breaks(), _NEXT_TO_NOTHING * annealing.typical_setup)
+
+    found = annealing.in_order()
+    _trim_for_decay(line, found, products, knots)
+    dated = _dated(line, found, _first_on_wheel(line, found, unrolling.lots))
+    return MachinePlan(line.machine, names, (*carried.fixed, *dated)), opening
 
 
-def _check_size(
-    plant: Plant, timelines: dict[int, MachineSchedule], clocks: dict[int, Clock]
+def _inherit(line: PlannedLine, unrolling: Unrolling, products: Records, tally: Records) -> float:
+    """Starts from the previous plan's lots, and notes its next two weeks. Gives their last end."""
+    places, clock = {name: place for place, name in enumerate(line.names)}, line.clock
+    if line.carried.until is None:
+        return 0.0
+    known = line.plant.horizon.elapsed(line.carried.until)
+    week_1, week_2 = clock.at(np.minimum([7, 14], known))
+    tally["has_previous"], tally["week_1_end"], tally["week_2_end"] = True, week_1, week_2
+    lots, last_end = [lot for lot in line.carried.open if lot.product in places], 0.0
+    starts, ends = (clock.at_moments([getattr(lot, t) for lot in lots]) for t in ("start", "end"))
+    for lot, start, end in zip(lots, starts, ends, strict=True):
+        place = places[lot.product]
+        count = lot.quantity / line.multiple[place]
+        by_week = [share_before(time, start, end) * count for time in (week_1, week_2)]
+        products["planned_1"][place] += by_week[0]
+        products["planned_2"][place] += by_week[1] - by_week[0]
+        unrolling.add_quantity(start, place, count)
+        last_end = end
+    return last_end
+
+
+def _search(
+    line: PlannedLine, annealing: Annealing, intended: Sequence[Intended], keeps_order: bool
 ) -> None:
-    for column, clock in clocks.items():
-        if clock.horizon == 0:
-            name = plant.instance.machines[column]
-            raise InputError(f"machine {name!r} has no working time: all its shifts are closed")
-    count = sum(len(t.lots) * clocks[c].horizon / t.cycle_time for c, t in timelines.items())
-    if count > MAX_LOTS:
-        raise InputError(
-            f"the plan would have {count:,.0f} lots, and the limit is {MAX_LOTS:,}; "
-            "give fewer --weeks"
+    """Where demand is steady, the lots after a lead-in are pinned to the wheel.
+
+    While a fault remains, the lead-in doubles.
+    """
+    lots, times = annealing.search.lots, np.array([lot.time for lot in intended])
+    pinned = lots["pinned"][2 : 2 + len(intended)]
+    steady_from = 0.0 if keeps_order else line.steady_from
+    if steady_from >= line.horizon or not len(line.wheel):
+        annealing.improve(line.searched_until)
+        return
+    pinned[:] = True
+    if not (
+        steady_from or annealing.faults or _first_on_wheel(line, annealing.in_order(), intended)
+    ):
+        return
+    length, faults = _SHORTEST_LEAD_IN * line.usual_interval, math.inf
+    while True:
+        pinned &= times >= steady_from + length
+        annealing.improve(min(steady_from + length, line.searched_until))
+        may_mend = (
+            annealing.faults < _CLEAR_GAIN * faults or lots["fault"][lots["pinned"] > 0].any()
         )
+        if not (annealing.faults and may_mend) or steady_from + length >= line.searched_until:
+            return
+        length, faults = 2 * length, annealing.faults
 
 
-def _first_offset(line: Line) -> float:
-    """Puts the wheel's first setup at the start, with room for rounding."""
-    return line.own_setup.time[line.wheel.order[0]] + line.rounding_delay
+def _first_on_wheel(line: PlannedLine, lots: Records, intended: Sequence[Intended]) -> int:
+    """The place from which the horizon's lots follow the wheel's order and sizes."""
+    wheel = line.wheel
+    places = np.flatnonzero(np.isin(lots["product"], wheel.order))
+    turns = [intended[lot["id"] - 2].turn if lot["pinned"] else OFF_WHEEL for lot in lots[places]]
+    # Counted back from the first of the wheel's own lots past the horizon, or else from the last.
+    known = np.flatnonzero(np.array(turns) != OFF_WHEEL)
+    if not len(known):
+        return len(lots)
+    anchor = next(iter(known[lots["start"][places[known]] >= line.horizon]), known[-1])
+    usual = (turns[anchor] - anchor + np.arange(anchor)) % len(wheel)
+    made, multiple = lots[places[:anchor]], line.multiple[wheel.order[usual]]
+    off = abs(made["count"] * multiple - wheel.quantity[usual])
+    unlike = made["product"] != wheel.order[usual]
+    unlike |= off > _LIKE_THE_WHEEL * wheel.quantity[usual] + multiple
+    return int(places[:anchor][unlike].max(initial=-1)) + 1
 
 
-def _opening_stock_needed(line: Line) -> Floats:
-    turns = line.wheel.next_turns(0)
-    cover = line.wheel.start[turns] + line.wheel.opening_cover[turns] + _first_offset(line)
-    step = np.minimum(line.multiple, default_multiple(line.wheel.quantity[turns]))
-    return step * np.ceil(stock_for(cover, line.demand, line.decay) / step - ROUNDING)
+def _trim_for_decay(line: PlannedLine, lots: Records, products: Records, knots: Records) -> None:
+    """With decay the search rounds each lot up. What one has over is now taken off the next."""
+    reached, clock = np.zeros(len(products)), line.clock
+    times = clock.at(clock.calendar_days(lots["start"], "after"), "working")
+    for lot, time in zip(lots, times.tolist(), strict=True):
+        product, first = products[lot["product"]], reached[lot["product"]]
+        if product["decay"]:
+            needed = math.ceil(to_make(knots, product, first, lot["last"], time) - TINY)
+            lot["count"] = min(lot["count"], max(needed, product["min_lot"]))
+            lot["end"] = lot["start"] + lot["count"] * product["pace"]
+            reached[lot["product"]] = covered(knots, product, first, lot["count"], time)
 
 
-def _lots(
-    line: Line, cover: Floats, horizon: float, lead_in: LeadIn | None
-) -> tuple[Rounded, Ints]:
-    """The lots until a cycle past the horizon, and the wheel's turn for each."""
-    if lead_in:
-        first_lots, offset = lead_in.timing.lots, lead_in.timing.offset
-        first_turns, rejoin = lead_in.order.turns, lead_in.order.rejoin
-    else:
-        first_lots = Intended(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
-        offset, first_turns, rejoin = _first_offset(line), (), 0
-    cycles = math.ceil((horizon + line.rounding_delay - offset) / line.wheel.cycle) + 1
-    turns = np.arange(rejoin, max(cycles * len(line.wheel), rejoin + len(line.wheel)))
-    lots = rounded(line, followed_by_wheel(line, first_lots, turns, offset), cover)
-    return lots, np.array([*first_turns, *turns])[lots.source]
-
-
-def _first_on_wheel(line: Line, lots: Rounded, turns: Ints) -> int:
-    """The place from which the lots follow the wheel's order and sizes."""
-    usual = line.wheel.quantity[turns % len(line.wheel)]
-    unlike = abs(lots.quantity - usual) > _LIKE_THE_WHEEL * usual + line.multiple[lots.order]
-    unlike |= turns == EXTRA
-    unlike[:-1] |= np.diff(turns) != 1
-    return int(np.flatnonzero(unlike).max(initial=-1)) + 1
-
-
-def _dated(
-    lots: Rounded, names: tuple[str, ...], first_on_wheel: int, clock: Clock
-) -> tuple[DatedLot, ...]:
+def _dated(line: PlannedLine, lots: Records, first_on_wheel: int) -> list[DatedLot]:
     """Every lot whose setup begins within the horizon."""
-    setup_start = lots.start - lots.setup_time
-    count = np.count_nonzero(setup_start < clock.horizon - 1e-9)
+    lots, clock = lots[lots["start"] - lots["setup"] < line.horizon - TINY], line.clock
     times = zip(
-        clock.moments(setup_start[:count], at_break="after"),
-        clock.moments(lots.start[:count], at_break="after"),
-        clock.moments(lots.end[:count], at_break="before"),
+        clock.moments(lots["start"] - lots["setup"], at_break="after"),
+        clock.moments(lots["start"], at_break="before"),
+        clock.moments(lots["end"], at_break="before"),
         strict=True,
     )
-    return tuple(
+    quantities = lots["count"] * line.multiple[lots["product"]]
+    return [
         DatedLot(
-            names[lots.order[place]],
-            setup,
-            start,
-            max(start, end),
-            quantity=float(f"{lots.quantity[place]:.15g}"),  # 0.3, not 0.30000000000000004
-            on_wheel=place >= first_on_wheel,
+            line.names[lots["product"][place]],
+            *(setup, max(setup, start), max(setup, end)),
+            quantity=float(f"{quantities[place]:.15g}"),  # 0.3, not 0.30000000000000004
+            phase="wheel" if place >= first_on_wheel else "lead-in",
         )
         for place, (setup, start, end) in enumerate(times)
-    )
+    ]

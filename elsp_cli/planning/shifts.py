@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from elsp_cli.model.errors import InputError
 
 WEEKDAYS = "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"
 _DAY = 24 * 60
+_A_MONDAY = datetime(2024, 1, 1)
 _EXAMPLE = 'write days and hours as in "Mon-Fri 06:00-22:00; Sat 06:00-14:00"'
 _MACHINE = re.compile(r"(.+)=(.*)|(.+?):\s+([^\W\d].*)", re.DOTALL)
 _TOKEN = re.compile(
@@ -50,6 +52,19 @@ class WorkingWeek:
     @property
     def hours_per_day(self) -> float:
         return self.hours / self.days
+
+    def hours_between(self, start: datetime, end: datetime) -> float:
+        """Of the normal shifts, whether closed or not."""
+        return self._hours_until(end) - self._hours_until(start)
+
+    def _hours_until(self, moment: datetime) -> float:
+        weeks, minute = divmod((moment - _A_MONDAY) / timedelta(minutes=1), 7 * _DAY)
+        minutes = sum(
+            min(max(since - shift.weekday * _DAY - shift.start, 0), shift.end - shift.start)
+            for shift in self.shifts
+            for since in (minute, minute + 7 * _DAY)  # Sunday night's shift runs into this week
+        )
+        return weeks * self.hours + minutes / 60
 
 
 def parse_shifts(texts: Iterable[str]) -> dict[str | None, WorkingWeek]:

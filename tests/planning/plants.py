@@ -5,12 +5,15 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from elsp_cli import solve
-from elsp_cli.planning.plant import Horizon, Plant
+from elsp_cli.planning.planner import Steering
+from elsp_cli.planning.plant import DatedPlant, Horizon
+from elsp_cli.planning.previous import Previous
 from elsp_cli.planning.shifts import parse_shifts
-from elsp_cli.planning.summary import checked_plan
-from elsp_cli.planning.wheels import solve_with_margins
+from elsp_cli.planning.steps import plan_from_wheel
+from elsp_cli.planning.wheels import find_wheel, given_wheel
 
 MONDAY = datetime(2027, 1, 4)
+BRIEF = Steering(effort=0.1)
 
 
 def plant_of(
@@ -34,7 +37,7 @@ def plant_of(
 
     if shelf_life_days is not None:
         instance = instance.replace(shelf_life=each(shelf_life_days) * 52 * week.days / 365)
-    return Plant(
+    return DatedPlant(
         instance,
         Horizon(start, start + timedelta(weeks=weeks), frozenset(closed)),
         (week,) * machines,
@@ -47,12 +50,18 @@ def plant_of(
     )
 
 
-def planned(plant, method="best", **options):
-    result = solve_with_margins(
-        plant, lambda instance: solve(instance, method, options=options, tighten_bound=False)
+def wheel_for(plant, method="best", **options):
+    return find_wheel(
+        plant, lambda instance: solve(instance, method, options=options, tighten_bound=False), {}
     )
-    assert result.status == "ok", result.message
-    return checked_plan(plant, result.schedule)
+
+
+def planned(plant, method="best", **options):
+    return plan_from_wheel(plant, wheel_for(plant, method, **options), Previous(), BRIEF)
+
+
+def checked_plan(plant, schedule):
+    return plan_from_wheel(plant, given_wheel(plant, schedule), Previous(), BRIEF)
 
 
 def stock_for_a_rotation(instance, rng, slack=1.5):
@@ -103,7 +112,7 @@ def simulated(plant, plan):
 def cost_over_cycles(checked, first, last):
     """One machine's cost a day between two cycles' ends, without decay or changeovers."""
     plant, (machine,) = checked.plant, checked.plan.machines
-    instance, cycle = plant.instance, checked.wheel.machines[0].cycle_time
+    instance, cycle = plant.instance, checked.wheel.schedule.machines[0].cycle_time
     working = checked.replay.products[0].working
     assert last * cycle <= checked.replay.machines[0].working_days
     times, cost = np.linspace(first * cycle, last * cycle, 4001), 0.0

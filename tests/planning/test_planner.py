@@ -9,11 +9,10 @@ import numpy as np
 import pytest
 
 from elsp_cli import Instance, solve
-from elsp_cli.planning.margins import instances_with_margins
-from elsp_cli.planning.summary import checked_plan
 from tests.instances import draw
 from tests.planning.plants import (
     MONDAY,
+    checked_plan,
     cost_over_cycles,
     planned,
     plant_of,
@@ -114,12 +113,14 @@ def test_every_limit_and_forbidden_changeover_is_kept(seed):
         assert instance.min_lot[row, 0] <= lot.quantity <= instance.max_lot[row, 0]
 
 
-def test_margins_prevent_the_breaches_of_a_wheel_solved_without_them():
+def test_limits_hold_on_a_wheel_with_margins_and_off_one_without():
     instance = draw(1, 4, utilization=0.5).replace(max_stock=[9000, np.inf, np.inf, np.inf])
     plant = plant_of(instance, multiple=250, shelf_life_days=[np.inf, 9, 9, 9])
     bare = checked_plan(plant, solve(plant.instance, options=QUICK, tighten_bound=False).schedule)
-    assert "shelf_life" in {breach.kind for breach in bare.replay.breaches}
-    assert_stock_within_limits(planned(plant, **QUICK))
+    assert_stock_within_limits(bare)
+    assert_stock_within_limits(margined := planned(plant, **QUICK))
+    assert {lot.phase for lot in all_lots(margined)} == {"wheel"}
+    assert all_lots(bare)[0].phase == "lead-in"
 
 
 def test_rounding_never_drifts():
@@ -138,7 +139,7 @@ def test_a_multiple_above_the_economic_lot_becomes_the_smallest_lot():
     instance = draw(2, 3, utilization=0.4)
     largest = np.ceil(2.5 * lot_sizes(solve(instance, options=QUICK, tighten_bound=False)))
     checked = planned(plant_of(instance, weeks=40, multiple=largest * [1, 0, 0]), **QUICK)
-    assert min(lot.quantity for lot in checked.wheel_replay.products[0].lots) > 0.999 * largest[0]
+    assert min(lot.quantity for lot in checked.wheel.replay.products[0].lots) > 0.999 * largest[0]
     assert_stock_within_limits(checked)
 
 
@@ -147,9 +148,9 @@ def test_with_decay_the_stated_opening_stock_or_a_larger_one_is_enough(seed):
     plant = plant_of(draw(seed, 4, utilization=0.6, decay=0.03), weeks=26, multiple=100)
     checked = planned(plant, "cc")
     assert checked.replay.breaches == ()
-    assert checked.replay.cost_per_day == pytest.approx(checked.wheel_replay.cost, rel=0.08)
+    assert checked.replay.cost_per_day == pytest.approx(checked.wheel.replay.cost, rel=0.08)
     uneven = replace(plant, on_hand=checked.plan.opening_stock * [1.1, 3, 1.2, 2])
-    assert checked_plan(uneven, checked.wheel).replay.breaches == ()
+    assert checked_plan(uneven, checked.wheel.schedule).replay.breaches == ()
 
 
 def test_with_no_stock_the_only_shortage_is_the_first_setups():
@@ -196,12 +197,5 @@ def two_jams(**limits):
 def test_a_margin_leaves_room_for_one_multiple():
     plant = plant_of(two_jams(max_stock=[400, np.inf]), weeks=20, multiple=[200, 100])
     checked = planned(plant, **QUICK)
-    assert min(lot.quantity for lot in checked.wheel_replay.products[0].lots) > 199.9
+    assert min(lot.quantity for lot in checked.wheel.replay.products[0].lots) > 199.9
     assert_stock_within_limits(checked)
-
-
-def test_a_product_with_no_room_for_the_whole_margin_gets_what_fits():
-    # The least lot peaks at 360. The whole margin is 200, and 30 drawn while multiples are made.
-    tight = two_jams(min_lot=[400, 0], max_stock=[570, np.inf])
-    safest = next(instances_with_margins(plant_of(tight, multiple=[200, 100])))
-    assert safest.max_stock[0] == pytest.approx(570 - 0.9 * 230)

@@ -108,7 +108,6 @@ def test_stock_decays_only_while_there_is_some():
         ([replace(LOT, setup_start=at(7, 15))], "too little time for its setup"),
         ([replace(LOT, end=at(9, 16))], "does not match its working time"),
         ([LOT, LOT], "overlap"),
-        ([replace(LOT, product="tea")], "does not make it"),
     ],
 )
 def test_lots_that_cannot_be_run_are_refused(lots, fault):

@@ -6,6 +6,7 @@ import pytest
 from elsp_cli import InputError
 from elsp_cli.planning.clock import Clock
 from elsp_cli.planning.dates import parse_closed, parse_moment
+from elsp_cli.planning.margins import working_shelf_life
 from elsp_cli.planning.shifts import parse_shifts
 from tests.instances import draw
 from tests.planning.plants import plant_of, working_minutes
@@ -53,8 +54,9 @@ def test_a_night_shift_belongs_to_the_day_on_which_it_begins():
 
 @pytest.mark.parametrize("days", [1, 2.5, 10, 14])
 def test_the_least_work_in_a_shelf_life_is_that_of_counting_minutes(days):
-    closed = [date(2027, 1, 15), date(2027, 1, 18)]
-    plant = plant_of(draw(0, 2), "Mon-Fri 06:00-22:00; Sat 22:00-03:00", weeks=3, closed=closed)
+    plant = plant_of(
+        draw(0, 2), "Mon-Fri 06:00-22:00; Sat 22:00-03:00", weeks=3, shelf_life_days=days
+    )
     worked, life = np.append(0, np.cumsum(working_minutes(plant, 0, 40))), int(days * 1440)
     least = (worked[life:] - worked[:-life])[: 21 * 1440 + 1].min() / 60 / plant.hours_per_day[0]
-    assert Clock(plant, 0).least_work_within(days) == pytest.approx(least)
+    assert working_shelf_life(plant) == pytest.approx(least)

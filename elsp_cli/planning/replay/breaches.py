@@ -1,6 +1,6 @@
 """Shortages and broken limits: what a plan that can be run may still get wrong."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
@@ -8,128 +8,144 @@ from typing import Literal
 import numpy as np
 
 from elsp_cli.jit.arrays import Floats
-from elsp_cli.planning.dated import DatedLot
-from elsp_cli.planning.plant import Plant
-from elsp_cli.planning.replay.stock import Run, Stock
+from elsp_cli.planning.dated import DatedLot, MachinePlan
+from elsp_cli.planning.plant import DatedPlant
+from elsp_cli.planning.replay.stock import Stock
 from elsp_cli.planning.replay.working_time import WorkingTime
 
 Kind = Literal[
-    "shortage", "safety_stock", "max_stock", "shelf_life", "min_lot", "max_lot", "lot_multiple"
+    "shortage",
+    "safety_stock",
+    "max_stock",
+    "shelf_life",
+    "min_lot",
+    "max_lot",
+    "lot_multiple",
+    "unbroken",
 ]
 # Times are whole seconds, and a wheel may pass a limit by the share that its own replay allows.
 SECONDS_ALLOWED, _SHARE_ALLOWED = 2, 1e-5
+_UNITS_SAMPLED = 1000
 
 
 @dataclass(frozen=True)
 class Breach:
-    """`size` is a quantity, but days for shelf life. At `until`, stock is in bounds again."""
+    """`size` is a quantity, but days for shelf life and for a lot that spans a stop.
+
+    At `until`, stock is in bounds again. `expiring` is the quantity that passes its shelf life.
+    """
 
     kind: Kind
     product: str
     when: datetime
     size: float
     until: datetime | None = None
+    expiring: float | None = None
+
+
+def lot_breaches(plant: DatedPlant, machine: MachinePlan, working: WorkingTime) -> Iterator[Breach]:
+    """Of the lots that have not yet begun."""
+    instance, column = plant.instance, plant.instance.machines.index(machine.machine)
+    stops = working.stops() if plant.unbroken else np.zeros((2, 0))
+    longest = np.diff(working.available_by(stops[0, stops[0] <= plant.horizon.days]), prepend=0)
+    for lot in (lot for lot in machine.lots if lot.setup_start >= plant.horizon.start):
+        row = plant.row_of[lot.product]
+        multiple = plant.lot_multiple.item(row)
+        over = lot.quantity % multiple if multiple else 0.0
+        excesses: dict[Kind, float] = {
+            "min_lot": instance.min_lot.item(row, column) - lot.quantity,
+            "max_lot": lot.quantity - instance.max_lot.item(row, column),
+            "lot_multiple": min(over, multiple - over),
+        }
+        for kind, excess in excesses.items():
+            if excess > (1e-9 if kind == "lot_multiple" else _SHARE_ALLOWED) * lot.quantity:
+                yield Breach(kind, lot.product, lot.start, excess)
+        if plant.unbroken:
+            begin, end = times = working.elapsed([lot.setup_start, lot.end])
+            nudge = SECONDS_ALLOWED / 86_400
+            spanned = (begin + nudge < stops[0]) & (stops[1] < end - nudge)
+            if spanned.any() and np.ptp(working.available_by(times)) < longest.max(initial=0):
+                yield Breach("unbroken", lot.product, lot.start, np.diff(stops.T[spanned]).sum())
 
 
 @dataclass(frozen=True)
-class ProductCheck:
-    """One product's lots and stock. `row` and `column` place it in the instance's tables."""
+class StockCheck:
+    """One product's stock. `row` is its place in the instance, and `working` its machine's time."""
 
-    plant: Plant
+    plant: DatedPlant
     row: int
-    column: int
     working: WorkingTime
     lots: Sequence[DatedLot]
-    runs: Sequence[Run]
     stock: Stock
-    horizon: float
 
     def breaches(self) -> list[Breach]:
-        return [*self._lot_sizes(), *self._stock_levels(), *self._shelf_life()]
+        return [*self._stock_levels(), *self._shelf_life()]
 
     @property
     def _name(self) -> str:
         return self.plant.instance.products[self.row]
 
-    def _lot_sizes(self) -> Iterator[Breach]:
-        instance, multiple = self.plant.instance, self.plant.lot_multiple.item(self.row)
-        for lot in self.lots:
-            over = lot.quantity % multiple if multiple else 0.0
-            excesses: dict[Kind, float] = {
-                "min_lot": instance.min_lot.item(self.row, self.column) - lot.quantity,
-                "max_lot": lot.quantity - instance.max_lot.item(self.row, self.column),
-                "lot_multiple": min(over, multiple - over),
-            }
-            for kind, excess in excesses.items():
-                if excess > (1e-9 if kind == "lot_multiple" else _SHARE_ALLOWED) * lot.quantity:
-                    yield Breach(kind, self._name, lot.start, excess)
+    def _rounding(self, flow: Floats) -> float:
+        """What a rounded second can do to this flow at its fastest, but little beside a lot."""
+        fastest = (flow / np.diff(self.stock.flows.times).clip(1 / 86_400)).max()
+        return float(min(fastest * SECONDS_ALLOWED / 86_400, 1e-3 * abs(self.stock.levels).max()))
 
     def _stock_levels(self) -> Iterator[Breach]:
-        instance = self.plant.instance
+        instance, flows, horizon = self.plant.instance, self.stock.flows, self.plant.horizon
         safety, most = instance.safety_stock.item(self.row), instance.max_stock.item(self.row)
-        drawn = instance.demand_rate[self.row] + instance.deterioration_rate[self.row] * safety
-        allowed = drawn * SECONDS_ALLOWED * self.working.days_a_second
         limits: list[tuple[Kind, float, int]] = [("shortage", 0.0, -1), ("max_stock", most, 1)]
         if safety:
             limits.append(("safety_stock", safety, -1))
+        last = max([horizon.end, *(lot.end for lot in self.lots)])
+        # Times are rounded down, so a lot may be up to a second early, but hardly late.
+        early = self._rounding(flows.made + flows.drawn)
+        late = self._rounding(flows.drawn + flows.made / 50)
         for kind, limit, sign in limits:
-            until = self.stock.times[-1] if kind == "max_stock" else self.horizon
+            until, allowed = (horizon.elapsed(last), early) if sign > 0 else (horizon.days, late)
             for start, end, size in self.stock.excursions(limit, sign, until):
                 is_shortage_too = kind == "safety_stock" and size > safety + allowed
                 if size > allowed + _SHARE_ALLOWED * limit and not is_shortage_too:
-                    ends = None if end is None else self._moment(end)
-                    # An empty shelf is no shortage until the first shift draws on it.
-                    is_as_opened = start == 0 and kind != "shortage"
-                    begins = self.working.origin if is_as_opened else self._moment(start)
-                    yield Breach(kind, self._name, begins, size, ends)
+                    ends = None if end is None else self.working.moment(end)
+                    yield Breach(kind, self._name, self.working.moment(start), size, ends)
 
     def _shelf_life(self) -> Iterator[Breach]:
-        """The unit of each lot that waits longest. Opening stock counts as made at the start."""
-        calendar_days = self.plant.shelf_life_days
-        life = (self.plant.instance.shelf_life if calendar_days is None else calendar_days)[
-            self.row
-        ]
-        if life == np.inf:
+        """First in, first out. Opening stock counts as made at the start."""
+        plant, working, stock = self.plant, self.working, self.stock
+        in_working_days = plant.shelf_life_days is None
+        lives = (
+            plant.instance.shelf_life if plant.shelf_life_days is None else plant.shelf_life_days
+        )
+        if (life := lives[self.row]) == np.inf:
             return
-        allowed = SECONDS_ALLOWED * self.working.days_a_second + _SHARE_ALLOWED * life
-        for run in (Run(0.0, 0.0, 0.0), *self.runs):
-            made, leaves = self._made_and_leaves(run, allowed)
-            if calendar_days is not None:
-                made, leaves = self.working.elapsed_at(made), self.working.elapsed_at(leaves)
-                made = made if run.quantity else np.zeros_like(made)
-            oldest = np.argmax(leaves - made)
-            if (excess := leaves[oldest] - made[oldest] - life) > allowed:
-                expires = made[oldest] + life
-                when = (
-                    self._moment(expires) if calendar_days is None else self.working.moment(expires)
-                )
-                yield Breach("shelf_life", self._name, when, float(excess))
+        allowed = SECONDS_ALLOWED * working.days_a_second + _SHARE_ALLOWED * life
+        less = self._rounding(stock.flows.made + stock.flows.drawn)
+        counted = working.worked_by if in_working_days else np.asarray
+        for lot in (None, *self.lots):
+            made = self._moments_of_making(lot)
+            ages = counted(stock.lasts_until(made, less)) - counted(made)
+            if (excess := ages.max() - life) > allowed:
+                expires = counted(made[ages.argmax()]) + life
+                if in_working_days:
+                    expires = np.interp(expires, working.worked, working.edges)
+                share = np.mean(ages > life) if lot else 1
+                left = self._left_after(life, counted) if lot is None else lot.quantity * share
+                when = working.moment(float(expires))
+                yield Breach("shelf_life", self._name, when, float(excess), expiring=float(left))
 
-    def _made_and_leaves(self, run: Run, allowed: float) -> tuple[Floats, Floats]:
-        """First in, first out, in working time, for the units of a run that may wait longest.
-
-        They are the first and the last, those made just before a break, and those that leave
-        just after one. Each is moved `allowed` inwards, so that a rounded second spans no break.
-        """
-        made = np.linspace(run.start, run.end, 17)
-        cover = self.stock.at(made).clip(0) / self.plant.instance.demand_rate[self.row]
-        if decay := self.plant.instance.deterioration_rate[self.row]:
-            cover = np.log1p(decay * cover) / decay
-        leaves, breaks, nudge = made + cover, self.working.worked, allowed / 2
-        first, last, first_leaving, last_leaving = np.searchsorted(
-            breaks, [made[0] + allowed, made[-1], leaves[0], leaves[-1] - allowed]
-        )
-        inner = np.concatenate(
-            [
-                np.clip(made[[0, -1]], made[0] + nudge, max(made[0], made[-1] - nudge)),
-                breaks[first:last] - nudge,
-            ]
-        )
-        after_breaks = breaks[first_leaving:last_leaving] + nudge
-        return (
-            np.concatenate([inner, np.interp(after_breaks, leaves, made).clip(made[0] + nudge)]),
-            np.concatenate([np.interp(inner, made, leaves) - nudge, after_breaks]),
+    def _moments_of_making(self, lot: DatedLot | None) -> Floats:
+        """Evenly through a run's units, and just before each of its breaks."""
+        if lot is None:
+            return np.zeros(1)
+        flows, (start, end) = self.stock.flows, self.working.elapsed([lot.start, lot.end]).clip(0)
+        first, last = np.searchsorted(flows.times, [start, end])
+        times, made = flows.times[first : last + 1], np.append(0, flows.made[first:last].cumsum())
+        units = np.linspace(0, made[-1], _UNITS_SAMPLED + 1)[1:-1]
+        return np.union1d(
+            np.interp(units, made, times), times[1:][np.diff(made) > 0].tolist() or end
         )
 
-    def _moment(self, worked: float) -> datetime:
-        return self.working.moment(float(self.working.elapsed_at(np.array(worked))))
+    def _left_after(self, life: float, counted: Callable[[Floats], Floats]) -> float:
+        """Of the opening stock, before any decay."""
+        flows = self.stock.flows
+        drawn = np.append(0, np.cumsum(flows.drawn + flows.ordered))
+        return float(self.stock.levels[0] - np.interp(life, counted(flows.times), drawn))

@@ -10,14 +10,16 @@ import numpy as np
 from elsp_cli.jit.arrays import Floats
 from elsp_cli.model.errors import InvalidSchedule
 from elsp_cli.model.features import Feature
-from elsp_cli.planning.dated import MachinePlan, Plan
-from elsp_cli.planning.plant import Plant
-from elsp_cli.planning.replay.breaches import SECONDS_ALLOWED, Breach, ProductCheck
-from elsp_cli.planning.replay.stock import Run, Stock
+from elsp_cli.planning.dated import DatedLot, MachinePlan, Plan
+from elsp_cli.planning.demand import Demand, demands
+from elsp_cli.planning.plant import DatedPlant
+from elsp_cli.planning.replay.breaches import SECONDS_ALLOWED, Breach, StockCheck, lot_breaches
+from elsp_cli.planning.replay.stock import Flows, Stock
 from elsp_cli.planning.replay.working_time import WorkingTime
 
 COST_PARTS = "setup", "holding", "spoilage", "production"
-_MOST_DAYS = 36_500
+# Demand is laid out past the last lot, to see when its stock leaves, for so many days.
+_FEWEST_DAYS_AFTER, _MOST_DAYS_AFTER = 120, 3650
 
 
 @dataclass(frozen=True)
@@ -28,13 +30,16 @@ class ProductOutcome:
     machine: str
     costs: dict[str, float]
     working: WorkingTime
+    demand: Demand
     stock: Stock
 
     def stock_at(self, moments: Sequence[datetime]) -> Floats:
-        return self.stock_after(self.working.elapsed(moments))
+        return self.stock.at(self.working.elapsed(moments))
 
-    def stock_after(self, calendar_days: Floats) -> Floats:
-        return self.stock.at(self.working.worked_by(calendar_days))
+    def runs_out(self, moment: datetime) -> datetime | None:
+        """When the stock of this moment would be gone. None if not in the foreseeable future."""
+        gone = self.stock.lasts_until(self.working.elapsed([moment]).clip(0)).item()
+        return self.working.moment(gone) if gone < self.stock.times[-1] - 7 else None
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,7 @@ class MachineOutcome:
     """The working days of the horizon, and the shares of them spent running and setting up."""
 
     machine: str
+    working: WorkingTime
     working_days: float
     production_share: float
     setup_share: float
@@ -65,18 +71,48 @@ class PlanReplay:
         return math.fsum(sum(each.costs.values()) / days[each.machine] for each in self.products)
 
 
-def replay_plan(plant: Plant, plan: Plan) -> PlanReplay:
+@dataclass(frozen=True)
+class _Run:
+    """A lot's setup cost, and what it makes from the plan's start, in its machine's own time."""
+
+    lot: DatedLot
+    column: int
+    setup_cost: float
+    setup_start: float
+    start: float
+    end: float
+    quantity: float
+
+
+def replay_plan(plant: DatedPlant, plan: Plan) -> PlanReplay:
     """Lists shortages and broken limits. Raises InvalidSchedule for lots that cannot be run."""
+    instance, days = plant.instance, _days_to_lay_out(plant, plan)
     listed = sorted(name for machine in plan.machines for name in machine.products)
-    if listed != sorted(plant.instance.products):
+    if listed != sorted(instance.products):
         raise InvalidSchedule("the plan must put each product on exactly one machine")
-    products: list[ProductOutcome] = []
-    machines, breaches = [], []
-    for machine in plan.machines:
-        outcome, own_products, own_breaches = _replay_machine(plant, plan, machine)
-        machines.append(outcome)
-        products += own_products
-        breaches += own_breaches
+    columns = [instance.machines.index(machine.machine) for machine in plan.machines]
+    times = {column: WorkingTime(plant, column, days) for column in columns}
+    runs_of: dict[str, list[_Run]] = {name: [] for name in listed}
+    products, machines, breaches = [], [], list[Breach]()
+    for machine, (column, working) in zip(plan.machines, times.items(), strict=True):
+        runs = _checked_runs(plant, machine, column, working)
+        for run in runs:
+            runs_of[run.lot.product].append(run)
+        breaches += lot_breaches(plant, machine, working)
+        end = np.array(plant.horizon.days)
+        edges = np.reshape([(run.setup_start, run.start, run.end) for run in runs], (-1, 3))
+        setting_up, running = np.diff(edges.clip(max=working.available_by(end))).sum(axis=0)
+        worked = working.worked_by(end).item()
+        shares = running / (worked or 1), setting_up / (worked or 1)
+        machines.append(MachineOutcome(machine.machine, working, worked, *shares))
+    for machine, (column, working) in zip(plan.machines, times.items(), strict=True):
+        rows = [plant.row_of[name] for name in machine.products]
+        for row, demand in zip(rows, demands(plant, rows, column, days), strict=True):
+            runs, decay = runs_of[instance.products[row]], instance.deterioration_rate.item(row)
+            stock = Stock(plan.opening_stock.item(row), _flows(working, demand, runs, times), decay)
+            costs = _costs(plant, row, stock, runs, times)
+            products.append(ProductOutcome(row, machine.machine, costs, working, demand, stock))
+            breaches += StockCheck(plant, row, working, [r.lot for r in runs], stock).breaches()
     return PlanReplay(
         tuple(sorted(products, key=lambda product: product.row)),
         tuple(machines),
@@ -84,99 +120,98 @@ def replay_plan(plant: Plant, plan: Plan) -> PlanReplay:
     )
 
 
-def _replay_machine(
-    plant: Plant, plan: Plan, machine: MachinePlan
-) -> tuple[MachineOutcome, list[ProductOutcome], list[Breach]]:
-    instance, lots = plant.instance, machine.lots
-    column = instance.machines.index(machine.machine)
-    rows = {name: instance.products.index(name) for name in machine.products}
-    working = WorkingTime(plant, column, _days_to_lay_out(plant, plan, machine, column))
-    horizon = working.worked_by(working.elapsed([plant.horizon.end])).item()
-    setup_start, start, end = (
-        working.worked_by(working.elapsed([getattr(lot, time) for lot in lots]))
-        for time in ("setup_start", "start", "end")
+def _days_to_lay_out(plant: DatedPlant, plan: Plan) -> int:
+    instance, most = plant.instance, plan.opening_stock.copy()
+    lots = [lot for machine in plan.machines for lot in machine.lots]
+    for lot in lots:
+        row = plant.row_of[lot.product]
+        most[row] = max(most[row], lot.quantity + instance.safety_stock[row])
+    working_days = np.append(
+        most / instance.demand_rate, np.nan_to_num(instance.shelf_life, posinf=0)
     )
-    setup_costs = _check_lots(plant, machine, rows, working, (setup_start, start, end))
-    places: dict[str, list[int]] = {name: [] for name in rows}
-    for place, lot in enumerate(lots):
-        places[lot.product].append(place)
-
-    products, breaches = [], []
-    for name, row in rows.items():
-        own = places[name]
-        runs = [Run(start.item(place), end.item(place), lots[place].quantity) for place in own]
-        demand, decay = instance.demand_rate.item(row), instance.deterioration_rate.item(row)
-        stock = Stock(plan.opening_stock.item(row), runs, demand, decay, horizon)
-        held = stock.area(horizon)
-        made = sum(run.quantity * _share_before(horizon, run) for run in runs)
-        costs = {
-            "setup": math.fsum(setup_costs[place] for place in own),
-            "holding": instance.holding_cost.item(row) * held,
-            "spoilage": instance.deterioration_cost.item(row) * decay * held,
-            "production": instance.production_cost.item(row, column) * made,
-        }
-        products.append(ProductOutcome(row, machine.machine, costs, working, stock))
-        own_lots = [lots[place] for place in own]
-        check = ProductCheck(plant, row, column, working, own_lots, runs, stock, horizon)
-        breaches += check.breaches()
-    setting_up, running = np.diff(np.minimum([setup_start, start, end], horizon), axis=0).sum(
-        axis=1
-    )
-    outcome = MachineOutcome(machine.machine, horizon, running / horizon, setting_up / horizon)
-    return outcome, products, breaches
+    weeks = working_days.max() * plant.hours_per_day[0] / plant.weeks[0].hours
+    last = plant.horizon.elapsed(max([plant.horizon.end, *(lot.end for lot in lots)]))
+    return math.ceil(last + min(_FEWEST_DAYS_AFTER + 10 * weeks, _MOST_DAYS_AFTER))
 
 
-def _days_to_lay_out(plant: Plant, plan: Plan, machine: MachinePlan, column: int) -> int:
-    """Until the last unit that can expire has surely left."""
-    instance, horizon = plant.instance, plant.horizon
-    last = max([horizon.end, *(lot.end for lot in machine.lots)])
-    most = dict(zip(instance.products, plan.opening_stock.tolist(), strict=True))
-    for lot in machine.lots:
-        if lot.product in most:
-            most[lot.product] += lot.quantity
-    cover = np.array(list(most.values())) / instance.demand_rate
-    working_days = cover[np.isfinite(instance.shelf_life)].max(initial=0)
-    weeks = working_days * plant.hours_per_day[column] / plant.weeks[column].hours
-    to_sell = min(7 * (weeks + len(horizon.closed)), _MOST_DAYS)
-    return math.ceil(max((last - horizon.start).days, to_sell)) + 14
+def _flows(
+    working: WorkingTime, demand: Demand, runs: Sequence[_Run], lines: dict[int, WorkingTime]
+) -> Flows:
+    """An edited plan may make a product on several machines."""
+    columns = {run.column for run in runs}
+    ends = working.elapsed([time for run in runs for time in (run.lot.start, run.lot.end)])
+    edges = [working.edges, demand.edges, demand.due, *(lines[each].edges for each in columns)]
+    # A run may take less than a second, and then makes everything just after its start.
+    ends[1::2] = np.maximum(ends[1::2], ends[::2] + 1e-7)
+    times = np.unique(np.concatenate([ends, *edges]).clip(0, working.edges[-1]))
+    made, ordered = np.zeros((2, len(times)))
+    for column in columns:
+        own = np.array([(r.start, r.end, r.quantity) for r in runs if r.column == column])
+        own[:, 1] = np.maximum(own[:, 1], own[:, 0] + 1e-9)
+        totals = np.repeat(np.append(0, own[:, 2].cumsum()), 2)[1:-1]
+        made += np.interp(lines[column].available_by(times), own[:, :2].ravel(), totals)
+    np.add.at(ordered, np.searchsorted(times, demand.due), demand.ordered)
+    worked, drawn = np.diff(working.worked_by(times)), working.drawn_between(times, demand)
+    return Flows(times, worked, np.diff(made), drawn, ordered[:-1])
 
 
-def _share_before(time: float, run: Run) -> float:
-    if run.end <= time:
-        return 1.0
-    return (time - run.start) / (run.end - run.start) if run.start < time else 0.0
+def _costs(
+    plant: DatedPlant, row: int, stock: Stock, runs: Sequence[_Run], lines: dict[int, WorkingTime]
+) -> dict[str, float]:
+    instance, held, making = plant.instance, stock.area(plant.horizon.days), 0.0
+    for run in runs if Feature.PRODUCTION_COST in instance.features else ():
+        horizon = lines[run.column].available_by(np.array(plant.horizon.days))
+        made = np.interp(horizon, [run.start, run.end], [0, run.quantity]).item()
+        making += instance.production_cost.item(row, run.column) * made
+    spoiling = instance.deterioration_cost.item(row) * instance.deterioration_rate.item(row)
+    return {
+        "setup": math.fsum(r.setup_cost for r in runs if r.lot.setup_start < plant.horizon.end),
+        "holding": instance.holding_cost.item(row) * held,
+        "spoilage": spoiling * held,
+        "production": making,
+    }
 
 
-def _check_lots(
-    plant: Plant,
-    machine: MachinePlan,
-    rows: dict[str, int],
-    working: WorkingTime,
-    times: tuple[Floats, Floats, Floats],
-) -> list[float]:
-    """Returns each lot's setup cost. The first lot takes its product's own setup."""
-    instance, costs = plant.instance, []
-    column = instance.machines.index(machine.machine)
+def _checked_runs(
+    plant: DatedPlant, machine: MachinePlan, column: int, working: WorkingTime
+) -> list[_Run]:
+    """Lots that began before the start are taken as they are, and their setups cost nothing."""
+    instance, origin, runs = plant.instance, plant.horizon.start, []
     matrices = instance.changeovers(column) if Feature.CHANGEOVERS in instance.features else None
-    allowed = SECONDS_ALLOWED * working.days_a_second
-    free_at, before = plant.horizon.start, None
-    for lot, setup_start, start, end in zip(machine.lots, *map(list, times), strict=True):
-        where = f"machine {machine.machine!r}, {lot.product!r} at {lot.start.isoformat()}"
-        row = rows.get(lot.product)
-        if row is None or not instance.allowed[row, column]:
-            raise InvalidSchedule(f"{where}: this machine does not make it")
+    moments = [time for lot in machine.lots for time in (lot.setup_start, lot.start, lot.end)]
+    # A spreadsheet may have dropped the seconds.
+    seconds = SECONDS_ALLOWED + (0 if any(moment.second for moment in moments) else 59)
+    allowed = seconds * working.days_a_second
+    times = working.available_by(working.elapsed(moments)).reshape(-1, 3).tolist()
+    free_at, last_end = plant.free_at.get(machine.machine, origin), datetime.min
+    before = plant.row_of.get(plant.last_product.get(machine.machine, ""))
+    for lot, (setup_start, start, end) in zip(machine.lots, times, strict=True):
+        row, is_past = plant.row_of[lot.product], lot.setup_start < origin
         setup, cost = instance.setup_time[row, column], instance.setup_cost[row, column]
         if matrices and before is not None:
             setup, cost = matrices.time[before, row], matrices.cost[before, row]
-        run = lot.quantity / instance.production_rate[row, column]
-        if not free_at <= lot.setup_start <= lot.start <= lot.end:
-            raise InvalidSchedule(f"{where}: its times overlap, or are out of order")
-        if setup == math.inf:
-            raise InvalidSchedule(f"{where}: the changeover to it is forbidden")
-        if start - setup_start < setup - allowed:
-            raise InvalidSchedule(f"{where}: the shifts leave too little time for its setup")
-        if not abs(end - start - run) <= allowed:
-            raise InvalidSchedule(f"{where}: its quantity does not match its working time")
-        costs.append(float(cost))
-        free_at, before = lot.end, row
-    return costs
+        rate = instance.production_rate.item(row, column)
+        faults = {
+            "this machine does not make it": not instance.allowed[row, column],
+            "its times are out of order": not lot.setup_start <= lot.start <= lot.end,
+            "it overlaps the lot before": lot.setup_start < last_end,
+        }
+        if not is_past:
+            faults |= {
+                f"the machine is not free until {free_at.isoformat()}": lot.setup_start < free_at,
+                "the changeover to it is forbidden": setup == math.inf,
+                "the shifts leave too little time for its setup": start - setup_start
+                < setup - allowed,
+                f"its quantity does not match its working time, which makes "
+                f"{rate * (end - start):,.6g}": abs(end - start - lot.quantity / rate) > allowed,
+            }
+        for fault in filter(faults.get, faults):
+            where = f"machine {machine.machine!r}, {lot.product!r} at {lot.start.isoformat()}"
+            raise InvalidSchedule(f"{lot.source}{lot.source and ': '}{where}: {fault}")
+        if lot.end > origin:
+            left = min(lot.quantity, rate * end) if lot.start < origin else lot.quantity
+            runs.append(
+                _Run(lot, column, 0 if is_past else float(cost), setup_start, start, end, left)
+            )
+        last_end, before = lot.end, row
+    return runs

@@ -18,32 +18,11 @@ _COLUMNS = (
 )
 
 
-def lot_rows(checked: CheckedPlan) -> list[dict[str, Any]]:
-    """One row a lot, each machine's in time order."""
-    plant = checked.plant
-    rows = {name: row for row, name in enumerate(plant.instance.products)}
-    return [
-        {
-            "machine": machine.machine,
-            "product": lot.product,
-            "setup_start": lot.setup_start,
-            "start": lot.start,
-            "end": lot.end,
-            "quantity": lot.quantity,
-            "unit": plant.units[rows[lot.product]],
-            "description": plant.descriptions[rows[lot.product]],
-            "phase": "wheel" if lot.on_wheel else "lead-in",
-        }
-        for machine in checked.plan.machines
-        for lot in machine.lots
-    ]
-
-
 def as_dated_run_list(checked: CheckedPlan) -> str:
     text = io.StringIO()
     writer = csv.DictWriter(text, _COLUMNS, lineterminator="\n")
     writer.writeheader()
-    for row in lot_rows(checked):
+    for row in checked.lots:
         names = {column: as_text(row[column]) for column in _TEXT_COLUMNS}
         writer.writerow(_with_iso_times(row) | names | {"quantity": f"{row['quantity']:.15g}"})
     return text.getvalue()
@@ -51,23 +30,26 @@ def as_dated_run_list(checked: CheckedPlan) -> str:
 
 def as_plan_json(checked: CheckedPlan) -> str:
     """The wheel, as a schedule that `--schedule` and `elsp verify` read, with the plan added."""
-    plant, played = checked.plant, checked.replay
-    opening = zip(plant.instance.products, checked.plan.opening_stock.tolist(), strict=True)
+    plant, played, wheel = checked.plant, checked.replay, checked.wheel
     plan = {
         "start": plant.horizon.start,
         "end": plant.horizon.end,
         "cost_per_day": played.cost_per_day,
         **{f"{part}_cost": cost for part, cost in played.costs.items()},
-        "opening_stock": dict(opening),
+        "opening_stock": checked.opening_stock,
+        "safety_stock": dict(zip(plant.row_of, plant.instance.safety_stock.tolist(), strict=True)),
+        "whole_weeks": checked.whole_weeks and checked.whole_weeks._asdict(),
+        "changes": [each._asdict() for each in checked.changes],
         "breaches": [_with_iso_times(asdict(breach)) for breach in played.breaches],
-        "lots": list(map(_with_iso_times, lot_rows(checked))),
+        "lots": list(map(_with_iso_times, checked.lots)),
     }
     return json_text(
         {
             "format": FORMAT,
-            "cost": checked.wheel_replay.cost,
-            "warnings": plant.instance.warnings,
-            "machines": machines_as_json(checked.wheel),
+            "cost": wheel and wheel.replay.cost,
+            "warnings": checked.warnings,
+            "machines": machines_as_json(wheel.schedule) if wheel else [],
+            "as_needed": checked.as_needed,
             "plan": _with_iso_times(plan),
         }
     )

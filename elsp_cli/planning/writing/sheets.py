@@ -101,8 +101,8 @@ class Sheet:
         if columns:
             self._worksheet.repeat_columns(0, columns - 1)
 
-    def add_filter(self) -> None:
-        self._worksheet.autofilter(0, 0, self._row - 1, max(self._widths))
+    def add_filter(self, header_row: int = 0) -> None:
+        self._worksheet.autofilter(header_row, 0, self._row - 1, max(self._widths))
 
     def _write_text(self, column: int, text: str, style: Any) -> None:
         if text.startswith("<r>") and text.endswith("</r>"):

@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from elsp_cli.jit.arrays import Flags, Floats
 from elsp_cli.planning.dated import DatedLot
-from elsp_cli.planning.plant import Horizon, Plant
+from elsp_cli.planning.demand import Demand
+from elsp_cli.planning.plant import DatedPlant, Horizon
 from elsp_cli.planning.replay.replay import ProductOutcome
-from elsp_cli.planning.replay.working_time import WorkingTime
 from elsp_cli.planning.summary import CheckedPlan, day_text, period_text, verdict
 from elsp_cli.reports.render.labels import counted, shortened
 from elsp_cli.reports.schedule.colours import colours_of
@@ -21,21 +22,22 @@ from elsp_cli.reports.schedule.plot import stock_limits
 _MOST_TICKS = 13
 # A break narrower than this share of the chart would be a stripe, and is not shaded.
 _NARROWEST_BREAK = 1 / 120
-_EVEN_SAMPLES = 400
+# Demand above this many times a product's mean over the horizon is shown as a peak.
+_PEAK = 1.2
 
 
-def plot_plan(checked: CheckedPlan, path: Path, *, title: str) -> Figure:
+def plot_plan(checked: CheckedPlan, path: Path) -> Figure:
     plant, played = checked.plant, checked.replay
     days = (plant.horizon.end - plant.horizon.start) / timedelta(1)
     colours, panels = colours_of(plant.instance), []
     for machine, outcome in zip(checked.plan.machines, played.machines, strict=True):
-        products = [each for each in played.products if each.machine == machine.machine]
         lots: dict[str, list[DatedLot]] = {name: [] for name in machine.products}
         for lot in machine.lots:
-            lots[lot.product].append(lot)
+            lots.setdefault(lot.product, []).append(lot)
+        products = [played.products[plant.row_of[name]] for name in lots]
         rows = [
-            _row(plant, each, lots[plant.instance.products[each.row]], colours.products, days)
-            for each in products
+            _row(plant, each, own, colours.products, days)
+            for each, own in zip(products, lots.values(), strict=True)
         ]
         about = (
             f"Machine {shortened(machine.machine)}: {counted(len(machine.lots), 'lot')}; "
@@ -43,14 +45,18 @@ def plot_plan(checked: CheckedPlan, path: Path, *, title: str) -> Figure:
         )
         if joins := machine.joins_wheel:
             about += f"; on the wheel from {day_text(joins)}"
-        breaks = _breaks(products[0].working, days)
-        panels.append(Panel(about, "", (0, days), rows, breaks, _ticks(plant.horizon)))
-    heading = f"{shortened(title, 40)}: {period_text(plant.horizon)}; {verdict(played)}"
+        working, ticks = outcome.working, _ticks(plant.horizon)
+        is_worked = np.diff(working.worked) > 0
+        breaks = [s for s in _spans(working.edges, ~is_worked) if s[1] >= _NARROWEST_BREAK * days]
+        down = plant.downtime_of(plant.instance.machines.index(machine.machine))
+        downtime = [(start, end - start) for start, end in down if end > 0 and start < days]
+        panels.append(Panel(about, "", (0, days), rows, breaks, ticks, downtime))
+    heading = f"{shortened(checked.title, 40)}: {period_text(plant.horizon)}; {verdict(checked)}"
     return draw_page(panels, heading, colours.families, path)
 
 
 def _row(
-    plant: Plant,
+    plant: DatedPlant,
     product: ProductOutcome,
     lots: list[DatedLot],
     colours: tuple[str, ...],
@@ -61,13 +67,18 @@ def _row(
         working.elapsed([getattr(lot, name) for lot in lots])
         for name in ("setup_start", "start", "end")
     )
-    corners = np.concatenate([start, end, working.edges, np.linspace(0, days, _EVEN_SAMPLES)])
+    demand = product.demand
+    corners = np.concatenate([product.stock.times, demand.due + 1e-6])  # an order drops at once
     times = np.unique(corners.clip(max=days))
+    is_peak = demand.per_shift_day > _PEAK * _usual(demand, days)
     shelf_life = np.full_like(times, instance.shelf_life[row])
     if plant.shelf_life_days is not None and np.isfinite(plant.shelf_life_days[row]):
         expires = times + plant.shelf_life_days[row]
         shelf_life = working.worked_by(expires) - working.worked_by(times)
         shelf_life[expires > working.edges[-1]] = instance.shelf_life[row]
+    limits = stock_limits(instance, row, shelf_life)
+    if plant.demand or len(demand.due):  # what sells within a shelf life is then no one level
+        limits.pop("shelf_life", None)
     return Row(
         instance.products[row],
         instance.family[row],
@@ -75,15 +86,22 @@ def _row(
         setups=list(zip(setup_start, start - setup_start, strict=True)),
         runs=list(zip(start, end - start, strict=True)),
         times=times,
-        levels=product.stock_after(times),
-        limits=stock_limits(instance, row, shelf_life),
+        levels=product.stock.at(times),
+        limits=limits,
+        peaks=[s for s in _spans(demand.edges, is_peak) if -s[1] < s[0] < days],
+        orders=demand.due[demand.due < days].tolist(),
     )
 
 
-def _breaks(working: WorkingTime, days: float) -> Spans:
-    starts, lengths = working.edges[1:-1:2], np.diff(working.edges)[1::2]
-    shown = (starts < days) & (lengths >= _NARROWEST_BREAK * days)
-    return list(zip(starts[shown], lengths[shown], strict=True))
+def _usual(demand: Demand, days: float) -> float:
+    rates = demand.per_shift_day + demand.per_working_day
+    return float(np.average(rates, weights=np.diff(demand.edges.clip(0, days))))
+
+
+def _spans(edges: Floats, chosen: Flags) -> Spans:
+    """The chosen stretches between the edges, joined where they touch."""
+    ends = edges[np.flatnonzero(np.diff(chosen, prepend=False, append=False))]
+    return [(start, end - start) for start, end in ends.reshape(-1, 2).tolist()]
 
 
 def _ticks(horizon: Horizon) -> dict[float, str]:

@@ -52,6 +52,12 @@ def _legend(panels: Sequence[Panel], families: Mapping[str, str]) -> list[tuple[
     entries.append((Patch(color=style.SETUP_COLOUR), "setup"))
     if any(panel.breaks for panel in panels):
         entries.append((Patch(color=style.BREAK_COLOUR), "no shifts"))
+    if any(panel.downtime for panel in panels):
+        entries.append((Patch(**style.DOWNTIME_STYLE), "downtime"))
+    if any(row.peaks for row in rows):
+        entries.append((Patch(color=style.PEAK_COLOUR), "peak demand"))
+    if any(row.orders for row in rows):
+        entries.append((Line2D([], [], **style.ORDER_STYLE), "order"))
     for name, line in style.LIMIT_STYLES.items():
         if any(name in row.drawn_limits for row in rows):
             entries.append((Line2D([], [], **line), name.replace("_", " ")))

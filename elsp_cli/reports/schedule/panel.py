@@ -13,6 +13,14 @@ from elsp_cli.reports.render.labels import figure, shortened
 SETUP_COLOUR = "#111111"
 BREAK_COLOUR = "#e6e6e6"
 SHORTAGE_COLOUR = "#dd1111"
+PEAK_COLOUR = "#ffe9a8"
+DOWNTIME_STYLE: dict[str, Any] = {"facecolor": "#f3f3f3", "edgecolor": "#999999", "hatch": "////"}
+ORDER_STYLE: dict[str, Any] = {
+    "marker": "D",
+    "markersize": 3.5,
+    "color": "#111111",
+    "linestyle": "",
+}
 LIMIT_STYLES: dict[str, dict[str, Any]] = {
     "max_stock": {"color": "#bb2222", "linestyle": "--"},
     "shelf_life": {"color": "#b36b00", "linestyle": ":"},
@@ -37,6 +45,8 @@ class Row:
     times: Floats
     levels: Floats
     limits: Mapping[str, Floats]
+    peaks: Spans = ()
+    orders: Sequence[float] = ()
 
     @property
     def is_short(self) -> bool:
@@ -58,6 +68,7 @@ class Panel:
     rows: Sequence[Row]
     breaks: Spans = ()
     ticks: Mapping[float, str] = field(default_factory=dict)
+    downtime: Spans = ()
 
     def height(self, lane_inches: float) -> float:
         return _BETWEEN_INCHES + (_GANTT_ROW_INCHES + lane_inches) * len(self.rows) + 0.04
@@ -82,6 +93,9 @@ class Panel:
         shading: dict[str, Any] = {"facecolor": BREAK_COLOUR, "linewidth": 0}
         axes.broken_barh(self.breaks, (0, gantt_height), alpha=0.8, zorder=3, **shading)
         axes.broken_barh(self.breaks, (0, self.height(lane_inches)), alpha=0.5, zorder=0, **shading)
+        axes.broken_barh(
+            self.downtime, (0, gantt_height), zorder=3.1, linewidth=0, **DOWNTIME_STYLE
+        )
         heading = gantt_height + 0.7 * _BETWEEN_INCHES
         _margins(axes, heading, "Stock", "Peak", weight="bold")
 
@@ -111,6 +125,9 @@ def _draw_stock(axes: Axes, row: Row, floor: float, lane_inches: float) -> None:
     axes.fill_between(row.times, zero, held, color=row.colour, alpha=0.3, linewidth=0)
     axes.plot(axes.get_xlim(), (zero, zero), color="#999999", linewidth=0.5)
     axes.plot(row.times, heights, color=row.colour, linewidth=1.0)
+    lane = floor - 0.9 * lane_inches, 0.9 * lane_inches
+    axes.broken_barh(row.peaks, lane, facecolor=PEAK_COLOUR, alpha=0.7, linewidth=0, zorder=0.4)
+    axes.plot(row.orders, [zero] * len(row.orders), zorder=4, **ORDER_STYLE)
     if row.is_short:
         axes.fill_between(row.times, zero, short, color=SHORTAGE_COLOUR, linewidth=0, zorder=3)
         worst = row.times[row.levels.argmin()]  # marked, since a brief shortage is too thin to see

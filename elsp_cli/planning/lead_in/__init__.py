@@ -1,1 +1,0 @@
-"""The lots that lead from the stock on hand onto the wheel."""

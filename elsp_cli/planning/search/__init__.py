@@ -1,0 +1,1 @@
+"""The compiled search for one line's lots: their order, sizes and times."""
