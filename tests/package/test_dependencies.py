@@ -11,7 +11,7 @@ import pytest
 import xlsxwriter
 
 from elsp_cli.experiments.errors import FolderBusy
-from elsp_cli.experiments.store.folder import holding
+from elsp_cli.experiments.store.lock import holding
 from elsp_cli.experiments.tables.results import _read_table
 from elsp_cli.files.grid.workbook import read_workbook
 from elsp_cli.model.errors import InputError
