@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any, Literal, NamedTuple
 
+from elsp_cli.files.columns.calendar import Calendar
 from elsp_cli.files.columns.remedies import ReadingError, Setting
 
 FileName = str | os.PathLike[str]
@@ -99,6 +100,7 @@ def check_options(reading: Reading) -> None:
         value = getattr(reading, name)
         if value is not None and not isinstance(value, types.get(kind, object)):
             raise ReadingError(Setting(name), f" must be a {kind}, not {value!r}")
+    Calendar(reading.hours_per_day, reading.days_per_year)
     if reading.holding_rate is not None and not 0 < reading.holding_rate <= 1:
         raise ReadingError(
             Setting("holding_rate"),

@@ -68,10 +68,9 @@ def machine_in(name: str, machines: MachineIndex) -> int | None:
     return None if is_all else machines.place(name)
 
 
-def read_orders(
-    table: Table, products: NameIndex, made: Sequence[str], account: Account
-) -> list[Order]:
-    """`products` also knows those that are not `made`, for having no demand."""
+def read_orders(table: Table, of: Table, made: Sequence[str], account: Account) -> list[Order]:
+    """`of` is the table of products, which also has those that are not `made`, having no demand."""
+    products = NameIndex(of.names("product"), f"not a product in {of.origin}")
     if missing := [field for field in ("product", "due", "quantity") if field not in table.fields]:
         raise ReadingError(f"the orders have no column for {missing[0]}", origin=table.origin)
     names = read_names(table.fields["product"], lambda name: products.names[products.place(name)])
@@ -116,24 +115,24 @@ def read_downtime(table: Table, machines: MachineIndex) -> Iterator[Downtime]:
 
 
 def read_line_states(
-    table: Table, machines: MachineIndex, products: NameIndex
+    tables: Sequence[Table], machines: MachineIndex, products: NameIndex
 ) -> Iterator[LineState]:
-    table = _with_any(table, "last_product", "free_at")
     seen = set()
-    for place, named in enumerate(_machines(table, machines)):
-        row = table.take([place])
-        machine = named or (machines.names[0] if len(machines.names) == 1 else None)
-        if machine is None or machine in seen:
-            where = f"row {next(iter(row.fields.values())).rows[0]}"
-            cause = f"machine {machine!r} is repeated" if machine else "no one machine is named"
-            raise ReadingError(f"{where}: {cause}", origin=table.origin)
-        seen.add(machine)
-        product, free_at = None, None
-        if len(_with_any(row, "last_product")):
-            product = products.names[read_names(row.fields["last_product"], products.place)[0]]
-        if len(_with_any(row, "free_at")):
-            free_at = read_dates(row.fields["free_at"], table.date_order)[0]
-        yield LineState(machine, product, free_at)
+    for table in (_with_any(each, "last_product", "free_at") for each in tables):
+        for place, named in enumerate(_machines(table, machines)):
+            row = table.take([place])
+            machine = named or (machines.names[0] if len(machines.names) == 1 else None)
+            if machine is None or machine in seen:
+                number = next(iter(row.fields.values())).rows[0]
+                cause = f"machine {machine!r} is repeated" if machine else "no one machine is named"
+                raise ReadingError(f"row {number}: {cause}", origin=table.origin)
+            seen.add(machine)
+            product, free_at = None, None
+            if len(_with_any(row, "last_product")):
+                product = products.names[read_names(row.fields["last_product"], products.place)[0]]
+            if len(_with_any(row, "free_at")):
+                free_at = read_dates(row.fields["free_at"], table.date_order)[0]
+            yield LineState(machine, product, free_at)
 
 
 def _with_any(table: Table, *fields: str) -> Table:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from elsp_cli.files.apply.changeovers import read_changeovers
 from elsp_cli.files.apply.conversion import Converter, read_duration
 from elsp_cli.files.apply.demand import PeriodDemand, demand_in_columns, demand_in_list
 from elsp_cli.files.apply.joining import product_table, with_default_names
+from elsp_cli.files.apply.required import check_required
 from elsp_cli.files.apply.sources import Sources
 from elsp_cli.files.apply.table import Table, stacked
 from elsp_cli.files.apply.table_reading import read_table
@@ -22,58 +24,37 @@ from elsp_cli.files.apply.working_hours import calendar_of
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.calendar import Calendar
 from elsp_cli.files.columns.names import MachineIndex, NameIndex
-from elsp_cli.files.columns.remedies import Message, ReadingError, Setting, located, quoted
-from elsp_cli.files.columns.units import Unit, require_one_kind
+from elsp_cli.files.columns.remedies import ReadingError, Setting, located, quoted
+from elsp_cli.files.columns.units import Unit
 from elsp_cli.files.mapping.model import Mapping
 from elsp_cli.model import derive
 from elsp_cli.model.fields import FIELDS
 from elsp_cli.model.instance import Instance
-from elsp_cli.model.plant import Downtime, LineState, Order, PlantData
-
-_STANDS_IN_FOR = {
-    "demand": "demand_rate",
-    "unit_cost": "holding_cost",
-    "cleanup_time": "setup_time",
-    "cleanup_cost": "setup_cost",
-}
+from elsp_cli.model.plant import DatedDemand, Order, PlantData
 
 
-def apply_mapping(
-    mapping: Mapping,
-    sources: Sources,
-    account: Account,
-    default_machines: int,
-    shifts: Calendar | None,
-) -> PlantData:
-    """`shifts` stand in for a calendar that the mapping does not give."""
-    return _Reader(mapping, sources, account, default_machines, shifts).read()
+class PlantReader:
+    """`shifts` are a dated plan's, and stand in for a calendar that the mapping does not give."""
 
-
-class _Reader:
     def __init__(
-        self,
-        mapping: Mapping,
-        sources: Sources,
-        account: Account,
-        machines: int,
-        shifts: Calendar | None,
+        self, mapping: Mapping, sources: Sources, account: Account, shifts: Calendar | None
     ) -> None:
         self._mapping, self._sources, self._account = mapping, sources, account
-        self._default_machines, self._is_plan = machines, shifts is not None
+        self._is_plan = shifts is not None
         calendar = Calendar(mapping.hours_per_day, mapping.days_per_year)
-        self._converter = Converter(
-            calendar.filled_from(shifts or Calendar()), mapping.holding_rate
-        )
+        calendar = calendar.filled_from(shifts or Calendar())
+        self._converter = Converter(calendar, mapping.holding_rate)
         cycles = {"cycle": mapping.cycle, "max_cycle": mapping.max_cycle}
         self._cycles = {key: read_duration(key, v) for key, v in cycles.items() if v is not None}
 
-    def read(self) -> PlantData:
+    def read(self, default_machines: int) -> PlantData:
         account, converter, mapping = self._account, self._converter, self._mapping
-        values = Values(*self._table_and_demand(), mapping, converter, account)
+        table, by_period = self._table_and_demand(mapping.machines or default_machines)
+        values = Values(table, by_period, mapping, converter, account)
         converter.calendar = calendar_of(values, account)
         values.convert(list(self._other_units(values.table)))
         with located(values.table.origin):
-            pairs = assemble(values, mapping.machines, self._default_machines, account)
+            pairs = assemble(values, mapping.machines, default_machines, account)
         notices.account_for_columns(values, account)
         unit_checks.check_measures(values.stated, pairs.labels["unit_of_measure"], account)
         has_units = converter.in_days
@@ -92,50 +73,23 @@ class _Reader:
         entries = [each for each in entries if with_any is None or each.fields & with_any]
         return [read_table(e, self._sources, self._mapping.decimal, self._account) for e in entries]
 
-    def _table_and_demand(self) -> tuple[Table, PeriodDemand | None]:
+    def _table_and_demand(self, machines: int) -> tuple[Table, PeriodDemand | None]:
         mapping, account = self._mapping, self._account
         table = product_table(mapping, self._sources, account)
-        self._check_nothing_is_missing()
+        check_required(mapping, self._sources)
         demand = self._tables("demand")
-        if (
-            "date" in table.fields
-        ):  # its rows are the demand, and each repeats its product's details
+        if "date" in table.fields:  # each row is a demand, and repeats its product's details
             demand.append(table)
-            table = replace(table.without("date", "year"), periods=[])
-            records = zip(*(entries.cells for entries in table.fields.values()), strict=True)
-            table = table.take(
-                sorted({r: n for n, r in reversed(list(enumerate(records)))}.values())
-            )
+            table = replace(table.without("date", "year"), periods=[]).distinct_rows()
         if demand and table.periods:
             raise mapping.fault("tables", "demand by period is given twice")
-        if (
-            "machine" not in {*table.fields, *mapping.defaults}
-            and self._converter.calendar.hours_by_machine
-        ):
-            count = mapping.machines or self._default_machines
-            table = table.on_machines([[str(n + 1) for n in range(count)]] * len(table))
+        names_machines = "machine" in (*table.fields, *mapping.defaults)
+        if self._converter.calendar.hours_by_machine and not names_machines:
+            table = table.on_machines([[str(n + 1) for n in range(machines)]] * len(table))
         table = with_default_names(table, mapping)
         if demand:
             return table, demand_in_list(stacked(demand), table, account)
         return table, demand_in_columns(table, account) if table.periods else None
-
-    def _check_nothing_is_missing(self) -> None:
-        mapping = self._mapping
-        given = {field for table in mapping.tables for field in table.fields} - {"product"}
-        given |= {
-            *mapping.defaults,
-            *mapping.tables[0].fields,
-            *(m.field for m in mapping.matrices),
-        }
-        given |= {"setup_cost"} if mapping.setup_cost_per_hour is not None else set()
-        given |= {_STANDS_IN_FOR[field] for field in given & _STANDS_IN_FOR.keys()}
-        if missing := [field for field in fields.REQUIRED if field not in given]:
-            main = mapping.tables[0]
-            body = self._sources.body(self._sources.sheet(main), main.header, main.transposed)
-            names = ", ".join(missing).replace("holding_cost", "holding_cost (or unit_cost)")
-            seen = f"{quoted(filter(None, body.headers), 30)} in row {main.header.stop}"
-            cause = f"missing column {names}: it has {seen}"
-            raise ReadingError(cause, *_ways_to_give(missing), origin=body.sheet.origin)
 
     def _other_units(self, table: Table) -> Iterator[Use]:
         for _, unit in self._cycles.values():
@@ -153,10 +107,9 @@ class _Reader:
             stated = pairs.numbers.get(field, np.full(pairs.rows.shape, np.nan))
             setup = derive.own_setup(stated, matrices[field], pairs.allowed)
             is_priced = field == "setup_cost" and hourly is not None
-            is_cleanup = (
-                field not in values.stated and field.replace("setup", "cleanup") in values.stated
-            )
-            lacking = np.isnan(setup) & pairs.allowed & (not (is_priced or is_cleanup))
+            has_cleanup = field.replace("setup", "cleanup") in values.stated
+            may_be_zero = is_priced or (has_cleanup and field not in values.stated)
+            lacking = np.isnan(setup) & pairs.allowed & (not may_be_zero)
             if matrices[field] is not None and lacking.any():
                 lacking &= ~derive.never_entered(pairs.allowed, matrices)
             for product, machine in np.argwhere(lacking)[:1].tolist():
@@ -164,52 +117,45 @@ class _Reader:
                     raise values.empty_cell(field, pairs.rows[product, machine])
                 name = pairs.products[product]
                 cause = f"{name!r} has no {field}, and no changeover into it gives one"
-                raise ReadingError(
-                    f"{cause}; add one, or give ", Setting("defaults", "VALUE", field)
-                )
+                remedy = Setting("defaults", "VALUE", field)
+                raise ReadingError(f"{cause}; add one, or give ", remedy)
             own[field] = np.nan_to_num(setup)
         per_day = hourly / self._converter.days(Unit("hour"), pairs.machines) if hourly else None
         return derive.full_setups(own, matrices, pairs.numbers, per_day)
 
-    def _for_plans(self, pairs: Pairs, values: Values) -> dict[str, Any]:
-        products = NameIndex(
-            values.table.names("product"), f"not a product in {values.table.origin}"
-        )
-        made = NameIndex(pairs.products, "not a product that has demand")
-        machines = MachineIndex(pairs.machines, "not a machine")
-        orders: list[Order] = []
-        downtime: list[Downtime] = []
-        states: list[LineState] = []
-        counted = [values.by_period and values.by_period.column]
-        for table in self._tables("orders"):
-            counted.append(table.fields.get("quantity"))
-            orders += lists.read_orders(table, products, pairs.products, self._account)
-        for table in self._tables("details", with_any={*fields.LINE_EVENTS}):
-            downtime += lists.read_downtime(table, machines)
-            states += lists.read_line_states(table, machines, made)
-            for field in (field for field in fields.LINE_EVENTS if field in table.fields):
-                self._account.read_as(
-                    field,
-                    f"= {table.fields[field].header!r} in {table.origin}; for dated plans only",
-                )
-        measures = {entries.header: entries.unit.measure for entries in counted if entries}
-        require_one_kind(measures | {"the rates": unit_checks.measure_of_rates(values.stated)})
-        by_period, rows = values.by_period, pairs.rows.max(axis=1)
-        if by_period and self._is_plan and not by_period.timeline and by_period.names[1:]:
-            self._account.warn(
-                f"the periods {quoted(by_period.names)} have no dates, so their mean is planned for"
-            )
-        if by_period and (idle := ~values.wanted & (by_period.amounts.sum(axis=0) > 0)).any():
-            names = quoted(np.array(values.table.names("product"))[idle].tolist())
+    def _dated_demand(self, pairs: Pairs, values: Values) -> DatedDemand | None:
+        if not (by_period := values.by_period):
+            return None
+        unit_checks.check_counted_alike(by_period.column, values.stated)
+        if self._is_plan and not by_period.timeline and by_period.names[1:]:
+            periods = quoted(by_period.names)
+            self._account.warn(f"the periods {periods} have no dates, so their mean is planned for")
+        idle = ~values.wanted & (by_period.amounts.sum(axis=0) > 0)
+        if idle.any() and "demand_rate" in values.table.fields:
+            names = quoted(compress(values.table.names("product"), idle))
             self._account.warn(f"left out, having demand by period but a demand_rate of 0: {names}")
-        return {
-            "demand": by_period.dated(self._converter, rows) if by_period else None,
-            **{"orders": tuple(orders), "downtime": tuple(downtime), "line_states": tuple(states)},
-            **{
-                f: np.nan_to_num(pairs.numbers[f])
-                for f in fields.FOR_DATED_PLANS
-                if f in pairs.numbers
-            },
+        return by_period.dated(self._converter, pairs.rows.max(axis=1))
+
+    def _orders(self, pairs: Pairs, values: Values) -> Iterator[Order]:
+        for table in self._tables("orders"):
+            yield from lists.read_orders(table, values.table, pairs.products, self._account)
+            unit_checks.check_counted_alike(table.fields["quantity"], values.stated)
+
+    def _for_plans(self, pairs: Pairs, values: Values) -> dict[str, Any]:
+        events = self._tables("details", with_any={*fields.LINE_EVENTS})
+        for entries in (
+            e for t in events for e in t.without(*fields.NAMES, *fields.NUMBERS).fields.values()
+        ):
+            how = f"= {entries.header!r} in {entries.origin}; for dated plans only"
+            self._account.read_as(entries.field, how)
+        machines = MachineIndex(pairs.machines, "not a machine")
+        products = NameIndex(pairs.products, "not a product that has demand")
+        stated = pairs.numbers.keys() & fields.FOR_DATED_PLANS
+        return {field: np.nan_to_num(pairs.numbers[field]) for field in stated} | {
+            "demand": self._dated_demand(pairs, values),
+            "orders": tuple(self._orders(pairs, values)),
+            "downtime": tuple(each for t in events for each in lists.read_downtime(t, machines)),
+            "line_states": tuple(lists.read_line_states(events, machines, products)),
         }
 
     def _instance(self, pairs: Pairs, values: Values, numbers: dict[str, Any]) -> Instance:
@@ -237,13 +183,12 @@ class _Reader:
         self, instance: Instance, pairs: Pairs, values: Values, for_plans: dict[str, Any]
     ) -> PlantData:
         calendar, measure = self._converter.calendar, unit_checks.measure_of_rates(values.stated)
-        times = {
-            f: time
-            for f, stated in values.stated.items()
-            for e in stated[::-1]
-            if (time := e.unit.time)
-        }
-        days = calendar.days_per_year if "shelf_life" in times else None
+        times = {field: e.unit.time for field, (e, *_) in values.stated.items() if e.unit.time}
+        days = (
+            calendar.days_per_year
+            if any(e.unit.time for e in values.stated.get("shelf_life", ()))
+            else None
+        )
         none = np.full(len(pairs.products), np.nan)
         return PlantData(
             instance,
@@ -259,29 +204,3 @@ class _Reader:
             paths=self._sources.paths,
             **for_plans,
         )
-
-
-def _ways_to_give(missing: list[str]) -> Message:
-    ways: list[str | Setting] = ["\n  If it is among these, say so with"]
-    for field in missing:
-        ways += [" ", Setting("columns", "HEADER", field)]
-    if "demand_rate" in missing:
-        ways += ["\n  Columns B to E, if each is a week, are named by "]
-        ways += [Setting("columns", "B:E [per week]", "demand_rate")]
-        ways += ["\n  A list of demand by date is given with ", Setting("demand")]
-    if {"setup_cost", "holding_cost"} <= {*missing}:
-        ways += ["\n  With no costs, the shortest wheel is found by "]
-        ways += [
-            Setting("defaults", "0", "setup_cost"),
-            " ",
-            Setting("defaults", "1", "holding_cost"),
-        ]
-        ways += [" (and the method cc, for one lot of each product)"]
-    for field in [field for field in missing if field not in ("product", "demand_rate")][:1]:
-        value = "VALUE" if field == "setup_cost" else "VALUE [UNIT]"
-        ways += ["\n  One value for all products is ", Setting("defaults", value, field)]
-    if "setup_cost" in missing:
-        ways += ["\n  Setups are priced by their time with ", Setting("setup_cost_per_hour")]
-    if "product" not in missing:
-        ways += ["\n  Columns in another file are added with ", Setting("join")]
-    return tuple(ways)

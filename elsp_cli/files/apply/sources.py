@@ -18,6 +18,10 @@ from elsp_cli.files.mapping.model import Mapping, OnSheet
 from elsp_cli.model.errors import suggest
 
 
+def path_in(folder: Path, name: Any) -> Path:
+    return folder / os.path.expanduser(name)  # noqa: PTH111  (Path's raises for Excel's ~$ files)
+
+
 class Body:
     """The filled rows below a header, which may be repeated among them, and its columns' names."""
 
@@ -75,20 +79,23 @@ class Sources:
     """A mapping names a further file by its path from the main file's folder."""
 
     def __init__(
-        self, main: Any, encoding: str | None, count_headers: CountHeaders, account: Account
+        self,
+        main: Any,
+        encoding: str | None,
+        count_headers: CountHeaders,
+        account: Account,
+        mapping: Path | None = None,
     ) -> None:
         self._encoding, self._count_headers, self._account = encoding, count_headers, account
         self._folder = Path() if is_frame(main) else Path(main).parent
         self._given: dict[str | None, Any] = {None: main}
-        self.mapping_path: Path | None = None
+        self._mapping = mapping
         self._open: dict[str | None, Source] = {}
         self._bodies: dict[tuple[Sheet, range, bool], Body] = {}
 
     @property
     def paths(self) -> tuple[Path, ...]:
-        return tuple(
-            filter(None, (*(each.path for each in self._open.values()), self.mapping_path))
-        )
+        return tuple(filter(None, (*(each.path for each in self._open.values()), self._mapping)))
 
     @property
     def sheets(self) -> list[tuple[str | None, Sheet]]:
@@ -111,7 +118,7 @@ class Sources:
 
     def open(self, file: str | None, is_list: bool = False) -> Source:
         if file not in self._open:
-            given = self._given.get(file, self._folder / os.path.expanduser(file or ""))  # noqa: PTH111
+            given = self._given.get(file, path_in(self._folder, file or ""))
             limit = LIST_LIMIT if is_list else TABLE_LIMIT
             source = read_source(given, self._encoding, self._count_headers, limit)
             if source.code_page:

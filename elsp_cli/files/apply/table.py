@@ -78,6 +78,12 @@ class Table:
         fields = {field: entries.take(places) for field, entries in self.fields.items()}
         return replace(self, fields=fields, periods=[each.take(places) for each in self.periods])
 
+    def distinct_rows(self) -> "Table":
+        firsts: dict[tuple[Cell, ...], int] = {}
+        for place, row in enumerate(zip(*(e.cells for e in self.fields.values()), strict=True)):
+            firsts.setdefault(row, place)
+        return self.take(list(firsts.values()))
+
     def without(self, *fields: str) -> "Table":
         return replace(self, fields={f: e for f, e in self.fields.items() if f not in fields})
 

@@ -5,21 +5,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from elsp_cli.files.account import Account
+from elsp_cli.files.apply.rows import kept_rows
 from elsp_cli.files.apply.sources import Body, Sources
 from elsp_cli.files.apply.table import Entries, Table, stacked
 from elsp_cli.files.columns import fields
-from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text, column_index
+from elsp_cli.files.columns.cells import BLANKS, cell_text, column_index
 from elsp_cli.files.columns.names import plain
-from elsp_cli.files.columns.numbers import is_number
 from elsp_cli.files.columns.periods import period_pattern
-from elsp_cli.files.columns.remedies import ReadingError, located, or_ignore, quoted
-from elsp_cli.files.columns.vocabulary import listed, mentions
+from elsp_cli.files.columns.remedies import located, quoted
 from elsp_cli.files.mapping.model import IGNORE, ColumnEntry, TableEntry
 from elsp_cli.model.errors import InputError, suggest
-from elsp_cli.model.instance import MAX_MACHINES, MAX_PRODUCTS
-
-_RULES, _MACHINE_WORDS = listed("lists", "rules"), listed("lists", "machine_words")
-_NEEDED = *fields.REQUIRED[1:], "unit_cost"
 
 
 def read_table(entry: TableEntry, sources: Sources, decimal: str | None, account: Account) -> Table:
@@ -41,7 +36,7 @@ def read_table(entry: TableEntry, sources: Sources, decimal: str | None, account
             else:
                 by_machine.setdefault(column.machine or "", {})[field] = entries
         shared = by_machine.pop("")
-        kept = _kept_rows(entry, body, Table(origin, shared, periods), account)
+        kept = kept_rows(entry, body, Table(origin, shared, periods), account)
         tables = [
             Table(origin, shared | own, periods, entry.date_order)
             for own in by_machine.values() or [{}]
@@ -116,74 +111,6 @@ def _check_not_merged(
                 raise entries.fault(place, product_in[down.start + 1], cause)
 
 
-def _kept_rows(entry: TableEntry, body: Body, table: Table, account: Account) -> Sequence[int]:
-    """Less those that the mapping skips, and notes, which have one text and no number."""
-    places: Sequence[int] = range(len(body.rows))
-    if skip := set(entry.skip_rows):
-        is_skipped = [not skip.isdisjoint((body.row_numbers[n], body.label(n))) for n in places]
-        if skipped := [row for row, out in zip(body.row_numbers, is_skipped, strict=True) if out]:
-            account.notice(f"left out as a total: row {quoted(skipped)}", origin=table.origin)
-        places = [place for place in places if not is_skipped[place]]
-    if entry.holds not in ("products", "details") or "product" not in table.fields:
-        return places
-    _check_length(table)
-    if not entry.fields & {"demand_rate", "demand"} and entry.holds == "details":
-        return places
-    needed = [table.fields[field] for field in _NEEDED if field in table.fields]
-    columns = [
-        table.fields["product"],
-        *needed,
-        *table.periods * ("demand_rate" not in table.fields),
-    ]
-    records, machines = list(zip(*(e.cells for e in columns), strict=True)), table.names("machine")
-    kept, notes = [], []
-    for place in places:
-        record = records[place]
-        filled = len(record) - record.count("")
-        is_named_pair = machines[place] and record[0] != ""
-        # In a table of little more than names, a name alone is a product.
-        is_alone = filled == 1 and (
-            table.periods
-            or "demand_rate" in table.fields
-            or body.rows[place].count("") == len(body.rows[place]) - 1
-        )
-        if (is_alone and _is_note(record) and not is_named_pair) or (
-            not filled and machines[place]
-        ):
-            notes.append(body.row_numbers[place])
-            _check_note("".join(map(cell_text, record)), notes[-1], table, account)
-        elif filled:
-            kept.append(place)
-    if notes:
-        account.notice(f"left out, having no numbers: row {quoted(notes)}", origin=table.origin)
-    return kept
-
-
-def _is_note(record: Sequence[Cell]) -> bool:
-    """A heading or a footnote, and not a stray number or a row with another separator."""
-    numbers_inside = re.findall(r"[,;\t|] *\d", "".join(map(cell_text, record)))
-    return not any(map(is_number, record[1:])) and len(numbers_inside) < 4
-
-
-def _check_note(text: str, row: int, table: Table, account: Account) -> None:
-    if len(text.split()) <= 4 and mentions(text, _MACHINE_WORDS) and "machine" not in table.fields:
-        cause = "is not read as a machine; to keep lines apart, name them in a column"
-        account.warn(f"row {row}: the heading {text!r} {cause}", origin=table.origin)
-    elif mentions(text, _RULES):
-        cause = "looks like a rule, but is not read: the schedule may break it"
-        account.warn(f"row {row}: {text[:80]!r} {cause}", origin=table.origin)
-
-
-def _check_length(table: Table) -> None:
-    """Refuses what is plainly too large before any number is parsed."""
-    # Up to half of the products may yet be left out for having no demand.
-    for field, limit, slack in (("product", MAX_PRODUCTS, 2), ("machine", MAX_MACHINES, 1)):
-        count = len(set(table.fields[field].cells) - {""}) if field in table.fields else 0
-        if count > slack * limit and (table.periods or "demand_rate" in table.fields):
-            cause = f"the file has {count:,} {field}s; the limit is {limit:,}"
-            raise ReadingError(cause, *or_ignore(field))
-
-
 def _on_machine(table: Table, machine: str) -> Table:
     """Under a machine's own heading, an empty rate bars the product from it."""
     if rate := table.fields.get("production_rate"):
@@ -210,6 +137,5 @@ def _one_machine_a_row(table: Table, entry: TableEntry) -> Table:
                 lists[place] |= dict.fromkeys(entry.machine_cells.get(text, [text]))
     table = table.without("alternative_machine")
     names = [list(each) or [""] for each in lists]
-    return (
-        table if names == [[name] for name in table.names("machine")] else table.on_machines(names)
-    )
+    is_as_typed = names == [[name] for name in table.names("machine")]
+    return table if is_as_typed else table.on_machines(names)

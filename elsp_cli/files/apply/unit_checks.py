@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from elsp_cli.files.account import Account
 from elsp_cli.files.apply.table import Entries
 from elsp_cli.files.columns import fields
-from elsp_cli.files.columns.remedies import ReadingError
+from elsp_cli.files.columns.cells import cell_text
+from elsp_cli.files.columns.remedies import ReadingError, Setting, located
 from elsp_cli.files.columns.units import MEASURES, is_small_change, require_one_kind
 from elsp_cli.files.columns.vocabulary import words_of
 from elsp_cli.model.errors import InputError
@@ -40,6 +41,19 @@ def check_unstated_times(stated: StatedByField) -> None:
             )
 
 
+def check_sd_has_period(entries: Entries) -> None:
+    """A week's deviation is over twice a day's, so beside columns with units it needs its own."""
+    if not entries.unit.time:
+        remedy = entries.if_unit_is("% per week" if entries.unit.percent else "per week")
+        if entries.is_default:
+            value = f"{cell_text(entries.cells[0])}{'%' * entries.unit.percent} [per week]"
+            remedy = "if it is a week's, give ", Setting("defaults", value, "demand_sd")
+        cause = (
+            f"demand_sd, from {entries.header!r}, has no period, though other columns have units"
+        )
+        raise ReadingError(f"{cause}; ", *remedy, origin=entries.origin)
+
+
 def measure_of_rates(stated: StatedByField) -> str:
     rates = (
         e for field in ("demand_rate", "demand", "production_rate") for e in stated.get(field, ())
@@ -70,6 +84,14 @@ def check_measures(
         )
     elif "unit" in measures.values() and (others := set(measures.values()) - {"unit", "piece"}):
         account.notice(f"a unit is taken to be one {min(others)}")
+
+
+def check_counted_alike(quantities: Entries, stated: StatedByField) -> None:
+    """For the quantities in a list of demand or of orders."""
+    with located(quantities.origin):
+        require_one_kind(
+            {quantities.header: quantities.unit.measure, "the rates": measure_of_rates(stated)}
+        )
 
 
 def check_currencies(stated: StatedByField, others: Mapping[str, str | None]) -> None:

@@ -12,7 +12,7 @@ from elsp_cli.files.apply.conversion import Converter
 from elsp_cli.files.apply.demand import PeriodDemand
 from elsp_cli.files.apply.table import Entries, Table
 from elsp_cli.files.columns import fields
-from elsp_cli.files.columns.cells import BLANKS, cell_text
+from elsp_cli.files.columns.cells import BLANKS
 from elsp_cli.files.columns.remedies import Message, ReadingError, Setting, quoted
 from elsp_cli.files.columns.units import Unit
 from elsp_cli.files.mapping.model import Mapping
@@ -59,10 +59,9 @@ class Values:
             self.stated["demand"] = [by_period.column]
         rates = self.stated["production_rate"]
         self.has_rate_per_shift = any(entries.unit.time == "shift" for entries in rates)
-        if not rates[0].unit.time_per_piece and (
-            cavities := self.stated.pop("units_per_cycle", [])
-        ):
-            account.warn(f"{cavities[0].header!r} is not used, as the rate is no cycle time")
+        if "units_per_cycle" in self.stated and not rates[0].unit.time_per_piece:
+            header = self.stated.pop("units_per_cycle")[0].header
+            account.warn(f"{header!r} is not used, as the production rate is no cycle time")
         self.wanted = self.made = np.ones(len(table), bool)
 
     def raw(self, field: str, needed: Flags) -> Floats:
@@ -127,18 +126,8 @@ class Values:
         machines = self._machines if _is_by_machine(field, unit) else [""]
         values, divisors = self._read(entries, needed)
         if field == "demand_sd":
-            if self.converter.in_days and not unit.time and not np.isnan(values).all():
-                remedy = Setting("defaults", f"{cell_text(entries.cells[0])} [per week]", field)
-                hint = (
-                    ("if it is a week's, give ", remedy)
-                    if entries.is_default
-                    else entries.if_unit_is("% per week" if unit.percent else "per week")
-                )
-                raise ReadingError(
-                    f"demand_sd, from {entries.header!r}, has no period, unlike the rest; ",
-                    *hint,
-                    origin=entries.origin,
-                )
+            if self.converter.in_days and not np.isnan(values).all():
+                unit_checks.check_sd_has_period(entries)
             days = self.converter.days(unit, machines)
             return derive.daily_sd(values / divisors, days, known["demand_rate"], divisors > 1)
         if unit.time == "shift":
@@ -146,9 +135,8 @@ class Values:
         return self.converter.convert(field, values, unit, machines, known) / divisors
 
     def _days_per_shift(self, rate: Entries, needed: Flags) -> Floats:
-        days = self.raw("hours_per_shift", needed) * self.converter.days(
-            Unit("hour"), self._machines
-        )
+        hour = self.converter.days(Unit("hour"), self._machines)
+        days = self.raw("hours_per_shift", needed) * hour
         with np.errstate(divide="ignore"):
             by_count = 1 / self.raw("shifts_per_day", needed)
         days = np.where(np.isnan(by_count), days, by_count)

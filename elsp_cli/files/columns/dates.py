@@ -3,13 +3,14 @@
 import re
 import unicodedata
 from datetime import date, datetime, timedelta
-from typing import Literal
+from typing import Literal, get_args
 
 from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text
 from elsp_cli.files.columns.vocabulary import listed, without_accents
 from elsp_cli.model.errors import InputError
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
+ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
 _MONTH_NAMES = {without_accents(name) for name in listed("periods", "month_names")}
 # How the months' names begin, in every language that is known.
 _MONTHS = (
@@ -20,10 +21,6 @@ _TIME = re.compile(
     r"(?:^|[t ,]+)(\d\d?)(?::(\d\d)(?::(\d\d)(?:\.\d+)?)?|(?= ?[ap]m)) ?([ap]m)?(?:z|\+00:?00)?$"
 )
 _DAY_ZERO_OF_SPREADSHEETS = datetime(1899, 12, 30)
-
-
-class AmbiguousDate(InputError):
-    """It is a date with the day first, and another with the month first."""
 
 
 def read_date(cell: Cell, order: DateOrder | None) -> date:
@@ -49,6 +46,14 @@ def read_time(cell: Cell) -> timedelta | None:
     return None
 
 
+def is_date(cell: Cell, order: DateOrder) -> bool:
+    try:
+        read_date(cell, order)
+    except InputError:
+        return False
+    return True
+
+
 def day_of(moment: date) -> date:
     return moment.date() if isinstance(moment, datetime) else moment
 
@@ -65,7 +70,7 @@ def _day(text: str, order: DateOrder | None) -> date:
     if names and len(numbers) == 2:  # 4 Jan 2027, Jan 4, 2027 or 2027-Jan-04
         day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
         month = str(month_number(names[-1]))
-    elif len(numbers) != 3:
+    elif not re.fullmatch(r"\D*\d+[-/. 年]+\d\d?[-/. 月]+\d+\D*", text):
         raise InputError("is not a date; write it as in 2027-03-01")
     elif len(numbers[0]) == 4 or order == "year-first":
         year, month, day = numbers
@@ -74,7 +79,7 @@ def _day(text: str, order: DateOrder | None) -> date:
         is_open = int(day) != int(month) and max(int(day), int(month)) <= 12
         # Nobody who puts the month first writes points.
         if order is None and is_open and not re.search(r"\d\. ?\d", text):
-            raise AmbiguousDate(
+            raise InputError(
                 "is ambiguous: the day or the month may come first; write it as in 2027-03-01, "
                 "or state `date_order` in a mapping (see `elsp describe`)"
             )

@@ -113,7 +113,7 @@ def in_mapping(otherwise: Spelling | None) -> Spelling:
         if setting.option == "columns" and isinstance(setting.value, str):
             header, unit = split_unit(setting.value)
             return f"`{header}: {setting.key}{f' [{unit}]' if unit else ''}` in the mapping"
-        if setting.option == "ignore":
+        if setting.option == "ignore" and setting.value:
             return "`ignore` in the mapping"
         if setting.option == "changeovers" and setting.value:
             return "its `field` and `unit` in the mapping"

@@ -4,7 +4,7 @@ import functools
 import re
 import tomllib
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from itertools import product
 from pathlib import Path
 
@@ -85,7 +85,7 @@ def is_foreign(text: str) -> bool:
     return words_of(text) != typed_words(text)
 
 
-def mentions(text: str, phrases: frozenset[str]) -> bool:
+def mentions(text: str, phrases: Set[str]) -> bool:
     """Whether the text has one of these words or pairs of words, perhaps in the plural."""
     words = words_of(text[:200])
     return any(

@@ -1,7 +1,6 @@
 """A table of the mapping while it is being guessed, and what all guesses work from."""
 
 import contextlib
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -30,7 +29,7 @@ class Context:
     reading: Reading
     headers: Headers
     account: Account
-    spare: frozenset[str]
+    spare: set[str]
 
     def place_of(self, sheet: Sheet) -> dict[str, Any]:
         """A mapping's `file` and `sheet`. A file's only sheet may have another name next week."""
@@ -61,12 +60,19 @@ class Draft:
         named = {"machine" for _, column in self.columns if column.machine}
         return named | {"demand_rate" if c.field == "demand" else c.field for _, c in self.columns}
 
+    @property
+    def holds(self) -> str:
+        return str(self.keys["holds"])
+
     def index(self, field: str) -> int | None:
         return next((index for index, column in self.columns if column.field == field), None)
 
     def cells(self, field: str) -> list[Cell]:
         index = self.index(field)
         return [""] * len(self.body.rows) if index is None else self.body.cells(index)
+
+    def ignores(self, index: int) -> bool:
+        return self._context.headers.ignores(self.body.names[index])
 
     def unused(self) -> list[int]:
         used = dict(self.columns)
@@ -106,20 +112,16 @@ class Draft:
 
     def names(self) -> list[str]:
         """Each column's key. Periods that are read alike share one, as their dates move on."""
-        used, names = dict(self.columns), self.body.names
-        patterns = list(map(period_pattern, names))
-        counts, kinds = Counter(patterns), {}  # type: ignore[var-annotated]
-        for index, pattern in enumerate(patterns):
-            kinds.setdefault(pattern, set()).add(used[index].field if index in used else IGNORE)
-        return [
-            pattern
-            if pattern
-            and (
-                kinds[pattern] == {"demand"} or (kinds[pattern] == {IGNORE} and counts[pattern] > 2)
-            )
-            else name
-            for name, pattern in zip(names, patterns, strict=True)
-        ]
+        used, names = dict(self.columns), list(self.body.names)
+        groups: dict[str, list[int]] = {}
+        for index, name in enumerate(names):
+            if pattern := period_pattern(name):
+                groups.setdefault(pattern, []).append(index)
+        for pattern, indices in groups.items():
+            read = {used[index].field if index in used else IGNORE for index in indices}
+            if read == {"demand"} or (read == {IGNORE} and len(indices) > 2):
+                names = [pattern if index in indices else name for index, name in enumerate(names)]
+        return names
 
     def entry(self) -> TableEntry:
         body, columns = self.body, {}

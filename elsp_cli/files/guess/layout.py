@@ -4,12 +4,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import get_args
 
 from elsp_cli.files.apply.sources import distinct_names, header_texts
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text, column_letters
-from elsp_cli.files.columns.dates import DateOrder, read_date
+from elsp_cli.files.columns.dates import ORDERS, DateOrder, is_date
 from elsp_cli.files.columns.names import MachineIndex
 from elsp_cli.files.columns.numbers import is_number
 from elsp_cli.files.columns.periods import Period, period_in, timeline_of
@@ -20,7 +19,6 @@ from elsp_cli.files.grid.sheet import HEADER_SEARCH_ROWS, Sheet
 from elsp_cli.files.guess.header_rows import HeaderRows
 from elsp_cli.files.guess.headers import Headers, chosen_column, qualified
 from elsp_cli.files.guess.usual_headers import LOOSE, Column, usual_column, usual_field
-from elsp_cli.model.errors import InputError
 
 _CHANGEOVER_WORDS = listed("lists", "changeover_words")
 _DESCRIPTIONS = frozenset({"name", "description", "designation"})
@@ -287,9 +285,7 @@ def date_order(
         for c in dict.fromkeys(cells)
         if re.search(r"(?<![\d/.-])\d\d?[-/.]\d\d?[-/.]\d\d", str(c))
     ]
-    orders = [
-        order for order in get_args(DateOrder) if texts and all(_is_date(t, order) for t in texts)
-    ]
+    orders = [order for order in ORDERS if texts and all(is_date(t, order) for t in texts)]
     usual = [order for order in orders if order != "year-first"]
     lengths = {
         order: _length("date", list(map(str, texts)), order) for order in orders if is_series
@@ -298,11 +294,3 @@ def date_order(
     if longest_first and even[1:]:
         even = [order for order in even if lengths[order] != "day"][:1]
     return even[0] if len(even) == 1 else usual[0] if len(usual) == 1 else None
-
-
-def _is_date(cell: Cell, order: DateOrder) -> bool:
-    try:
-        read_date(cell, order)
-    except InputError:
-        return False
-    return True

@@ -1,46 +1,33 @@
-"""Lists with a date in each row: demand, orders and downtime."""
+"""The columns of lists with a date in each row: demand, orders and downtime."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import replace
 
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text
-from elsp_cli.files.columns.dates import AmbiguousDate, read_date
+from elsp_cli.files.columns.dates import ORDERS, is_date
 from elsp_cli.files.columns.numbers import hours_on_clock, is_number
 from elsp_cli.files.columns.periods import period_in
 from elsp_cli.files.columns.remedies import quoted
 from elsp_cli.files.columns.units import Unit
-from elsp_cli.files.columns.vocabulary import listed, mentions, words_of
+from elsp_cli.files.columns.vocabulary import listed, mentions
 from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.guess.drafts import Context, Draft
 from elsp_cli.files.guess.header_units import unit_of
 from elsp_cli.files.guess.headers import chosen_column
 from elsp_cli.files.guess.layout import Layout, date_order, header_row
-from elsp_cli.files.guess.tables import draft_table
+from elsp_cli.files.guess.tables import draft_table, skip_totals
 from elsp_cli.files.guess.usual_headers import usual_field
 from elsp_cli.model.errors import InputError
 
 _DATES, _DUE, _QUANTITIES = (listed("lists", key) for key in ("dates", "due_dates", "quantities"))
-_FORECASTS, _NOT_AHEAD = listed("lists", "forecasts"), listed("lists", "not_ahead")
+_FORECASTS = listed("lists", "forecasts")
 _STARTS, _ENDS = listed("lists", "starts"), listed("lists", "ends")
-_WEEKS = frozenset({"week", "wk", "cw", "kw"})
+_PERIODS = {time: listed("periods", time) for time in ("week", "month", "quarter")}
+_REMEDY = "say which in a mapping (see `elsp describe`)"
 _NOT_COUNTS = frozenset({"price", "cost", "value", "revenue", "no", "number", "id", "line"})
 _ROWS_SAMPLED = 50
-
-
-def is_named_for(sheet: Sheet, kind: str) -> bool:
-    """Not "Order history" or "Purchase orders", which a plan does not have to meet."""
-    is_other = kind != "downtime" and mentions(sheet.name, _NOT_AHEAD)
-    return mentions(sheet.name, listed("lists", kind)) and not is_other
-
-
-def is_forecast(draft: Draft) -> bool:
-    """By its sheet's name, or by the header of its quantities."""
-    texts = [draft.sheet.name, *(draft.labels[i] for i, c in draft.columns if c.field == "demand")]
-    return any(mentions(t, _FORECASTS) for t in texts) and not any(
-        mentions(t, _NOT_AHEAD) for t in texts
-    )
 
 
 def draft_list(context: Context, holds: str, layout: Layout) -> Draft:
@@ -49,85 +36,70 @@ def draft_list(context: Context, holds: str, layout: Layout) -> Draft:
         draft = draft_table(context, holds, layout, {"product", "demand"})
         if draft.index("demand") is not None:
             return draft
-    top = header_row(layout.sheet, context.headers)
-    draft = Draft(context, holds, layout.sheet, range(top, top + 1))
-    named = sorted(context.headers.columns(draft.labels), key=lambda column: column.tier)
-    texts = [
-        i
-        for i in _filled(draft)
-        if not any(map(is_number, _sample(draft, i))) and not _is_dated(draft, i)
-    ]
-    _choose(draft, "product", [c.index for c in named if c.field == "product"][:1] or texts)
+    draft = _empty_draft(context, holds, layout.sheet)
+    texts = [i for i in _filled(draft) if not (_is_numeric(draft, i) or _is_dated(draft, i))]
+    _choose(draft, "product", _headed(context, draft, "product") or texts)
     if holds == "orders":
         _choose(draft, "due", _date_columns(draft))
         _choose(draft, "due_time", _clock_columns(draft), needed=False)
+        draft.keys["date_order"] = date_order(draft.cells("due"))
+        add_quantity(draft, "quantity")
     else:
         add_dates(draft)
-    add_quantity(draft, "demand" if holds == "demand" else "quantity")
-    if holds == "orders":
-        draft.keys["date_order"] = date_order(draft.cells("due"))
+        add_quantity(draft, "demand")
+    skip_totals(draft)
     return draft
 
 
-def is_dated_demand(draft: Draft) -> bool:
+def repeats_products(draft: Draft) -> bool:
     """Whether a product has rows for several dates or depots, as opposed to several machines."""
     machines = [i for i, label in enumerate(draft.labels) if usual_field(label) == "machine"]
-    keys = list(zip(draft.cells("product"), *map(draft.body.cells, machines), strict=True))
-    return len({key for key in keys if key[0] != ""}) < sum(key[0] != "" for key in keys)
+    keys = zip(draft.cells("product"), *map(draft.body.cells, machines), strict=True)
+    named = [key for key in keys if key[0] != ""]
+    return len(set(named)) < len(named)
 
 
 def add_dates(draft: Draft) -> None:
     _choose(draft, "date", _date_columns(draft), needed=False)
-    if (index := draft.index("date")) is not None:
-        label = draft.labels[index]
-        if any(map(is_number, _sample(draft, index))) or re.fullmatch(
-            r"20\d\d-\d\d", cell_text(draft.cells("date")[0])
-        ):
-            times = ["week"] * mentions(label, _WEEKS) + [
-                t for t in ("month", "quarter") if t in words_of(label)
-            ]
-            draft.remove("date")
-            draft.add(index, "date", Unit(next(iter(times), None)))
-        years = [i for i in draft.unused() if words_of(draft.labels[i]) == ("year",)]
-        _choose(draft, "year", years[:1], needed=False)
-        draft.keys["date_order"] = date_order(draft.cells("date"), is_series=True)
+    if (index := draft.index("date")) is None:
+        return
+    # Only the header tells whether 3, or 2027-03, is a week or a month.
+    if any(re.fullmatch(r"(20\d\d\D?)?\d\d?", cell_text(c)) for c in _sample(draft, index)):
+        times = (time for time, words in _PERIODS.items() if mentions(draft.labels[index], words))
+        draft.remove("date")
+        draft.add(index, "date", Unit(next(times, None)))
+    _choose(draft, "year", _saying(draft, _filled(draft), {"year"}, _QUANTITIES), needed=False)
+    draft.keys["date_order"] = date_order(draft.cells("date"), is_series=True)
 
 
 def add_quantity(draft: Draft, field: str) -> None:
-    numeric = [i for i in _filled(draft) if any(map(is_number, _sample(draft, i)))]
-    counts = [
-        i
-        for i in numeric
-        if not mentions(draft.labels[i], _NOT_COUNTS | _DATES)
-        or usual_field(draft.labels[i]) == "demand_rate"
-    ]
-    named = _saying(draft, numeric, _QUANTITIES, unless=_NOT_COUNTS) or counts
+    """A forecast before sales, a quantity before any other number, and never a price."""
+    numeric = [index for index in _filled(draft) if _is_numeric(draft, index)]
+    others = [i for i in numeric if i not in _saying(draft, numeric, _NOT_COUNTS | _DATES)]
+    named = _saying(draft, numeric, _QUANTITIES, unless=_NOT_COUNTS) or others
     _choose(draft, field, _saying(draft, named, _FORECASTS) or named)
     if (index := draft.index(field)) is not None:
         with draft.asking(field, [index]):
             unit = unit_of(chosen_column("demand_rate", draft.labels[index]), in_list=True)
-            # Beside a date, "Annual forecast" names the forecast, and not the unit of its cells.
-            is_quantity = field == "quantity" or (unit.time == "year" and "date" in draft.fields)
-            measure = None if unit.measure == "unit" else unit.measure  # as "Quantity" says
+            if unit.time == "year" and "date" in draft.fields:
+                cause = "may hold a yearly rate, or each period's part of the year"
+                raise InputError(f"column {draft.labels[index]!r} {cause}; {_REMEDY}")
+            if unit.measure == "unit":  # "Quantity" is in whatever the table counts
+                unit = replace(unit, measure=None)
             draft.remove(field)
-            draft.add(
-                index,
-                field,
-                Unit(measure=measure) if is_quantity else replace(unit, measure=measure),
-            )
+            draft.add(index, field, unit if field == "demand" else Unit(measure=unit.measure))
     draft.settle_decimal()
 
 
 def draft_downtime(context: Context, sheet: Sheet) -> Draft | None:
-    top = header_row(sheet, context.headers)
-    draft = Draft(context, "details", sheet, range(top, top + 1))
-    machines = [c.index for c in context.headers.columns(draft.labels) if c.field == "machine"]
-    _choose(draft, "machine", machines[:1], needed=False)
-    dates = [index for index in _filled(draft) if _is_dated(draft, index, periods_too=False)]
+    draft = _empty_draft(context, "details", sheet)
+    _choose(draft, "machine", _headed(context, draft, "machine"), needed=False)
+    dates = [index for index in _filled(draft) if _is_dated(draft, index)]
     for suffix, found in ("", dates), ("_time", _clock_columns(draft)):
         ends = _saying(draft, found, _ENDS)
-        starts = [index for index in found if index not in ends]
-        starts = _saying(draft, starts, _STARTS) or ([] if suffix else starts)
+        starts = _saying(draft, found, _STARTS, unless=_ENDS)
+        if not suffix:  # a column of hours may be the stop's length, but a date is a date
+            starts = starts or [index for index in found if index not in ends]
         _choose(draft, f"down_from{suffix}", starts, needed=False)
         _choose(draft, f"down_to{suffix}", ends, needed=False)
     settle_event_dates(draft)
@@ -139,28 +111,32 @@ def settle_event_dates(draft: Draft) -> None:
     draft.keys["date_order"] = date_order(cells)
 
 
+def _empty_draft(context: Context, holds: str, sheet: Sheet) -> Draft:
+    top = header_row(sheet, context.headers)
+    return Draft(context, holds, sheet, range(top, top + 1))
+
+
 def _choose(draft: Draft, field: str, indices: Sequence[int], needed: bool = True) -> None:
     with draft.asking(field, indices):
         seen = quoted(draft.labels[index] for index in indices or draft.unused())
-        remedy = "say which it is in a mapping (see `elsp describe`)"
         if len(indices) > 1:
-            raise InputError(f"each of {seen} could be the {field}; {remedy}")
+            raise InputError(f"each of {seen} could be the {field}; {_REMEDY}")
         if needed and not indices:
-            raise InputError(
-                f"there is no column for the {field}, only {seen or 'others'}; add one, or {remedy}"
-            )
+            raise InputError(f"missing column {field}; if it is among [{seen}], {_REMEDY}")
         for index in indices:
             draft.add(index, field)
 
 
+def _headed(context: Context, draft: Draft, field: str) -> list[int]:
+    columns = sorted(context.headers.columns(draft.labels), key=lambda column: column.tier)
+    return [column.index for column in columns if column.field == field][:1]
+
+
 def _saying(
-    draft: Draft,
-    indices: Sequence[int],
-    words: frozenset[str],
-    unless: frozenset[str] = frozenset(),
+    draft: Draft, among: list[int], words: Set[str], unless: Set[str] = frozenset()
 ) -> list[int]:
     labels = draft.labels
-    return [i for i in indices if mentions(labels[i], words) and not mentions(labels[i], unless)]
+    return [i for i in among if mentions(labels[i], words) and not mentions(labels[i], unless)]
 
 
 def _sample(draft: Draft, index: int) -> list[Cell]:
@@ -169,40 +145,33 @@ def _sample(draft: Draft, index: int) -> list[Cell]:
 
 
 def _filled(draft: Draft) -> list[int]:
-    return [index for index in draft.unused() if _sample(draft, index)]
+    return [i for i in draft.unused() if _sample(draft, i) and not draft.ignores(i)]
 
 
 def _date_columns(draft: Draft) -> list[int]:
-    """A due date before an order's date, a date before its week, and a header before no header."""
+    """A date before its week's number, a start before an end, and a due date before any other."""
     filled = _filled(draft)
-    named = [
-        i
-        for i in _saying(draft, filled, _DATES | _DUE)
-        if usual_field(draft.labels[i]) != "demand_rate"
-    ]
-    named = [i for i in named if not mentions(draft.labels[i], _QUANTITIES)]
-    days = [index for index in filled if _is_dated(draft, index, periods_too=False)]
-    days = [i for i in days if i in named or not any(map(is_number, _sample(draft, i)))]
-    found = days or named or [index for index in filled if _is_dated(draft, index)]
-    found = [i for i in found if i not in _saying(draft, found, _ENDS)] or found
-    return _saying(draft, found, _DUE) or _saying(draft, found, _WEEKS) or found
+    named = _saying(draft, filled, _DATES | _DUE, unless=_QUANTITIES)
+    # 46447 is a date only under such a header.
+    days = [i for i in filled if _is_dated(draft, i) and (i in named or not _is_numeric(draft, i))]
+    found = days or named or [i for i in filled if all(map(_is_period, _sample(draft, i)))]
+    found = [index for index in found if index not in _saying(draft, found, _ENDS)] or found
+    return _saying(draft, found, _DUE) or _saying(draft, found, _PERIODS["week"]) or found
 
 
 def _clock_columns(draft: Draft) -> list[int]:
-    return [
-        i for i in _filled(draft) if all(hours_on_clock(c) is not None for c in _sample(draft, i))
-    ]
+    return [i for i in _filled(draft) if None not in map(hours_on_clock, _sample(draft, i))]
 
 
-def _is_dated(draft: Draft, index: int, periods_too: bool = True) -> bool:
-    def is_date(cell: Cell) -> bool:
-        try:
-            read_date(cell, None)
-        except InputError as error:
-            period = period_in(cell) if isinstance(cell, str) and periods_too else None
-            is_period = period and not period.rest and period.kind != "unknown"
-            return isinstance(error, AmbiguousDate) or bool(is_period)
-        return True
+def _is_numeric(draft: Draft, index: int) -> bool:
+    return any(map(is_number, _sample(draft, index)))
 
+
+def _is_dated(draft: Draft, index: int) -> bool:
     sample = _sample(draft, index)
-    return 2 * sum(map(is_date, sample)) >= len(sample) > 0
+    return 2 * sum(any(is_date(cell, order) for order in ORDERS) for cell in sample) >= len(sample)
+
+
+def _is_period(cell: Cell) -> bool:
+    period = period_in(cell_text(cell))
+    return period is not None and not period.rest and period.kind != "unknown"

@@ -44,12 +44,7 @@ def draft_table(context: Context, holds: str, layout: Layout, wanted: set[str]) 
         with draft.asking(column.field, [column.index]):
             draft.add(column.index, column.field, _unit(column, draft), column.machine)
     draft.settle_decimal()
-    totals = _totals(draft) if "product" in draft.fields else []
-    labels = [draft.body.label(place) for place in range(len(draft.body.rows))] if totals else []
-    for place in totals:  # by its number, where a product has the same label
-        is_telling = labels.count(labels[place]) == sum(labels[n] == labels[place] for n in totals)
-        row = labels[place] if is_telling else draft.body.row_numbers[place]
-        draft.keys["skip_rows"] = list(dict.fromkeys([*draft.keys.get("skip_rows", ()), row]))
+    totals = skip_totals(draft)
     if machine := columns.get(("machine", None)):
         draft.keys["machine_cells"] = machine_cells(draft, machine, totals, context.account)
     if not draft.keys.get("machine_cells"):
@@ -74,25 +69,29 @@ def _unit(column: Column, draft: Draft) -> Unit:
     return unit
 
 
-def _totals(draft: Draft) -> list[int]:
+def skip_totals(draft: Draft) -> list[int]:
+    """Has the mapping skip them, by a label that no product has if it can. Gives their places."""
+    body, names = draft.body, draft.cells("product")
+    suspects = {cell for cell in set(names) if cell == "" or _MAY_BE_TOTAL.search(cell_text(cell))}
+    places = [place for place, name in enumerate(names) if name in suspects]
     totals: list[int] = []
-    for place, name in enumerate(map(cell_text, draft.cells("product"))):
+    for place in places if "product" in draft.fields else ():
         # An unnamed total may have its label in another column.
-        labels = (
-            [name] if name else [cell_text(draft.body.cells(i)[place]) for i, _ in draft.columns]
-        )
-        labels = [
-            label for label in labels if _MAY_BE_TOTAL.search(label) and mentions(label, _TOTALS)
-        ]
+        cells = [names[place]] if names[place] else [body.cells(i)[place] for i, _ in draft.columns]
+        labels = [label for label in map(cell_text, cells) if mentions(label, _TOTALS)]
         if any(_is_total(draft, place, label, totals) for label in labels):
             totals.append(place)
+    if totals:
+        others = set(map(body.label, set(range(len(names))) - set(totals)))
+        rows = (body.row_numbers[n] if body.label(n) in others else body.label(n) for n in totals)
+        draft.keys["skip_rows"] = list(dict.fromkeys(rows))
     return totals
 
 
 def _is_total(draft: Draft, place: int, label: str, totals: Sequence[int]) -> bool:
     """A product may be called Total, but then it is complete and is not the others' sum."""
     says_no_more = set(words_of(label)) <= {*_TOTALS, "grand", "sub", "general", "geral"}
-    if "demand_rate" not in draft.fields:
+    if "demand_rate" not in draft.fields or "date" in draft.fields:
         return says_no_more
     demand = "demand" if draft.index("demand_rate") is None else "demand_rate"
     required = {demand, *fields.REQUIRED[2:], "unit_cost"} & {c.field for _, c in draft.columns}

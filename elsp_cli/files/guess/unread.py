@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from elsp_cli.files.columns.vocabulary import listed, mentions
 from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.guess.drafts import Context, Draft
 from elsp_cli.files.guess.headers import Headers, qualified
+from elsp_cli.files.guess.layout import Layout
 from elsp_cli.files.guess.usual_headers import usual_field
 from elsp_cli.files.options import as_list
 from elsp_cli.model.errors import suggest
@@ -36,18 +38,12 @@ def warn_of_unread(context: Context, drafts: Sequence[Draft], sheets: Sequence[S
     if not unread:
         return
     unread.sort(key=lambda each: not mentions(each.name, _CONSTRAINTS))
-    in_use = {
-        CHANGEOVERS,
-        *fields.COLUMNS,
-        *(draft.labels[i] for draft in drafts for i, _ in draft.columns),
-    }
-    in_use |= {
-        sheet.name for _, sheet in context.sources.sheets if sheet.name and sheet not in sheets
-    }
-    names = (
-        each.qualified if any(map(Headers({}, [each.name]).ignores, in_use)) else each.name
-        for each in unread
-    )
+    # `--ignore Cost` would also drop a column "Cost (€)" that is read, or a sheet of that name.
+    in_use = [draft.labels[index] for draft in drafts for index, _ in draft.columns]
+    in_use += [sheet.name for _, sheet in context.sources.sheets if sheet not in sheets]
+    in_use += [CHANGEOVERS, *fields.COLUMNS]
+    is_shared = [any(map(Headers({}, [each.name]).ignores, in_use)) for each in unread]
+    names = [e.qualified if shared else e.name for e, shared in zip(unread, is_shared, strict=True)]
     context.account.warn(
         f"not read, so the schedule may not respect: {', '.join(each.what for each in unread)}. "
         "To read one, give it a field in a mapping (see `elsp describe`). To leave them out on "
@@ -63,17 +59,19 @@ def _columns(context: Context, drafts: Sequence[Draft]) -> Iterator[_Unread]:
         where = "" if draft is drafts[0] else f" in {place}"
         for index in draft.unused():
             name, label = names[index], draft.labels[index]
+            exact = qualified(sheet, name)
             spellings = (
                 name,
+                exact,
                 draft.body.names[index],
-                label,
-                usual_field(label),
-                qualified(sheet, name),
+                label or name,
+                usual_field(label) or name,
             )
-            if not any(context.headers.ignores(each) for each in spellings if each):
-                cells = draft.body.cells(index)
-                if any(cell not in BLANKS or fault_in(cell) for cell in cells):
-                    yield _Unread(f"column {name!r}{where}", name, qualified(sheet, name))
+            is_filled = any(
+                cell not in BLANKS or fault_in(cell) for cell in draft.body.cells(index)
+            )
+            if is_filled and not any(map(context.headers.ignores, spellings)):
+                yield _Unread(f"column {name!r}{where}", name, exact)
 
 
 def _sheets(headers: Headers, sheets: Sequence[Sheet]) -> Iterator[_Unread]:
@@ -85,10 +83,11 @@ def _sheets(headers: Headers, sheets: Sequence[Sheet]) -> Iterator[_Unread]:
             yield _Unread(what, sheet.name, qualified(sheet, ""))
 
 
-def check_ignored(context: Context, drafts: Sequence[Draft], labels: Sequence[str]) -> None:
+def check_ignored(context: Context, drafts: Sequence[Draft], layouts: Sequence[Layout]) -> None:
     """A misspelt name would leave in what the user believes to be out."""
     sheets = [sheet for _, sheet in context.sources.sheets]
-    known = [*fields.COLUMNS, CHANGEOVERS, *(sheet.name for sheet in sheets), *labels]
+    known = [*fields.COLUMNS, CHANGEOVERS, *(sheet.name for sheet in sheets)]
+    known += [label for layout in layouts for label in layout.labels]
     known += [
         name for draft in drafts for name in (*draft.labels, *draft.body.names, *draft.names())
     ]
@@ -101,30 +100,28 @@ def check_ignored(context: Context, drafts: Sequence[Draft], labels: Sequence[st
             raise ReadingError(Setting("ignore"), f": no field, header or sheet {name!r}; {hint}")
 
 
-def warn_of_titles(context: Context, draft: Draft, known: set[str]) -> None:
-    """Above the table, "Demand in thousands" or "OEE: 85%". `known` fields are in use."""
-    sheet, account = draft.body.sheet, context.account
+def warn_of_titles(context: Context, draft: Draft, in_use: set[str]) -> None:
+    """Above the table, "Demand in thousands" or "OEE: 85%"."""
+    sheet, reading = draft.body.sheet, context.reading
+    known = {
+        *in_use,
+        *(reading.defaults or ()),
+        *fields.WORKING_HOURS * bool(reading.hours_per_day),
+    }
+    settings = {*fields.CONSTRAINTS} - known - {*fields.NAMES}
     for number, row in enumerate(sheet.rows[: draft.body.header.start], 1):
-        cells = [cell for cell in row[:50] if cell != ""]
-        for title, beside in zip(map(cell_text, cells), [*cells[1:], ""], strict=False):
+        texts = [cell_text(cell) for cell in row[:50] if cell != ""]
+        for title, beside in pairwise([*texts, ""]):
             if not is_number(title) and mentions(re.sub(r"\d[\d,. ']*000", "", title), _SCALES):
-                cause = (
-                    f"the title {title[:80]!r} may scale the numbers, which are read as they are"
-                )
-                account.warn(cause, origin=sheet.origin)
+                cause = "may scale the numbers, which are read as they are"
+                context.account.warn(f"the title {title[:80]!r} {cause}", origin=sheet.origin)
             label, _, value = (part.strip() for part in title.replace("=", ":").partition(":"))
-            value, field = value or cell_text(beside), usual_field(label)
-            is_new = field in fields.CONSTRAINTS and field not in (*known, *fields.NAMES)
-            if (
-                field
-                and is_new
-                and is_number(split_time(value)[0])
-                and not any(map(context.headers.ignores, (label, field)))
-            ):
-                unit = "" if value.endswith("%") else " [UNIT]"
-                account.warn(
+            value, field = value or beside, usual_field(label) or ""
+            is_ignored = context.headers.ignores(label) or context.headers.ignores(field)
+            if field in settings and is_number(split_time(value)[0]) and not is_ignored:
+                remedy = Setting("defaults", value if "%" in value else f"{value} [UNIT]", field)
+                cause = (
                     f"row {number}: {label!r} is outside the table, and is not read; to apply it "
-                    "to every product, give ",
-                    *(Setting("defaults", value + unit, field), *or_ignore(field)),
-                    origin=sheet.origin,
                 )
+                advice = cause, "to every product, give ", remedy, *or_ignore(field)
+                context.account.warn(*advice, origin=sheet.origin)

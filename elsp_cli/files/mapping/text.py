@@ -26,8 +26,8 @@ _MODELS = {"tables": model.TableEntry, "matrices": model.MatrixEntry}
 _MODELS_BY_NAME = {"columns": model.ColumnEntry, "defaults": model.DefaultEntry}
 
 
-def load_mapping(given: Path | dict[str, Any]) -> Mapping:
-    """From a file, or from the same data in Python."""
+def load_mapping(given: Any) -> Mapping:
+    """From a path, or from the same data in Python."""
     origin, data = "the mapping", given
     lines: dict[Place, int] = {}
     if isinstance(given, Path):
@@ -86,9 +86,7 @@ def _first_fault(error: ValidationError, lines: dict[Place, int]) -> str:
     if fault["type"] == "literal_error":
         choices = set(re.findall("'(.*?)'", fault["ctx"]["expected"])) - {OPEN_QUESTION}
         return f"{where}{key}: unknown value {given!r:.60}; {suggest(str(given), sorted(choices))}"
-    rule = re.sub(
-        r"^\w+ should| or instance of \w+", lambda m: "must" * (m.start() == 0), fault["msg"]
-    )
+    rule = re.sub(r"^\w+ should", "must", fault["msg"]).partition(" or instance of")[0]
     return f"{where}{key}: {rule}, not {given!r:.60}"
 
 

@@ -1,14 +1,17 @@
 """What is known of a sheet of changeovers before it is read, and the names that it may use."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from elsp_cli.files.apply.sources import path_in
 from elsp_cli.files.apply.table import Table
 from elsp_cli.files.columns.cells import cell_text
 from elsp_cli.files.columns.fields import SETUPS
 from elsp_cli.files.columns.names import split_unit
-from elsp_cli.files.columns.remedies import ReadingError, Setting, quoted
+from elsp_cli.files.columns.remedies import Message, ReadingError, Setting, or_ignore, quoted
 from elsp_cli.files.columns.units import Unit
 from elsp_cli.files.columns.vocabulary import words_of
 from elsp_cli.files.grid.sheet import HEADER_SEARCH_ROWS, Sheet
@@ -28,8 +31,10 @@ class Request:
     asked_for: bool = True
 
     @classmethod
-    def parse(cls, text: str) -> "Request":
-        """From "[FIELD=]FILE [UNIT]"."""
+    def of(cls, text: Any, folder: Path) -> "Request":
+        """From a path, or from "[FIELD=]FILE [UNIT]"."""
+        if not isinstance(text, str) or os.path.isfile(path_in(folder, text)):  # noqa: PTH113
+            return cls(str(text))
         rest, unit = split_unit(text)
         field, equals, name = (part.strip() for part in rest.partition("="))
         known = {"time": "setup_time", "cost": "setup_cost"}.get(
@@ -53,6 +58,9 @@ class Request:
             return parse_unit(field, words_of(self.unit))
         except InputError as error:
             raise InputError(f"the unit [{self.unit}] {error}") from error
+
+    def way_out(self, sheet: Sheet) -> Message:
+        return () if self.asked_for else or_ignore(sheet.name)
 
     def restated(self, field: str, unit: str = "") -> Setting:
         return Setting("changeovers", f"{field}={self.name}" + (f" [{unit}]" if unit else ""))

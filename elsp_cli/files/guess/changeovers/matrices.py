@@ -9,7 +9,7 @@ from elsp_cli.files.apply.changeover_rules import FROM_OR_TO, Names
 from elsp_cli.files.apply.changeovers import FORBIDDEN, NO, YES
 from elsp_cli.files.columns.cells import BLANKS, cell_text, column_letters
 from elsp_cli.files.columns.numbers import NumberReader, is_number
-from elsp_cli.files.columns.remedies import ReadingError, located, or_ignore
+from elsp_cli.files.columns.remedies import ReadingError, located
 from elsp_cli.files.columns.units import Unit
 from elsp_cli.files.columns.vocabulary import is_one_of, mentions
 from elsp_cli.files.grid.sheet import Sheet
@@ -40,7 +40,7 @@ def guess_matrices(
     for matrix in matrices:
         keys = {"field": OPEN_QUESTION, "rows": OPEN_QUESTION, **_extent(sheet, matrix.block)}
         try:
-            with located(sheet.origin, *(() if request.asked_for else or_ignore(sheet.name))):
+            with located(sheet.origin, *request.way_out(sheet)):
                 matrix.fill_in(keys)
         except ReadingError as error:
             if not matrix.is_titled and keys["field"] == OPEN_QUESTION:
