@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 log.addHandler(logging.NullHandler())
 _FOR_PLANS = {*fields.FOR_DATED_PLANS, *fields.LINE_EVENTS}
+_FOR_SIMULATIONS = {"demand_sd", "lot_multiple"}
 _TABLES_OF_OPTIONS = {name: name for name in ("demand", "orders", "changeovers")} | {
     "join": "details"
 }
@@ -88,10 +89,11 @@ def read_plant_data(
 
     `default_machines` applies where neither the file nor the user gives the machines. Further
     files are found from `folder`. `shifts` are a dated plan's: they stand in for a calendar that
-    is not given. A fault in what only plans use is an error with `shifts`, and one in `demand_sd`
-    if demand is `uncertain`; otherwise that part is left out with a warning.
+    is not given. A fault in what only plans use is an error with `shifts`, and in what simulations
+    use if `uncertain`; otherwise that part is left out with a warning.
     """
-    spare = (set() if shifts else _FOR_PLANS) | (set() if uncertain else {"demand_sd"})
+    needed = (_FOR_PLANS if shifts else set()) | (_FOR_SIMULATIONS if uncertain else set())
+    spare = (_FOR_PLANS | _FOR_SIMULATIONS) - needed
     spelling = spelling if reading.mapping is None else in_mapping(spelling)
     files = _Files(source, reading, spelling, spare, default_machines, folder)
     with files.wording_errors():
@@ -107,7 +109,7 @@ def describe_files(
     source: Any, reading: Reading, spelling: Spelling = remedies.as_flag
 ) -> Description:
     """The guess is also applied, since what stops that is a question too."""
-    files = _Files(source, reading, spelling, {*_FOR_PLANS, "demand_sd"}, 1, Path())
+    files = _Files(source, reading, spelling, _FOR_PLANS | _FOR_SIMULATIONS, 1, Path())
     with files.wording_errors():
         if reading.mapping is not None:
             raise ReadingError("a mapping is written here, so leave out ", Setting("mapping"))

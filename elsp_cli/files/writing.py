@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,16 @@ def write_instance(instance: Instance, path: str | os.PathLike[str]) -> list[Pat
         paths.append(paths[0].with_suffix(".changeovers.csv"))
         _write(paths[1], _changeover_rows(instance))
     return paths
+
+
+def mapping_of_written(paths: Sequence[Path]) -> dict[str, Any]:
+    """Reads those files back with no guess, so that a machine called L1/L2 stays one."""
+    tables: list[dict[str, Any]] = []
+    for holds, path in zip(("products", "changeovers"), paths, strict=False):
+        with path.open(encoding="utf-8") as file:
+            columns = {field: field for field in file.readline().strip().split(",")}
+        tables.append({"holds": holds, "file": path.name if tables else None, "columns": columns})
+    return {"format": 1, "decimal": "point", "tables": tables}
 
 
 def _write(path: Path, rows: Iterable[Sequence[object]]) -> None:

@@ -12,10 +12,11 @@ def read_file(tmp_path, caplog):
     """Reads text or bytes as `elsp solve` does; what the reader says is in `caplog.text`."""
     caplog.set_level(logging.INFO, logger="elsp_cli")
 
-    def read_file(content, shifts=None, **flags):
+    def read_file(content, shifts=None, uncertain=False, **flags):
         path = tmp_path / "plant.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_plant_data(path, Reading(**flags), folder=tmp_path, shifts=shifts)
+        reading = Reading(**flags)
+        return read_plant_data(path, reading, folder=tmp_path, shifts=shifts, uncertain=uncertain)
 
     return read_file
 

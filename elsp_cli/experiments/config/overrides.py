@@ -6,9 +6,9 @@ from pathlib import PurePath
 from typing import Any
 
 from elsp_cli.experiments.config.generator_keys import case_table
-from elsp_cli.experiments.config.yaml_text import Place, parse_yaml
 from elsp_cli.model.errors import InputError, suggest
 from elsp_cli.solvers.interface import Solver
+from elsp_cli.support.yaml_text import Place, parse_yaml
 
 # The lists whose entries have names, with the key that an entry's short form stands for.
 _NAMED_LISTS = {"methods": "method", "instances": "path"}
@@ -28,7 +28,7 @@ def apply_override(data: dict[str, Any], text: str, is_text: Callable[[Place], b
     place = (*place, *outer, last)
     try:
         section[last], _ = parse_yaml(written, lambda inner: is_text((*place, *inner)))
-    except InputError as error:
+    except ValueError as error:
         raise InputError(str(error).removeprefix("line 1: ")) from error
     return place
 

@@ -15,15 +15,14 @@ from elsp_cli.experiments.config.generator_keys import Case, Ranges
 from elsp_cli.experiments.config.keys import Config
 from elsp_cli.experiments.config.overrides import apply_override, listed, plain_data
 from elsp_cli.experiments.config.values import folder_name
-from elsp_cli.experiments.config.yaml_text import Place, parse_yaml
 from elsp_cli.files.grid.decoding import decode_text, read_bytes
 from elsp_cli.model.errors import InputError, suggest
 from elsp_cli.solvers.builtin import BUILTIN
 from elsp_cli.solvers.interface import Solver
+from elsp_cli.support.yaml_text import MAX_BYTES, Place, parse_yaml
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any]
 DEFAULT_NAME = "sweep"
-MAX_BYTES = 250_000
 log = logging.getLogger(__name__)
 
 _TEXT_KEYS = (

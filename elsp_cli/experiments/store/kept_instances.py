@@ -10,7 +10,7 @@ from elsp_cli.experiments.config.keys import CYCLE_KEYS
 from elsp_cli.experiments.design.cells import Cell
 from elsp_cli.experiments.store.folder import INSTANCES, writing
 from elsp_cli.files.reading import read_instance
-from elsp_cli.files.writing import write_instance
+from elsp_cli.files.writing import mapping_of_written, write_instance
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
 
@@ -38,7 +38,7 @@ def read_kept_instance(kept: Mapping[str, Any], folder: Path) -> Instance:
     except OSError as error:
         raise InputError(f"{error.filename} cannot be read: {error.strerror}") from error
     cycles = {key: kept[key] for key in CYCLE_KEYS}
-    return read_instance(paths[0], changeovers=paths[1:], decimal="point", **cycles)
+    return read_instance(paths[0], mapping=mapping_of_written(paths), **cycles)
 
 
 def _checksum(paths: Sequence[Path]) -> str:

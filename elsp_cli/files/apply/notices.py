@@ -16,7 +16,8 @@ _EFFECTS = {
     **dict.fromkeys(fields.RATE_FACTORS, "multiplies the production rate"),
     "scrap": "taken off the production rate",
     **dict.fromkeys(("cleanup_time", "cleanup_cost"), "added to every setup"),
-    **dict.fromkeys(fields.FOR_DATED_PLANS, "for dated plans only"),
+    "on_hand": "for dated plans only",
+    "lot_multiple": "for dated plans and simulations only",
     "demand_sd": "for simulations only",
 }
 

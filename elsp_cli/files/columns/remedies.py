@@ -52,7 +52,7 @@ def located(origin: str, *remedy: str | Setting) -> Iterator[None]:
 
 def or_ignore(name: str) -> Message:
     """The last remedy for a column or a sheet that the instance can do without."""
-    if name in (*REQUIRED, "unit_cost", "demand", "quantity"):
+    if name in (*REQUIRED, "unit_cost", "demand", "quantity", "demand_sd"):
         return ()
     return "; or leave it out with ", Setting("ignore", name)
 

@@ -178,8 +178,10 @@ def _rate_by_unit(header: str, name: Words, in_brackets: Words) -> Column | None
     above, below = name[0], name[-1]
     short = "second", "minute", "hour"
     counted = above in MEASURES or above == "per"
-    if (counted and TIMES.get(below) in short) or (TIMES.get(above) in short and below in MEASURES):
+    is_rate = counted and (TIMES.get(below) in short or (below == "shift" and above != "per"))
+    if is_rate or (TIMES.get(above) in short and below in MEASURES):
         tier = len(ENGLISH["headers"]["production_rate"]) - (2 if counted else 1)
+        tier += LOOSE * (below == "shift")
         return Column("production_rate", header, (*name, *in_brackets), tier)
     return None
 

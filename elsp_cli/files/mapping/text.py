@@ -97,7 +97,7 @@ def mapping_text(mapping: Mapping, name: str, questions: Sequence[str]) -> str:
         for part in ("", *f"QUESTION: {question}".splitlines())
         for line in textwrap.wrap(_printable(part), 96, break_long_words=False) or [""]
     ]
-    lines = [*notes, *_block(mapping.model_dump(exclude_defaults=True))]
+    lines = [*notes, *_block(mapping.model_dump(exclude_defaults=True, warnings=False))]
     return _HEADING.format(name=_printable(name)) + "\n".join(lines) + "\n"
 
 

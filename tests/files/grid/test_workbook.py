@@ -5,6 +5,7 @@ import zipfile
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 from elsp_cli import InputError
 from tests.files.samples import HEADER, PLAIN, assert_same_numbers
@@ -47,6 +48,10 @@ def test_a_second_table_is_announced_and_can_be_chosen(read, book, caplog):
         ("007", "@", "007"),
         (7, "000", "007"),
         (1234, r"000\-000", "001-234"),
+        (7, '"P-"000', "P-007"),
+        (1234, r"\P\-000", "P-1234"),
+        (7, '"SKU "0', "SKU 7"),
+        (7, '000"A";@', "007A"),
         (1001, "General", "1001"),
         ("1E5", "General", "1E5"),
         ("=cover", "General", "=cover"),
@@ -132,3 +137,84 @@ def test_a_hidden_or_huge_sheet_of_constraints_gets_a_warning(read, book):
     (warning,) = read(saved(book)).warnings
     assert "'Changeovers' (it is hidden)" in warning
     assert "row 300,000" in warning
+
+
+@pytest.mark.parametrize("number_format", ['0.0"%"', r"0.0\%", '0.0" %"'])
+def test_a_percent_sign_that_is_only_shown_counts(read, book, number_format):
+    book.active["G1"], book.active["G2"] = "Spoilage (per day)", 0.5
+    book.active["G2"].number_format = number_format
+    assert read(saved(book)).deterioration_rate[0] == pytest.approx(0.005)
+
+
+@pytest.mark.parametrize("number_format", ['"R"0', '"EUR "00', '00" each"'])
+def test_a_number_with_a_word_in_its_format_stays_a_number(read, book, number_format):
+    book.active["E2"].number_format = number_format
+    assert read(saved(book)).setup_cost[0, 0] == 800
+
+
+@pytest.mark.parametrize("number_format", ["h:mm", "[h]:mm:ss", "hh:mm:ss.000", "[$-F400]h:mm:ss"])
+@pytest.mark.parametrize("hours", [0.75 + 0.25 / 3600, 24, 25.5])
+def test_a_time_may_have_fractions_of_a_second_or_pass_a_day(read, book, number_format, hours):
+    book.active["D1"], book.active["D2"] = "Setup time (hours)", hours / 24
+    book.active["D2"].number_format = number_format
+    assert read(saved(book), hours_per_day=1).setup_time[0, 0] == pytest.approx(hours, rel=1e-12)
+
+
+@pytest.mark.parametrize("value", [0, 0.5])
+def test_a_script_s_formula_counts_only_if_it_was_given_a_value(read, value):
+    with xlsxwriter.Workbook(file := io.BytesIO()) as workbook:
+        sheet = workbook.add_worksheet()
+        for number, row in enumerate(ROWS):
+            sheet.write_row(number, 0, row)
+        sheet.write_formula("D2", "=1/2", None, value)
+    if value:
+        assert read(file.getvalue()).setup_time[0, 0] == value
+        return
+    with pytest.raises(InputError, match=r"row 2 .*formula with no saved value"):
+        read(file.getvalue())
+    calculated = repacked(
+        file.getvalue(), content=lambda xml: xml.replace(b'Load="1"', b'Load="0"')
+    )
+    assert read(calculated).setup_time[0, 0] == 0
+
+
+@pytest.mark.parametrize("header", ["Family", "Line", "Decay rate", "OEE", "Min lot"])
+@pytest.mark.parametrize("error", ["#N/A", "#REF!", "#DIV/0!"])
+def test_an_error_is_never_an_empty_cell(read, book, header, error):
+    book.active["G1"], book.active["G2"], book.active["G3"] = header, 0.5, error
+    text = "".join(";".join(map(str, row)) + "\n" for row in book.active.values)
+    for content in saved(book), text:
+        with pytest.raises(InputError, match=rf"row 3 .*{re.escape(error)}"):
+            read(content)
+
+
+def repacked(workbook, name=str, content=bytes):
+    with (
+        zipfile.ZipFile(io.BytesIO(workbook)) as old,
+        zipfile.ZipFile(file := io.BytesIO(), "w") as new,
+    ):
+        for member in old.namelist():
+            new.writestr(name(member), content(old.read(member)))
+    return file.getvalue()
+
+
+PACKINGS = {
+    "backslashes": {"name": lambda name: name.replace("/", "\\")},
+    "in a folder": {"name": lambda name: f"plant/{name}"},
+    "another root": {
+        "name": lambda name: name.replace("xl/", "book/"),
+        "content": lambda xml: xml.replace(b"xl/", b"book/"),
+    },
+    "another prefix": {
+        "content": lambda xml: xml.replace(b"xmlns:r=", b"xmlns:q=").replace(b" r:id", b" q:id")
+    },
+}
+
+
+@pytest.mark.parametrize("packing", PACKINGS)
+def test_a_workbook_is_read_however_it_is_packed(read, book, packing):
+    book.active["A2"] = 7
+    book.active["A2"].number_format = "000"
+    instance = read(repacked(saved(book), **PACKINGS[packing]))
+    assert instance.products == ("007", "nut")
+    assert_same_numbers(instance, read(PLAIN))

@@ -3,8 +3,8 @@
 import pytest
 
 from elsp_cli import InputError, Instance, read_instance
-from elsp_cli.files.writing import write_instance
-from tests.files.samples import HEADER, assert_same_numbers
+from elsp_cli.files.writing import mapping_of_written, write_instance
+from tests.files.samples import CALENDAR, HEADER, as_csv, assert_same_numbers, planner
 from tests.instances import draw, load, path_of
 
 PAIRS = f"""machine,{HEADER}
@@ -72,3 +72,32 @@ def test_written_names_are_no_formulas_and_read_back(tmp_path):
     write_instance(Instance(names, **numbers), tmp_path / "out.csv")
     assert "\n'=cover," in (tmp_path / "out.csv").read_text()
     assert read_instance(tmp_path / "out.csv").products == names
+
+
+def test_written_machines_read_back_whole_by_their_mapping(tmp_path):
+    numbers = dict.fromkeys(HEADER.split(",")[1:], 1.0)
+    instance = Instance(["a", "Total"], machines=["L1/L2", "any", "z;1"], **numbers)
+    paths = write_instance(instance, tmp_path / "out.csv")
+    again = read_instance(paths[0], mapping=mapping_of_written(paths))
+    assert (again.products, again.machines) == (instance.products, instance.machines)
+
+
+@pytest.mark.parametrize(
+    ("header", "machines"),
+    [
+        ("Rate L{} (per hour)", ("L1", "L2")),
+        ("Line {} speed (units/h)", ("Line 1", "Line 2")),
+        ("Run rate (M{}, per hour)", ("M1", "M2")),
+        ("rate_line{}_per_hour", ("line1", "line2")),
+        ("Units per hour on Line {}", ("Line 1", "Line 2")),
+    ],
+)
+def test_each_line_may_have_a_column_of_rates(read, header, machines):
+    rates = {header.format(1): [200, 240, ""], header.format(2): ["-", 100, 180]}
+    instance = read(as_csv(planner(rates, without="Run")), **CALENDAR)
+    assert (instance.machines, instance.warnings) == (machines, ())
+    assert (instance.production_rate * instance.allowed).tolist() == [
+        [1600, 0],
+        [1920, 800],
+        [0, 1440],
+    ]

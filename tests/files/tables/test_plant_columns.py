@@ -16,6 +16,12 @@ from tests.files.samples import CALENDAR, PLAIN, as_csv, assert_same_numbers, pl
         ("OEE", "80%", "production_rate", 1280),
         ("OEE %", 80, "production_rate", 1280),
         ("Line efficiency (%)", 0.8, "production_rate", 1280),
+        ("Yield", "80%", "production_rate", 1280),
+        ("First pass yield (%)", 80, "production_rate", 1280),
+        ("Ausbeute", 0.8, "production_rate", 1280),
+        ("Scrap %", 20, "production_rate", 1280),
+        ("Scrap rate", 0.2, "production_rate", 1280),
+        ("Rejects", "0.5%", "production_rate", 1592),
         ("Cleanup time (h)", 2, "setup_time", 0.35),
         ("CIP (min)", 120, "setup_time", 0.35),
         ("Cleaning cost", 30, "setup_cost", 150),
@@ -99,6 +105,10 @@ def test_cavities_and_efficiency_multiply_the_rate_that_a_minimum_run_is_at(with
         ({"Cycle time": [18] * 3}, "Run", "no unit of time"),
         ({"OEE": [0.8, 85, 90]}, (), r"row 2 .*0\.8%"),
         ({"OEE": ["120%"] * 3}, (), "at most 100%"),
+        ({"Scrap %": [0.05] * 3}, (), "a percentage or a share"),
+        ({"OEE": [0.8] * 3, "Yield": [0.9] * 3}, (), "'OEE' may already include 'Yield'"),
+        ({"Scrap": [0.1] * 3, "Yield": [0.9] * 3}, (), "'Scrap' restates 'Yield'"),
+        ({"Output per shift": [900] * 3}, "Run", "--default hours_per_shift="),
         ({"Min batch (days)": [2] * 3}, (), "days of running or days of cover"),
         ({"Min run (shifts)": [2] * 3}, (), "'shifts'"),
         ({"Shelf life (days)": [9, 0, 9]}, (), "row 3 .*above zero.*--ignore shelf_life"),
@@ -263,3 +273,62 @@ def test_efficiency_is_not_applied_twice(with_columns):
 def test_a_default_holding_cost_needs_no_holding_rate(with_columns):
     instance = with_columns({"Unit cost": [5] * 3}, "Holding", defaults={"holding_cost": 2})
     assert instance.holding_cost.tolist() == [2, 2, 2]
+
+
+@pytest.mark.parametrize(
+    ("nominal", "oee", "rate"),
+    [
+        ([250, 320, 200], [0.8, 0.75, 0.9], 1600),
+        ([249.7, 320.4, 200], ["80%", "75%", "90%"], 1600),
+        ([250 / 60, 320 / 60, 200 / 60], [80, 75, 90], 1600),
+        ([250, 320, 250], [0.8, 0.75, 0.9], 1280),
+    ],
+)
+def test_a_rate_that_is_nominal_times_oee_is_not_multiplied_again(with_columns, nominal, oee, rate):
+    assert with_columns({"Nameplate": nominal, "OEE": oee}).production_rate[0, 0] == rate
+
+
+@pytest.mark.parametrize(
+    "header", ["Output per shift", "Run rate (pcs/shift)", "Units/shift", "Leistung pro Schicht"]
+)
+@pytest.mark.parametrize("shift", [{"hours_per_shift": 4}, {"shifts_per_day": 2}])
+def test_a_rate_may_be_for_a_shift(with_columns, header, shift):
+    instance = with_columns({header: [800] * 3}, without="Run", defaults=shift)
+    assert (instance.production_rate[0, 0], instance.warnings) == (1600, ())
+
+
+@pytest.mark.parametrize(
+    ("added", "default", "daily"),
+    [
+        ({"Demand SD (per day)": [50] * 3}, None, 50),
+        ({"Weekly demand std dev": [50] * 3}, None, 50 / 5**0.5),
+        ({"Std dev (% per week)": [10] * 3}, None, 180 / 5**0.5),
+        ({}, "25% [per day]", 90),
+        ({}, "50 per week", 50 / 5**0.5),
+    ],
+)
+def test_the_deviation_of_demand_is_a_day_s(read_file, with_columns, added, default, daily):
+    defaults = {"demand_sd": default} if default else None
+    plant = read_file(as_csv(planner(added)), defaults=defaults, **CALENDAR)
+    assert plant.demand_sd[0] == pytest.approx(daily)
+    assert_same_numbers(plant.instance, with_columns({}))
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "message"),
+    [("demand_sd", 5, "no period"), ("Daily demand SD", -5, "negative")],
+)
+def test_a_bad_deviation_stops_only_a_simulation(read_file, header, cell, message):
+    text = as_csv(planner({header: [cell] * 3}))
+    assert message in read_file(text, **CALENDAR).instance.warnings[0]
+    with pytest.raises(InputError, match=message):
+        read_file(text, uncertain=True, **CALENDAR)
+
+
+@pytest.mark.parametrize("backlog", ["-40", "(40)", "40-", "( 40.0 )"])
+def test_stock_below_zero_is_a_backlog(read_file, backlog):
+    plant = read_file(
+        as_csv(planner({"On hand": [5, backlog, ""], "Safety stock": [0, "", 3]})), **CALENDAR
+    )
+    assert plant.on_hand.tolist() == [5, -40, 0]
+    assert plant.safety_stock_given.tolist() == [True, False, True]

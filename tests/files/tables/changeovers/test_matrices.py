@@ -195,3 +195,33 @@ def test_a_title_finds_its_line_however_either_is_spelt(with_sheets, lines, spel
     assert (minutes(instance, 0) == MINUTES.diagonal()).all()
     with pytest.raises(InputError, match="names none of the machines"):
         with_sheets({f"Changeovers {spelling}3 (min)": matrix()}, products)
+
+
+@pytest.mark.parametrize(
+    ("title", "usual", "barred"),
+    [
+        ("Transitions", "Yes", "No"),
+        ("Sheet2", "Y", "N"),
+        ("Changeovers", True, False),
+        ("Changeover allowed", 1, 0),
+        ("Allowed changeovers", "OK", "x"),
+        ("Wechsel erlaubt", "ja", "nein"),
+        ("Changeovers", "✓", "✗"),
+        ("Forbidden changeovers", "No", "Yes"),
+        ("Forbidden changeovers", 0, 1),
+        ("Forbidden changeovers", "", "x"),
+    ],
+)
+def test_a_matrix_of_yes_and_no_forbids_pairs(with_sheets, title, usual, barred):
+    rows = matrix("From \\ To", np.full((3, 3), usual, object), diagonal=usual)
+    rows[1][2] = barred
+    expected = [[48, np.inf, 96], [48, 60, 96], [48, 60, 96]]
+    assert minutes(with_sheets({title: rows})).tolist() == expected
+
+
+@pytest.mark.parametrize(("title", "marks"), [("Cleaning needed", "Yes"), ("Setup allowed", "x")])
+def test_marks_that_may_allow_or_forbid_are_a_question(with_sheets, title, marks):
+    rows = matrix("", np.full((3, 3), marks, object))
+    rows[1][2] = "No" if marks == "Yes" else ""
+    with pytest.raises(InputError, match="may allow a changeover or forbid it"):
+        with_sheets({title: rows})
