@@ -1,15 +1,18 @@
-"""How long a table of 10,000 rows and a changeover matrix take to read, beside the csv module.
+"""How long tables, changeover matrices and dated demand take to read, beside the csv module.
 
 python -m benchmarks.reading
 """
 
 import contextlib
 import csv
+import itertools
 import logging
 import random
 import tempfile
 import timeit
+import tracemalloc
 from collections.abc import Callable, Iterator
+from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 
@@ -21,6 +24,7 @@ from elsp_cli import read_instance
 
 ROWS = 10_000
 MATRIX = 500
+WEEKS, DEPOTS = 100, 20
 PLAIN = "product", "demand_rate", "production_rate", "setup_time", "setup_cost", "holding_cost"
 TYPED = "SKU", "Annual demand", "Run rate (per hour)", "Setup (min)", "Setup cost", "Unit cost"
 CALENDAR = {"hours_per_day": 8, "days_per_year": 240, "holding_rate": 0.1}
@@ -65,6 +69,37 @@ def write_matrices(folder: Path) -> None:
             sheet.write_row(number, 0, row)
 
 
+def write_demand(folder: Path) -> None:
+    """For the products of the matrices."""
+    draw = random.Random(0).uniform
+    mondays = [date(2027, 1, 4) + timedelta(weeks=week) for week in range(WEEKS)]
+    with (folder / "demand.csv").open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["product", "date", "depot", "quantity"])
+        for day, product in itertools.product(mondays, range(MATRIX)):
+            writer.writerows(
+                [f"P{product}", day, f"D{n}", f"{draw(0, 900):.2f}"] for n in range(DEPOTS)
+            )
+
+
+def bare_demand(path: Path) -> list:
+    with path.open(newline="") as file:
+        return [[*keys, float(quantity)] for *keys, quantity in list(csv.reader(file))[1:]]
+
+
+def demand_row(folder: Path) -> list[str]:
+    write_demand(folder)
+    path = folder / "demand.csv"
+    read = partial(read_instance, folder / "products.csv", demand=path, days_per_year=260)
+    base, seconds = (timeit.timeit(call, number=1) for call in (partial(bare_demand, path), read))
+    tracemalloc.start()
+    read()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    about = f"{MATRIX * WEEKS * DEPOTS:,} dated demands, timed once: {peak / 1e6:.0f} MB allocated"
+    return [about, f"{seconds:.2f}", f"{seconds / base:.1f}"]
+
+
 def bare_csv(path: Path) -> list:
     with path.open(newline="") as file:
         return [[name, *map(float, numbers)] for name, *numbers in list(csv.reader(file))[1:]]
@@ -87,6 +122,7 @@ def report() -> str:
             seconds = least_seconds(partial(read_instance, folder / "products.csv", **flags))
             about = f"A {MATRIX} × {MATRIX} changeover matrix: {kind}"
             rows.append([about, f"{seconds:.2f}", f"{seconds / base:.1f}"])
+        rows.append(demand_row(folder))
     return section(
         "Reading instance files",
         "`read_instance`, the least of three timings, beside Python's `csv` module and `float` on "

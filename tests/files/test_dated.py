@@ -118,6 +118,20 @@ def test_columns_for_calendar_days_keep_the_weekends_demand(read, header):
         read(text, columns={"demand_rate": "F:S [per week]"}, **CALENDAR)
 
 
+@pytest.mark.parametrize(
+    "form", ["%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%y-%m-%d", "%d %b %Y", "%b %d, %Y"]
+)
+def test_one_week_of_days_is_not_seven_months(read, form):
+    text = as_csv(columns_of([day.strftime(form) for day in DAYS[:7]], 100))
+    assert read(text, **CALENDAR).demand_rate[0] == pytest.approx(140)
+
+
+@pytest.mark.parametrize(("days", "rate"), [(DAYS, 100 * 365 / 260), (DAYS[:5] + DAYS[7:12], 100)])
+def test_days_with_no_year_are_days_too(read, days, rate):
+    text = as_csv(columns_of([f"{day:%d-%b}" for day in days], 100))
+    assert read(text, **CALENDAR).demand_rate[0] == pytest.approx(rate)
+
+
 def test_columns_four_weeks_apart_are_not_months(read):
     text = as_csv(columns_of([MARCH + timedelta(weeks=4 * n) for n in range(4)], 100))
     assert read(text, **CALENDAR).demand_rate[0] == pytest.approx(5)

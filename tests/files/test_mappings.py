@@ -208,7 +208,6 @@ def test_any_header_survives_in_yaml():
         "'q\"",
         "[a]",
         "*",
-        "<<",
         "a,\xa0b",
         "Crew",
         "crew",

@@ -149,9 +149,10 @@ def _with_unit(
     if timeline is None:
         if stated is None and column.header != "demand_rate":
             cause = (
-                f"the length of the period {names[0]!r} is not known; name its unit in the header"
+                f"no dates say how long a period {column.header!r} is for; add a column of dates"
             )
-            raise ReadingError(f"{cause} or in a mapping, as in [per week]", origin=column.origin)
+            remedy = "or give its unit, such as per week, in the header or in a mapping"
+            raise ReadingError(f"{cause}, {remedy}", origin=column.origin)
         return PeriodDemand(column, names, amounts, None, are_quantities=False)
     if timeline.weekdays and stated not in (None, "day"):
         cause = (

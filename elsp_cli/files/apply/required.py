@@ -32,8 +32,8 @@ def _ways_to_give(missing: list[str]) -> Message:
     for field in missing:
         ways += [" ", Setting("columns", "HEADER", field)]
     if "demand_rate" in missing:
-        ways += ["\n  Columns B to E, if each is a week, are named by "]
-        ways += [Setting("columns", "B:E [per week]", "demand_rate")]
+        ways += ["\n  A range of columns, such as B:E, each for one period, is named by "]
+        ways += [Setting("columns", "FIRST:LAST [per PERIOD]", "demand_rate")]
         ways += ["\n  A list of demand by date is given with ", Setting("demand")]
     if {"setup_cost", "holding_cost"} <= {*missing}:
         ways += ["\n  With no costs, the shortest wheel is found by "]

@@ -11,6 +11,10 @@ from elsp_cli.model.errors import InputError
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
 ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
+AMBIGUOUS = (
+    "is ambiguous: the day or the month may come first; write it as in 2027-03-01, "
+    "or state `date_order` in a mapping (see `elsp describe`)"
+)
 _MONTH_NAMES = {without_accents(name) for name in listed("periods", "month_names")}
 # How the months' names begin, in every language that is known.
 _MONTHS = (
@@ -79,10 +83,7 @@ def _day(text: str, order: DateOrder | None) -> date:
         is_open = int(day) != int(month) and max(int(day), int(month)) <= 12
         # Nobody who puts the month first writes points.
         if order is None and is_open and not re.search(r"\d\. ?\d", text):
-            raise InputError(
-                "is ambiguous: the day or the month may come first; write it as in 2027-03-01, "
-                "or state `date_order` in a mapping (see `elsp describe`)"
-            )
+            raise InputError(AMBIGUOUS)
         if order == "month-first" or (order is None and int(month) > 12):
             day, month = month, day
     try:

@@ -36,8 +36,9 @@ def _numbered(key: str) -> str:
 _PATTERNS = {
     kind: re.compile(pattern, re.IGNORECASE)
     for kind, pattern in {
-        "date": r"\d{4}[-/.]\d\d?[-/.]\d\d?(?: 00:00:00)?|\d\d?[-/.]\d\d?[-/.](?:20)?\d\d",
-        "named month": rf"(?:\d+[-. ]*)?{_any_of('month_names')}\.?(?:[-/'_ ]*\d{{1,4}}){{0,2}}",
+        "date": rf"(?:{_any_of('weekdays')}[.,/ ]+)?"
+        r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?(?: 00:00:00)?|\d\d?[-/.]\d\d?[-/.](?:20)?\d\d)",
+        "named month": rf"(?:\d+[-. ]*)?{_any_of('month_names')}\.?(?:[-/'_, ]*\d{{1,4}}){{0,2}}",
         "week": rf"{_numbered('week')}|第?\d\d?[周週]",
         "quarter": rf"{_numbered('quarter')}|第?\d季度?",
         "month": rf"{_numbered('month')}|(?:\d{{4}}年)?\d\d?月份?"

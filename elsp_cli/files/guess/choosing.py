@@ -9,6 +9,7 @@ from elsp_cli.files.apply.sources import Body
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.calendar import CALENDAR_DAYS
 from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text, column_letters, fault_in
+from elsp_cli.files.columns.dates import AMBIGUOUS, is_date
 from elsp_cli.files.columns.numbers import is_number
 from elsp_cli.files.columns.remedies import ReadingError, Setting, or_ignore
 from elsp_cli.files.columns.units import ADJECTIVES, TIMES, Unit
@@ -160,27 +161,34 @@ def _with_unit(periods: PeriodColumns) -> PeriodColumns:
     demand, length, stated = periods.demand, periods.length, _stated_time(periods.demand)
     if length is None and stated == "year":
         length = _PERIODS_IN_A_YEAR.get(len(periods.indices))
-    is_rate = stated and (
-        len(periods.indices) == 1
-        or (
-            CALENDAR_DAYS[stated] <= CALENDAR_DAYS[length]
-            if length in CALENDAR_DAYS
-            else stated != "year"
-        )
+    is_short = stated and (
+        CALENDAR_DAYS[stated] <= CALENDAR_DAYS[length.split()[-1]]
+        if length and length != "uneven"
+        else stated != "year"
     )
+    is_rate = (is_short and length != "calendar day") or (stated and len(periods.indices) == 1)
     if demand.unit_given or is_rate:
         return periods
     if length is None:
-        restated = demand.restated("per week")
-        if usual_column(demand.header) is None:
-            letters = map(column_letters, (periods.indices[0], periods.indices[-1]))
-            restated = Setting("columns", f"{':'.join(letters)} [per week]", "demand_rate")
-        raise ReadingError(
-            f"demand is in {len(periods.indices)} columns, {periods.names[0]!r} to "
-            f"{periods.names[-1]!r}, for periods of unknown length; if each is a week, give ",
-            restated,
-        )
+        raise _unknown_length(periods)
     measure = [word for word in demand.unit if word not in TIMES and word not in ADJECTIVES]
     unit = *(word for word in measure if word != "per"), CLOSE
-    unit += () if length in ("day", "uneven") else ("per", length)  # their dates say the rest
+    unit += (
+        () if length in ("day", "uneven") else ("per", *length.split())
+    )  # their dates say the rest
     return replace(periods, demand=replace(demand, unit=unit))
+
+
+def _unknown_length(periods: PeriodColumns) -> ReadingError:
+    names, demand = periods.names, periods.demand
+    where = f"demand is in {len(names)} columns, {names[0]!r} to {names[-1]!r}"
+    if all(is_date(name, "day-first") and is_date(name, "month-first") for name in names):
+        return ReadingError(f"{where}, and each {AMBIGUOUS}")
+    restated = demand.restated("per week")
+    if usual_column(demand.header) is None:
+        letters = map(column_letters, (periods.indices[0], periods.indices[-1]))
+        restated = Setting("columns", f"{':'.join(letters)} [per week]", "demand_rate")
+    others = "; other units are per day, per calendar day and per month"
+    return ReadingError(
+        f"{where}, for periods of unknown length; if each is a week, give ", restated, others
+    )

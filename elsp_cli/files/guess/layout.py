@@ -8,7 +8,7 @@ from itertools import pairwise
 from elsp_cli.files.apply.sources import distinct_names, header_texts
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text, column_letters
-from elsp_cli.files.columns.dates import ORDERS, DateOrder, is_date
+from elsp_cli.files.columns.dates import ORDERS, DateOrder, day_of, is_date, read_date
 from elsp_cli.files.columns.names import MachineIndex
 from elsp_cli.files.columns.numbers import is_number
 from elsp_cli.files.columns.periods import Period, period_in, timeline_of
@@ -26,6 +26,7 @@ _PLAIN_HEADINGS = listed("lists", "period_headings") | {OPEN, CLOSE}
 _TOTALS = listed("lists", "totals")
 # Months with no header above them are demand only where nothing else is.
 _UNLABELLED_TIER = 3 * LOOSE
+_SHORT_DATE = re.compile(r"(?<![\d/.-])\d\d?[-/.]\d\d?[-/.]\d\d")
 _MACHINE_NAME = re.compile(
     r"(?<![^\W_])(?:[LM] ?\d\d?|(?i:line|linie|machine|press)[ _]?(?:\d\d?|[A-Z]))(?![^\W_])"
 )
@@ -35,7 +36,8 @@ _MACHINE_NAME = re.compile(
 class PeriodColumns:
     """Demand by period. `demand` stands for them all, and `length` is None if it is not known.
 
-    It is "uneven" where the dates give each period a length of its own.
+    It is "uneven" where the dates give each period a length of its own, and "day" where they
+    tell working days from weekends.
     """
 
     demand: Column
@@ -219,7 +221,7 @@ def _period_columns(
             named = [Column("demand_rate", "", measures, _UNLABELLED_TIER)]
         if named and (len(members) > 1 or kind == "named month"):
             names = [period.text for period in members.values()]
-            order = date_order(names, is_series=True, longest_first=True)
+            order = date_order(names, is_series=True, in_header=True)
             found.append(_group(named[0], list(members), names, _length(kind, names, order), order))
     return found or _unnamed_periods(labels, demands, body)
 
@@ -269,28 +271,26 @@ def _length(kind: str, names: Sequence[str], order: DateOrder | None) -> str | N
             (re.sub(r"[\W\d]", "", name), re.findall(r"\d+|$", name)[0] or 0) for name in names
         ]
         steps = {int(b) - int(a) for (first, a), (second, b) in pairwise(months) if first == second}
+        if 1 in steps:  # with no year to tell the weekends by, only their absence does
+            return "calendar day" if steps == {1} and len(names) > 5 else "working day"
         return "month" if not steps else "week" if steps == {7} else None
     return None if kind in ("unknown", "date") else kind
 
 
 def date_order(
-    cells: Sequence[Cell], is_series: bool = False, longest_first: bool = False
+    cells: Sequence[Cell], is_series: bool = False, in_header: bool = False
 ) -> DateOrder | None:
     """The one order in which all of these are dates, or in which a series has even steps.
 
-    01/01 to 01/12 may be days or months. In headers, `longest_first`, they are the months.
+    03/01 to 03/07 may be days or months. Headers are then months only if each is a 1st.
     """
-    texts = [
-        c
-        for c in dict.fromkeys(cells)
-        if re.search(r"(?<![\d/.-])\d\d?[-/.]\d\d?[-/.]\d\d", str(c))
-    ]
-    orders = [order for order in ORDERS if texts and all(is_date(t, order) for t in texts)]
+    texts = [str(cell) for cell in dict.fromkeys(cells) if _SHORT_DATE.search(str(cell))]
+    orders = [order for order in ORDERS if texts and all(is_date(text, order) for text in texts)]
     usual = [order for order in orders if order != "year-first"]
-    lengths = {
-        order: _length("date", list(map(str, texts)), order) for order in orders if is_series
-    }
-    even = [order for order, length in lengths.items() if length not in (None, "uneven")]
-    if longest_first and even[1:]:
-        even = [order for order in even if lengths[order] != "day"][:1]
-    return even[0] if len(even) == 1 else usual[0] if len(usual) == 1 else None
+    days = {order: sorted({day_of(read_date(t, order)) for t in texts}) for order in orders}
+    daily = [order for order in usual if (days[order][-1] - days[order][0]).days < 1.5 * len(texts)]
+    even = [o for o in orders if o in daily or _length("date", texts, o) not in (None, "uneven")]
+    if in_header and daily and even[1:]:
+        even = [order for order in even if {day.day for day in days[order]} == {1}] or daily
+    found = even if is_series and len(even) == 1 else usual
+    return found[0] if len(found) == 1 else None

@@ -10,7 +10,7 @@ from elsp_cli.files.columns.dates import ORDERS, is_date
 from elsp_cli.files.columns.numbers import hours_on_clock, is_number
 from elsp_cli.files.columns.periods import period_in
 from elsp_cli.files.columns.remedies import quoted
-from elsp_cli.files.columns.units import Unit
+from elsp_cli.files.columns.units import MEASURES, Unit
 from elsp_cli.files.columns.vocabulary import listed, mentions
 from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.guess.drafts import Context, Draft
@@ -80,12 +80,13 @@ def add_quantity(draft: Draft, field: str) -> None:
     _choose(draft, field, _saying(draft, named, _FORECASTS) or named)
     if (index := draft.index(field)) is not None:
         with draft.asking(field, [index]):
-            unit = unit_of(chosen_column("demand_rate", draft.labels[index]), in_list=True)
+            column = chosen_column("demand_rate", draft.labels[index])
+            # "Quantity" is in whatever the table counts, unless a measure follows it.
+            words = tuple(word for word in column.unit if MEASURES.get(word) != "unit")
+            unit = unit_of(replace(column, unit=words), in_list=True)
             if unit.time == "year" and "date" in draft.fields:
                 cause = "may hold a yearly rate, or each period's part of the year"
                 raise InputError(f"column {draft.labels[index]!r} {cause}; {_REMEDY}")
-            if unit.measure == "unit":  # "Quantity" is in whatever the table counts
-                unit = replace(unit, measure=None)
             draft.remove(field)
             draft.add(index, field, unit if field == "demand" else Unit(measure=unit.measure))
     draft.settle_decimal()

@@ -8,6 +8,7 @@ from elsp_cli.files.columns.remedies import ReadingError, Setting, quoted
 from elsp_cli.files.grid.sheet import HEADER_SEARCH_ROWS
 from elsp_cli.files.guess import lists
 from elsp_cli.files.guess.drafts import Context, Draft
+from elsp_cli.files.guess.headers import Headers
 from elsp_cli.files.guess.layout import Layout, find_layout
 from elsp_cli.files.guess.tables import draft_table
 from elsp_cli.files.guess.usual_headers import usual_field
@@ -18,18 +19,21 @@ RATES = {"product", "demand_rate", "production_rate"}
 
 def main_layout(context: Context, layouts: Sequence[Layout]) -> Layout:
     """Only on this sheet do column letters count, and may the headers run down the side."""
+    headers = context.headers
+    if not any(layout.fields >= {"product", "production_rate"} for layout in layouts):
+        layouts = [_or_transposed(layout, headers) for layout in layouts]
     layout = _chosen_or_best(context, layouts)
-    sheet, headers = layout.sheet, context.headers
-    if sheet.fault:
+    if (sheet := layout.sheet).fault:
         raise ReadingError(f"the sheet cannot be read: {sheet.fault}", origin=sheet.origin)
-    if headers.chosen:
-        layout = find_layout(sheet, headers, by_letter=True)
-    if (
-        len(layout.fields) < 3
-        and len((turned := find_layout(sheet.transposed(), headers)).fields) > 3
-    ):
-        return replace(turned, transposed_from=sheet)
-    return layout
+    is_lettered = headers.chosen and not layout.transposed_from
+    return find_layout(sheet, headers, by_letter=True) if is_lettered else layout
+
+
+def _or_transposed(layout: Layout, headers: Headers) -> Layout:
+    if len(layout.fields) > 2:
+        return layout
+    turned = replace(find_layout(layout.sheet.transposed(), headers), transposed_from=layout.sheet)
+    return turned if len(turned.fields) > 3 and "product" in turned.fields else layout
 
 
 def draft_main(context: Context, layout: Layout, wanted: set[str]) -> Draft:

@@ -133,7 +133,7 @@ def _suits(field: str, name: Words, unit: Words) -> bool:
     has_time = any(word in TIMES or word in ADJECTIVES for word in unit)
     has_money = any(word in CURRENCIES for word in unit)
     if field not in ("product", *fields.NUMBERS):
-        return not (has_time or has_money or "%" in unit)
+        return not (has_time or has_money or "%" in unit or "shift" in unit)
     if field in ("yield", "scrap"):
         return not (has_time or has_money or "per" in unit or MEASURES.keys() & unit)
     if field == "shifts_per_day":

@@ -58,7 +58,7 @@ def _plainly(unit: str) -> str:
     return " ".join(TIMES.get(word, word) for word in words_of(unit))
 
 
-def _or_short_form(model: Any, key: str) -> Any:
+def _or_short_form(model: Any, key: str, short: Any) -> Any:
     """`demand_rate [per week]` stands for `{field: demand_rate, unit: per week}`."""
 
     def spelt_out(given: Any) -> Any:
@@ -66,7 +66,7 @@ def _or_short_form(model: Any, key: str) -> Any:
             return dict(zip((key, "unit"), split_unit(given), strict=True))
         return {key: given} if isinstance(given, int | float) else given
 
-    return Annotated[model, BeforeValidator(spelt_out, json_schema_input_type=model | str | float)]
+    return Annotated[model, BeforeValidator(spelt_out, json_schema_input_type=model | short)]
 
 
 class ColumnEntry(WithUnit):
@@ -81,8 +81,9 @@ class DefaultEntry(WithUnit):
     """Without a unit it has its column's."""
 
 
-_Column: Any = _or_short_form(ColumnEntry, "field")
-_Default: Any = _or_short_form(DefaultEntry, "value")
+_FIELD_AND_UNIT = rf"^({'|'.join(_FIELDS)}) *(\[.*\])?$"
+_Column: Any = _or_short_form(ColumnEntry, "field", Annotated[str, Field(pattern=_FIELD_AND_UNIT)])
+_Default: Any = _or_short_form(DefaultEntry, "value", str | float)
 
 
 class OnSheet(Entry):
