@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from elsp_cli.model.replay import Replay
     from elsp_cli.model.result import Result, Status
     from elsp_cli.model.schedule import Lot, MachineSchedule, Schedule
+    from elsp_cli.planning.library import plan, verify_plan
+    from elsp_cli.planning.summary import CheckedPlan
     from elsp_cli.reports.build import write_report
     from elsp_cli.reports.schedule.plot import plot_schedule
     from elsp_cli.simulation.outcome import Simulation
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
 
 __version__ = "1.1.0"
 __all__ = [
+    "CheckedPlan",
     "Context",
     "Feature",
     "InputError",
@@ -57,6 +60,7 @@ __all__ = [
     "Unsupported",
     "describe",
     "generate_instances",
+    "plan",
     "plot_schedule",
     "read_instance",
     "read_results",
@@ -64,6 +68,7 @@ __all__ = [
     "simulate",
     "solve",
     "verify",
+    "verify_plan",
     "write_report",
 ]
 
@@ -80,6 +85,8 @@ _HOMES = {
     "model.replay": ("Replay",),
     "model.result": ("Result", "Status"),
     "model.schedule": ("Lot", "MachineSchedule", "Schedule"),
+    "planning.library": ("plan", "verify_plan"),
+    "planning.summary": ("CheckedPlan",),
     "reports.build": ("write_report",),
     "reports.schedule.plot": ("plot_schedule",),
     "simulation.outcome": ("Simulation",),

@@ -14,7 +14,6 @@ from elsp_cli.experiments.errors import FolderBusy
 from elsp_cli.experiments.store.lock import holding
 from elsp_cli.experiments.tables.results import _read_table
 from elsp_cli.files.grid.workbook import read_workbook
-from elsp_cli.model.errors import InputError
 
 
 def refuse_locks(monkeypatch, code):
@@ -24,15 +23,10 @@ def refuse_locks(monkeypatch, code):
     monkeypatch.setattr(fcntl, "flock", flock)
 
 
-def test_a_disk_with_no_locks_left_is_not_taken_for_another_run(tmp_path, monkeypatch):
-    refuse_locks(monkeypatch, errno.ENOLCK)
-    with pytest.raises(InputError, match=os.strerror(errno.ENOLCK)), holding(tmp_path):
-        pass
-
-
 @pytest.mark.filterwarnings("ignore:.*flock")
-def test_a_disk_without_flock_still_keeps_out_a_second_run(tmp_path, monkeypatch):
-    refuse_locks(monkeypatch, errno.ENOSYS)
+@pytest.mark.parametrize("refusal", [errno.ENOSYS, errno.ENOLCK])
+def test_a_disk_without_flock_still_keeps_out_a_second_run(tmp_path, monkeypatch, refusal):
+    refuse_locks(monkeypatch, refusal)
     with holding(tmp_path), pytest.raises(FolderBusy), holding(tmp_path):
         pass
 
@@ -41,7 +35,7 @@ def test_a_table_of_results_is_read_to_the_last_digit(tmp_path):
     generator = random.Random(1)
     costs = [generator.lognormvariate(0, 5) for _ in range(200)]
     (path := tmp_path / "runs.csv").write_text("\n".join(["cost", *map(repr, costs)]))
-    assert list(_read_table(path, ["cost"])["cost"]) == costs
+    assert list(_read_table(path, None, ["cost"])["cost"]) == costs
 
 
 def test_a_workbook_that_lost_its_texts_is_refused_without_a_panic(capfd):
