@@ -1,4 +1,7 @@
-"""The instances of a sweep's files, kept in its folder in the plain form."""
+"""The instances of a sweep's files, kept in its folder in the plain form.
+
+The reader and writer are imported late: they would add a fifth to the time of a finished sweep.
+"""
 
 import hashlib
 import re
@@ -9,14 +12,14 @@ from typing import Any
 from elsp_cli.experiments.config.keys import CYCLE_KEYS
 from elsp_cli.experiments.design.cells import Cell
 from elsp_cli.experiments.store.folder import INSTANCES, writing
-from elsp_cli.files.reading import read_instance
-from elsp_cli.files.writing import mapping_of_written, write_instance
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
 
 
 def keep_instance(cell: Cell, folder: Path) -> dict[str, Any]:
     """Returns what the manifest says of it. The digest in its name keeps earlier data apart."""
+    from elsp_cli.files.writing import write_instance
+
     instance, stem = cell.instance(1), re.sub(r"[^A-Za-z0-9_-]", "_", cell.name)[:60]
     path = folder / INSTANCES / f"{stem}-{cell.digest[:12]}.csv"
     with writing(path):
@@ -31,6 +34,9 @@ def keep_instance(cell: Cell, folder: Path) -> dict[str, Any]:
 
 def read_kept_instance(kept: Mapping[str, Any], folder: Path) -> Instance:
     """Raises InputError if its files are missing or altered."""
+    from elsp_cli.files.reading import read_instance
+    from elsp_cli.files.writing import mapping_of_written
+
     paths = [folder / INSTANCES / Path(name).name for name in kept["files"]]
     try:
         if _checksum(paths) != kept["sha256"]:

@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from filelock import BaseFileLock, FileLock, SoftFileLease, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from elsp_cli.experiments.errors import FolderBusy, SweepError
 from elsp_cli.experiments.store.folder import remove_drafts
@@ -64,6 +64,8 @@ def _acquired(folder: Path, lost: threading.Event, lease_patience: float) -> Bas
     except OSError as error:
         if error.errno not in _NO_LOCKS:
             raise
+        from filelock import SoftFileLease  # late: few disks need it
+
         lock = SoftFileLease(
             folder / _LEASE, lease_duration=_LEASE_SECONDS, on_compromise=lambda _: lost.set()
         )
