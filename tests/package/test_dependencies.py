@@ -27,6 +27,7 @@ def refuse_locks(monkeypatch, code):
 @pytest.mark.parametrize("refusal", [errno.ENOSYS, errno.ENOLCK])
 def test_a_disk_without_flock_still_keeps_out_a_second_run(tmp_path, monkeypatch, refusal):
     refuse_locks(monkeypatch, refusal)
+    monkeypatch.setattr("elsp_cli.experiments.store.lock._LEASE_SECONDS", 0.5)
     with holding(tmp_path), pytest.raises(FolderBusy), holding(tmp_path):
         pass
 
