@@ -51,7 +51,7 @@ def setups(instance, sequence, machine=0):
             [
                 own[after, machine]
                 if matrix is None or before == after
-                else matrix[before, after, 0]
+                else matrix[before, after, min(machine, matrix.shape[2] - 1)]
                 for before, after in pairs
             ]
         )

@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from elsp_cli.jit.arrays import Flags, Floats, Ints, Records
-from elsp_cli.model.features import Feature
+from elsp_cli.model.features import LOT_LIMITS, Feature
 from elsp_cli.model.fields import LARGEST, SMALLEST
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.limits import fixed_cost, longest_spans, span_windows
 from elsp_cli.model.lots import BARRED, product_table
 from elsp_cli.model.tolerances import MARGIN, SLIVER
 
-_UPPER_LIMITS = Feature.MAX_LOT, Feature.MAX_STOCK, Feature.SHELF_LIFE
+_UPPER_LIMITS = LOT_LIMITS - {Feature.MIN_LOT}
 
 # One product on one machine. Its mean span, the cycle over its number of lots, is at most
 # `longest`. It is at least `shortest`, unless stock decays: then a product may let the surplus

@@ -68,6 +68,9 @@ class MachineSearches(ABC, Generic[Search]):
     def improve(self, budget: Budget) -> None:
         if len(self.current) > 1:
             self.reassign(budget.part(self.reassignment_share))
+        self.search_wheels(budget)
+
+    def search_wheels(self, budget: Budget) -> None:
         while not budget.over and self._can_improve:
             work = _PASS_WORK * self.scaled.table.shape[1]
             share_budget(self.current, budget.piece(work))

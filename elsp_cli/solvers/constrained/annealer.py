@@ -1,4 +1,9 @@
-"""Improving one candidate wheel: annealing on the estimate, timing, and annealing on the timing."""
+"""Improving one candidate wheel: annealing on the estimate, timing, and annealing on the timing.
+
+The estimate prices a move in a microsecond, but only guesses at the idle times. The timing is
+exact, and a hundred times slower. So the first does the bulk of the search, and the second checks
+its results and, where the budget allows, refines them.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -19,27 +24,44 @@ from elsp_cli.solvers.constrained.annealing.state import State, new_state
 from elsp_cli.solvers.constrained.starts import Start, Starts, counts_within_windows
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.candidates import Shortlist
-from elsp_cli.solvers.core.line import ScaledLine, TimedWheel
+from elsp_cli.solvers.core.line import ScaledLine, TimedWheel, has_windows
 from elsp_cli.solvers.sequences.timing.interior_point import time_on_line
 
-# These were set on generated lines of 10 to 28 products. Temperatures are shares of one lot's cost:
-# for a new start, for one annealed before, and at the end; then the same on the exact timing.
+# The values below were set by trial on generated lines of 4 to 28 products.
+#
+# Temperatures are shares of one lot's cost. At 0.2, in a wheel of 20 lots that costs 100, a move
+# that adds 1 is accepted with a chance of 1/e. A new start must be able to lose its first order,
+# and one annealed before should keep most of what it has. At the end only small rises pass.
 _HOT, _REHEATED, _COLD = 0.2, 0.1, 0.01
+# Annealing on the timing starts from a good wheel and makes few moves, so it stays cooler.
 _EXACT_HOT, _EXACT_COLD = 0.03, 0.003
-# A move is timed if its estimate misses by no more than 1 to 10 times this share of a lot's cost,
-# plus this multiple of the estimate's present error. The penalties are then eased by this factor.
-_LENIENCY, _ERROR_LENIENCY, _EASING = 0.1, 10.0, 0.1
-# Annealing on the timing needs work for this many timings. Its share of the work lies between these
-# two, and grows by 1 for every `_AMPLE_TIMINGS` that the work would pay for each lot.
-_LEAST_TIMINGS, _LEAST_EXACT_SHARE, _MOST_EXACT_SHARE, _AMPLE_TIMINGS = 60, 0.35, 0.85, 50
-# One run may add this share to the lots.
+# A broken limit costs a penalty of about this many times one product's cost. Each candidate draws
+# its own, up to `_STRICTER` times higher or lower, and multiplies it by that whenever its best
+# estimate turns out to have no timing.
+_STRICTNESS, _STRICTER, _MOST_STRICTNESS = 20.0, 3.0, 1e6
+# On a line of few products, windows leave only a few good wheels, with penalties between them.
+# There each candidate draws a heat, a factor on its temperatures and its penalty alike. It is at
+# most the first number, and the second over the number of products.
+_MOST_HEAT, _HEAT_PRODUCTS = 8.0, 60
+# There are far more long sequences than short ones, so annealing drifts toward them. One run may
+# add only this share to the lots.
 _GROWTH = 0.2
-# Runs are fitted to spans this many times, with a chance of twice the heaviest product's load.
+# Lots of a heavy product are long, so their sizes move the other lots' starts. With a chance of
+# twice the heaviest load, the estimate fits runs to spans this many times.
 _RUN_PASSES = 5
-# The share of the work on the estimate that may go to timing sequences on the way.
+# The best estimate is not always the best wheel, or a wheel at all. So this share of the work on
+# the estimate may go to timing other good sequences on the way.
 _SAMPLING_SHARE = 0.3
-# A typical penalty, as a multiple of one product's cost.
-_STRICTNESS = 20.0
+# Annealing on the timing is skipped unless the budget pays for `_LEAST_TIMINGS` timings. Its share
+# of the work is then the least one, plus 1 for every `_AMPLE_TIMINGS` for each lot, up to the most.
+# A budget of 200 timings for 20 lots gives it 0.35 + 10/50.
+_LEAST_TIMINGS, _AMPLE_TIMINGS = 60, 50
+_LEAST_EXACT_SHARE, _MOST_EXACT_SHARE = 0.35, 0.85
+# In that annealing the estimate only screens the moves, and should let the doubtful ones by. It
+# forgives 1 to 10 times `_LENIENCY` of a lot's cost, plus `_ERROR_LENIENCY` times its error on the
+# present wheel, and its penalties are multiplied by `_EASING`. The estimate is poorest between
+# narrow windows, so both are eased further by the square of the heat.
+_LENIENCY, _ERROR_LENIENCY, _EASING = 0.1, 10.0, 0.1
 
 
 @dataclass
@@ -56,6 +78,7 @@ class Candidate:
     breach: float = math.inf
     hardest: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     annealed: bool = False
+    heat: float = 1.0
 
 
 class Annealer:
@@ -71,7 +94,11 @@ class Annealer:
     def new_candidate(self, start: Start, budget: Budget) -> Candidate:
         """With each product's number of lots brought within its window."""
         budget.spend(2e5 + 3e3 * self._products)
-        candidate = Candidate(start, _STRICTNESS * 3 ** (2 * uniform(self._random) - 1))
+        candidate = Candidate(start, _STRICTNESS * _STRICTER ** (2 * uniform(self._random) - 1))
+        if has_windows(self._line):
+            most_heat = min(_MOST_HEAT, max(1.0, _HEAT_PRODUCTS / self._products))
+            candidate.heat = most_heat ** math.sqrt(uniform(self._random))
+            candidate.strictness *= candidate.heat
         counts = np.bincount(start.sequence)
         wanted = counts_within_windows(self._line, counts, start.cycle)
         if (wanted == counts).all():
@@ -103,7 +130,7 @@ class Annealer:
             self._anneal_estimate(candidate, budget.part(1.0))
 
     def _state_for(self, candidate: Candidate, growth: float = math.inf) -> State:
-        """There are far more long sequences than short ones, so `growth` limits that drift."""
+        """With room for the share `growth` more lots."""
         state, line, repeats = self._state, self._line, candidate.wheel.repeats
         penalty = candidate.strictness * self._starts.typical_cost / self._products
         state.pricing.terms["penalty"] = penalty
@@ -121,7 +148,6 @@ class Annealer:
         """No one way to guess at the best idle times suits all lines, so each run draws its own."""
         terms, moves_idle = state.pricing.terms, uniform(self._random) < 0.5
         terms["moves_idle"] = moves_idle
-        # Lots of a heavy product are long, so their sizes move the other lots' starts.
         heavy = uniform(self._random) < 2 * self._line.products["load"].max()
         terms["run_passes"] = _RUN_PASSES if heavy else 0
         terms["leeway"] = (1.0 if moves_idle else 4.0) * uniform(self._random) ** 2
@@ -134,8 +160,9 @@ class Annealer:
         unit = self._starts.typical_cost / len(candidate.wheel.sequence)
         hot, candidate.annealed = _REHEATED if candidate.annealed else _HOT, True
         best.totals["cost"], for_timing, timed = math.inf, 0.0, False
-        for temperature, work in budget.cooling(hot * unit, _COLD * unit):
-            if temperature > 2 * _COLD * unit:  # each step offers its own best, for variety
+        cold = _COLD * unit * math.sqrt(candidate.heat)
+        for temperature, work in budget.cooling(hot * unit * candidate.heat, cold):
+            if temperature > 2 * cold:  # each step offers its own best, for variety
                 best.totals["cost"] = math.inf
             budget.spend(anneal_estimate(state, WHEEL_MOVES, temperature, work, self._random, best))
             for_timing += _SAMPLING_SHARE * work
@@ -152,19 +179,21 @@ class Annealer:
             candidate.wheel = candidate.wheel._replace(sequence=_sequence(best), cycle=cycle)
             candidate.breach = best.totals["breach"][0] / state.pricing.terms["penalty"][0]
             candidate.hardest = np.argsort(-breaches)[: np.count_nonzero(breaches)]
-        candidate.strictness = min(3 * candidate.strictness, 1e6)
+        candidate.strictness = min(_STRICTER * candidate.strictness, _MOST_STRICTNESS)
 
     def _anneal_timing(self, candidate: Candidate, budget: Budget) -> None:
         state = self._state_for(candidate, _GROWTH)
         best = new_draft(self._products, self._starts.most_lots)
-        state.pricing.terms["penalty"] *= _EASING
+        state.pricing.terms["penalty"] *= _EASING / candidate.heat**2
         estimate = restart(state, candidate.wheel.sequence, candidate.wheel.cycle)
         cost = best.totals["cost"] = candidate.cost
         unit = self._starts.typical_cost / len(candidate.wheel.sequence)
         leniency = _LENIENCY * 10 ** uniform(self._random) * unit + _ERROR_LENIENCY * abs(
             estimate - cost
         )
-        for temperature, work in budget.cooling(_EXACT_HOT * unit, _EXACT_COLD * unit):
+        leniency *= candidate.heat**2
+        hot = _EXACT_HOT * unit * candidate.heat
+        for temperature, work in budget.cooling(hot, _EXACT_COLD * unit):
             cost, done = anneal_timing(
                 state, WHEEL_MOVES, temperature, leniency, work, self._random, cost, best
             )

@@ -13,13 +13,19 @@ from elsp_cli.model.errors import InvalidSchedule
 from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.limits import fixed_cost, longest_spans, span_windows
-from elsp_cli.model.lots import product_table, run_time
+from elsp_cli.model.lots import BARRED, product_table, run_time
 from elsp_cli.model.replay import replay
 from elsp_cli.model.schedule import MachineSchedule, Schedule
 from elsp_cli.solvers.constrained.relaxation import with_mean_setups
 from elsp_cli.solvers.core.line import CHANGEOVER, WINDOW, ScaledLine, TimedWheel
-from elsp_cli.solvers.core.scaled import ScaledInstance, Wheel, rounded, timed_lots
-from elsp_cli.solvers.interface import Unsupported
+from elsp_cli.solvers.core.scaled import (
+    ScaledInstance,
+    Wheel,
+    cycle_of_free_stock,
+    rounded,
+    timed_lots,
+)
+from elsp_cli.solvers.interface import NoSchedule, Unsupported
 
 MAX_LINE_PRODUCTS = 1000
 # Stands in for a cost of zero that would leave no finite optimum, as a share of a typical cost.
@@ -47,16 +53,17 @@ class ScaledPlant(ScaledInstance):
             )
         table, windows = product_table(instance), _windows(instance)
         longest_cycle = instance.cycle or instance.max_cycle or math.inf
-        cycle = _replace_zero_holding(with_mean_setups(instance), table, windows, longest_cycle)
+        cycle = _replace_zero_holding(with_mean_setups(instance), table, longest_cycle)
         time_unit = instance.cycle or cycle  # so that rounding leaves a fixed cycle as it is
         holding = table["holding"][table["load"] < 1].mean()
         cost_unit = float(holding * time_unit)
         self._token_setup_cost = _rounded(_TOKEN_COST * (cycle / time_unit) ** 2)
+        table["load"][windows["longest"] <= 0] = BARRED  # no lot keeps the limits there
         table["holding"] /= holding
         table["decay"] *= time_unit
         table["setup_time"] /= time_unit
         table["setup_cost"] /= cost_unit * time_unit
-        table = rounded(table, _BITS)
+        exact, table = table, rounded(table, _BITS)
         for limit in "shortest", "longest", "longest_by_stock":
             windows[limit] = _rounded(windows[limit] / time_unit)
         loads, holdings = table["load"].min(axis=0), table["holding"].min(axis=0)
@@ -65,8 +72,10 @@ class ScaledPlant(ScaledInstance):
         if not instance.identical_machines:
             self.columns = np.lexsort((instance.machines, table["load"][:, self.rows].sum(axis=1)))
         ordered = np.ix_(self.columns, self.rows)
+        if loads.max() >= 1:
+            raise NoSchedule(f"no lot of {instance.products[loads.argmax()]!r} keeps its limits")
         super().__init__(instance, table[ordered], time_unit, cost_unit)
-        self.windows = windows[ordered]
+        self.windows, self._exact_table = windows[ordered], exact[ordered]
         self.fixed_costs = _rounded(fixed_cost(instance)[ordered] / cost_unit)
         self.shortest_cycle = 1.0 if instance.cycle else 0.0
         self.longest_cycle = float(_rounded(longest_cycle / time_unit))
@@ -117,7 +126,7 @@ class ScaledPlant(ScaledInstance):
 
     def schedule(self, assignment: Ints, wheels: Sequence[Wheel | None]) -> Schedule:
         timelines = super().schedule(assignment, wheels).machines
-        return Schedule(tuple(timelines[machine] for machine in np.argsort(self.columns).tolist()))
+        return Schedule(tuple(timelines[int(machine)] for machine in np.argsort(self.columns)))
 
     def wheels_of(self, schedule: Schedule) -> Iterator[tuple[Ints, TimedWheel | None]]:
         """The way back from a schedule whose lots start as stock runs out: on each machine, the
@@ -139,7 +148,10 @@ class ScaledPlant(ScaledInstance):
                 own = starts[made == product]
                 spans[made == product] = np.diff(own, append=own[0] + cycle)
             cost = costs[self.rows[members]] / self.cost_unit - self.fixed_costs[machine, members]
-            yield made, TimedWheel(float(cost.sum()), cycle, sequence, starts, spans)
+            wheel = TimedWheel(float(cost.sum()), cycle, sequence, starts, spans)
+            windows = self.windows[machine, made]  # the replay allows for rounded files too
+            outside = np.maximum(spans - windows["longest"], windows["shortest"] - spans)
+            yield made, wheel if (outside <= 1e-7 * spans).all() else None
 
     def _timeline(self, machine: int, members: Ints, wheel: Wheel | None) -> MachineSchedule:
         instance, column, unit = self.instance, self.columns[machine], self.time_unit
@@ -147,7 +159,7 @@ class ScaledPlant(ScaledInstance):
             return MachineSchedule(instance.machines[column], 0.0, ())
         made = members[wheel.sequence]
         runs = np.empty(len(made))
-        _fill_runs(self.table[machine], made, wheel.spans, runs)
+        _fill_runs(self._exact_table[machine], made, wheel.spans, runs)
         setups = self._setups(machine, np.roll(made, 1), made).time
         starts = (wheel.starts - wheel.starts[0]) * unit
         lots = timed_lots(instance, column, self.rows[made], starts, setups, runs * unit)
@@ -174,23 +186,18 @@ def _rounded(numbers: Floats | float) -> Floats:
     return rounded(np.asarray(numbers, np.float64), _BITS)
 
 
-def _replace_zero_holding(
-    instance: Instance, table: Records, windows: Records, longest_cycle: float
-) -> float:
+def _replace_zero_holding(instance: Instance, table: Records, longest_cycle: float) -> float:
     """Give free stock in the table a token holding cost, and return a typical cycle."""
     holding, usable = table["holding"], table["load"] < 1
     setup_cost = instance.setup_cost.T[usable].mean()
     setup_time = instance.setup_time.T[usable].mean() * len(instance.products)
-    limits = np.append(windows["longest"][usable], longest_cycle)
-    longest = float(limits.max(initial=0, where=limits < math.inf))
     if (typical := holding[usable].mean()) > 0:
         holding[holding == 0] = _TOKEN_COST * typical
         cycle = max(math.sqrt(2 * setup_cost / typical), setup_time)
         return float(cycle or min(1e3, longest_cycle))  # with free setups, it is only a scale
-    # With nothing to pay for stock, only the limits should hold the cycle back.
-    cycle = 10 * longest or 100 * setup_time or 1.0
+    cycle = cycle_of_free_stock(instance, setup_time)
     holding[:] = 2 * (setup_cost or 1.0) / cycle**2
-    return float(cycle)
+    return cycle
 
 
 def _windows(instance: Instance) -> Records:
@@ -201,8 +208,7 @@ def _windows(instance: Instance) -> Records:
     windows["shortest"] = shortest * (1 - _WIDENING)
     windows["longest"] = longest * (1 + _WIDENING)
     windows["longest_by_stock"] = by_stock * (1 + _WIDENING)
-    limited_in_quantity = (shortest > 0) | (longest < by_stock)
-    windows["may_start_early"] = limited_in_quantity & (instance.deterioration_rate == 0)
+    windows["may_start_early"] = (shortest > 0) | (longest < by_stock)
     return windows
 
 

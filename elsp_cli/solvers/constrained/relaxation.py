@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from elsp_cli.model.features import Feature
+from elsp_cli.model.fields import FIELDS
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.limits import production_cost_depends_on_machine, span_windows
+from elsp_cli.solvers.constrained.applicability import PLAIN_FEATURES
 
 # Changeovers hardly depend on the sequence if all are within this share of their product's mean.
 _SPREAD = 0.1
@@ -32,15 +34,16 @@ def with_mean_setups(instance: Instance) -> Instance:
 
 
 def plain_relaxation(instance: Instance) -> Instance:
-    return with_mean_setups(instance).replace(
-        min_lot=0.0,
-        max_lot=math.inf,
-        max_stock=math.inf,
-        shelf_life=math.inf,
-        production_cost=0.0,
-        cycle=None,
-        max_cycle=None,
-    )
+    """Without any feature that the plain searches do not honour.
+
+    One that is no column of `FIELDS` is a keyword of its own name, such as `max_cycle`.
+    """
+    instance = with_mean_setups(instance)
+    neutral = {field.feature: {field.name: field.default} for field in FIELDS}
+    changes: dict[str, float | None] = {}
+    for feature in instance.features - PLAIN_FEATURES:
+        changes |= neutral.get(feature, {feature.value: None})
+    return instance.replace(**changes)
 
 
 def is_nearly_plain(instance: Instance) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 
 from elsp_cli.jit.arrays import Floats, Ints
 from elsp_cli.jit.randomness import Stream, uniform
+from elsp_cli.solvers.constrained.frequencies import LOTS, STEP, sweep_frequencies
 from elsp_cli.solvers.constrained.rotation import time_price, without_limits
 from elsp_cli.solvers.core.line import ScaledLine
 
@@ -36,6 +37,7 @@ class Starts:
             raise ValueError(f"{products} products do not fit in {max_lots} lots")
         self.time_price = time_price(without_limits(line), order)
         rotation = bridged(line, order)
+        self._order = order
         self._rotation = rotation if len(rotation) <= max_lots else order
         setups = self._setup_costs(self._rotation).sum()
         common_cycle = math.sqrt(2 * setups / line.products["holding"].sum())
@@ -69,6 +71,32 @@ class Starts:
         rounds = cycle / self._typical_span * (0.7 + 0.7 * uniform(random))
         rounds = max(1, round(min(rounds, room // len(self._rotation))))
         return Start(np.tile(self._rotation, rounds), cycle, repeats)
+
+    def fitting(self, wanted: int, length_charge: float, random: Stream) -> list[Start]:
+        """Evenly spaced lots, with the cheapest frequencies that fit the windows.
+
+        Each lot of the mean product counts as `length_charge` of the cost.
+        """
+        if wanted == 0:
+            return []
+        line, order = self._line, self._order
+        made, setups = np.zeros(len(order), LOTS), line.changeovers[np.roll(order, 1), order]
+        made["product"] = order
+        made["setup_time"] = (setups["time"] + setups["time"].mean()) / 2
+        made["setup_cost"] = (setups["cost"] + setups["cost"].mean()) / 2
+        steps = np.zeros(self.most_lots - len(order) + 1, STEP)
+        sweep_frequencies(line, made, self.time_price, steps)
+        costs = steps["cost"] * (1 + length_charge * np.arange(len(steps)) / len(order))
+        starts = []
+        for step in np.argsort(costs, kind="stable")[: min(wanted, np.isfinite(costs).sum())]:
+            lots = np.sort(np.append(order, steps["product"][1 : step + 1]))
+            turns = np.arange(len(lots)) - np.searchsorted(lots, lots)
+            phases = (np.argsort(order) / len(order) + uniform(random)) % 1
+            places = (turns + phases[lots]) / np.bincount(lots)[lots]
+            cycle = float(steps["cycle"][step])
+            repeats = max(1, round(line.shortest_cycle / cycle))
+            starts.append(Start(lots[np.argsort(places, kind="stable")], cycle, repeats))
+        return starts
 
     def doubled(self, start: Start) -> Start | None:
         """Two turns of a wheel as one, in which slow products may then skip a turn."""

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 
 from elsp_cli.solvers.interface import Context
 from elsp_cli.solvers.options import BudgetOptions
@@ -73,6 +74,11 @@ class Budget:
         if whole.size > 1.5 * work:
             whole.work = work
         return whole
+
+    def extra(self, budgets: float) -> "Budget":
+        """This many times the work, on top of it and in no progress report; none by the clock."""
+        work = budgets * self.work if self.seconds == math.inf else 0.0
+        return Budget(work, math.inf, replace(self._context, progress=Context.progress))
 
     def cooling(self, hot: float, cold: float) -> Iterator[tuple[float, float]]:
         """Falling temperatures until the budget is over, each with the work to do at it."""

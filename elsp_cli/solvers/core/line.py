@@ -38,6 +38,10 @@ class TimedWheel(Wheel):
     spans: Floats
 
 
+def has_windows(line: ScaledLine) -> bool:
+    return bool(line.windows["shortest"].any() or line.windows["longest"].min() < math.inf)
+
+
 @allocating_kernel
 def plain_line(products: Records) -> ScaledLine:
     """For timing alone: it has no limits, and one row of changeovers stands for all."""

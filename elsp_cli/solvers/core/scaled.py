@@ -9,7 +9,7 @@ from elsp_cli.jit.arrays import Floats, Ints, Records
 from elsp_cli.jit.compiling import kernel
 from elsp_cli.model.features import YAO_FEATURES
 from elsp_cli.model.instance import Instance
-from elsp_cli.model.limits import fixed_cost
+from elsp_cli.model.limits import fixed_cost, span_windows
 from elsp_cli.model.lots import product_table, run_time
 from elsp_cli.model.schedule import Lot, MachineSchedule, Schedule
 from elsp_cli.solvers.core.economic_cycle import economic_cycles
@@ -55,7 +55,7 @@ class ScaledInstance:
             with np.errstate(invalid="ignore"):  # with free setups the cycle is zero
                 time_unit = economic_cycles(setup_cost, holding, shortest)[1] or 1.0
         else:
-            time_unit = 100 * shortest or 1.0
+            time_unit = cycle_of_free_stock(instance, shortest)
         cost_rate = (setup_cost / time_unit + holding * time_unit / 2) or 1.0
         _rescale(
             table.ravel(),
@@ -100,6 +100,14 @@ class ScaledInstance:
         unit = self.time_unit
         lots = timed_lots(instance, machine, made, starts * unit, setups, runs * unit)
         return MachineSchedule(instance.machines[machine], float(wheel.cycle * unit), lots)
+
+
+def cycle_of_free_stock(instance: Instance, shortest: float) -> float:
+    """With nothing to pay for stock, a cycle so long that only limits and decay hold it back."""
+    decay = instance.deterioration_rate.max()
+    limits = np.append(span_windows(instance).longest, instance.cycle or instance.max_cycle or 0)
+    longest = max(limits.max(where=limits < np.inf, initial=0), 1 / decay if decay else 0)
+    return float(max(100 * shortest, 10 * min(longest, 1e4 * shortest or np.inf)) or 1.0)
 
 
 def assignment_of(orders: Orders) -> Ints:

@@ -107,6 +107,7 @@ METHODS = (
         "Extended basic period, by junction-point search and a feasibility test.",
         "yao.methods.ebp",
         EbpOptions,
+        revision=2,
         supports={Feature.DETERIORATION},
     ),
     builtin_method(
@@ -117,9 +118,7 @@ METHODS = (
         supports={Feature.DETERIORATION},
         check_size=_check_ga_size,
     ),
-    builtin_method(
-        "tvls", "Dobson's time-varying lot sizes.", "yao.methods.tvls", TvlsOptions, revision=2
-    ),
+    builtin_method("tvls", "Dobson's time-varying lot sizes.", "yao.methods.tvls", TvlsOptions),
     builtin_method(
         "carreno",
         "Carreno's assignment, a common cycle on each machine.",
@@ -134,6 +133,7 @@ METHODS = (
         "Carreno's assignment, then ebp on each machine.",
         "yao.methods.carreno_jpsa",
         CarrenoEbpOptions,
+        revision=2,
         supports=YAO_FEATURES,
     ),
     builtin_method(
@@ -141,7 +141,6 @@ METHODS = (
         "Carreno's assignment, then tvls on each machine.",
         "yao.methods.carreno_dobson",
         CarrenoTvlsOptions,
-        revision=2,
         supports={Feature.PARALLEL_MACHINES},
     ),
     builtin_method(

@@ -5,7 +5,7 @@ import pytest
 
 from elsp_cli import Instance, solve
 from elsp_cli.model.features import Feature
-from elsp_cli.solvers.constrained.given_order import given_order_solver
+from elsp_cli.solvers.constrained.given_order import cheapest_timing, given_order_solver
 from elsp_cli.solvers.constrained.plant import ScaledPlant
 from elsp_cli.solvers.sequences.timing.interior_point import optimise, time_on_line
 from tests import independent
@@ -75,6 +75,29 @@ def test_batches_of_a_limited_size_run_in_a_row():
     waiting = 0.1 * 10 * (4.45 - 2.5) / 4
     expected = 50 / 10 + 0.9 * 2.5 / 2 + 2.4 * 10 / 2 + waiting
     assert in_order(instance, "aaaab").cost == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("limit", [{}, {"max_stock": [47, math.inf]}, {"shelf_life": [4.5, 99]}])
+@pytest.mark.parametrize("decay", [1e-9, 0.002, 0.02])
+def test_batches_that_decay_run_in_a_row(decay, limit):
+    instance = Instance(
+        "ab",
+        demand_rate=[10, 40],
+        production_rate=100,
+        setup_time=0.1,
+        setup_cost=10,
+        holding_cost=0.1,
+        deterioration_rate=decay,
+        deterioration_cost=2,
+        max_lot=[25, math.inf],
+        min_lot=[0, 400],
+        **limit,
+    )
+    result = in_order(instance, "aaaaab")
+    assert result.cost == pytest.approx(simulated_cost(instance, result.schedule), rel=1e-3)
+    plant = ScaledPlant(instance)
+    wheel = cheapest_timing(plant.line(0, np.arange(2)), plant.products_named("aaaaab"))
+    assert wheel.cost * plant.cost_unit == pytest.approx(result.cost, rel=1e-6)
 
 
 @pytest.mark.parametrize(

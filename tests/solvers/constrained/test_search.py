@@ -3,9 +3,11 @@ import math
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from elsp_cli import Instance, solve
 from elsp_cli.model.features import Feature
+from elsp_cli.solvers.constrained.plant import ScaledPlant
 from tests.independent import factors
 from tests.instances import draw, load
 from tests.real_lines import all_sequences, real_line, simulated_cost, timed_cost
@@ -153,3 +155,37 @@ def test_a_wheel_too_long_to_retime_is_kept_as_it_is(monkeypatch):
     instance = real_line(0, features, products=12)
     known = solved(instance, "ebp-search", effort=0.001).cost
     assert solved(instance, "best", effort=0.001).cost <= known * 1.0002
+
+
+@pytest.mark.parametrize("method", ["cc", "best"])
+def test_a_window_of_no_length_has_no_schedule(method):
+    instance = draw(0, 3).replace(setup_time=0, demand_rate=10, safety_stock=20, shelf_life=2)
+    assert quickly(instance, method).status in ("no_schedule", "infeasible")
+
+
+def test_a_relaxed_wheel_that_passes_a_limit_by_a_rounding_error_is_not_kept():
+    plain = load("mallya")
+    peaks = np.array([product.stock.peak for product in solved(plain, "best").replay.products])
+    plant = ScaledPlant(plain.replace(max_stock=peaks * (1 - 5e-6)))
+    [(_, wheel)] = plant.wheels_of(solved(plain, "best").schedule)
+    assert wheel is None
+
+
+@pytest.mark.parametrize("method", ["ebp-search", "best"])
+@pytest.mark.parametrize("limit", ["cycle", "max_cycle"])
+def test_free_stock_is_made_once_in_a_set_cycle(method, limit):
+    instance = draw(0, 2).replace(holding_cost=0, setup_time=0, setup_cost=10, **{limit: 5})
+    assert solved(instance, method).cost == pytest.approx(2 * 10 / 5, rel=1e-6)
+
+
+def test_free_stock_that_decays_gets_a_cycle_as_long_as_decay_allows():
+    instance = draw(0, 2, utilization=0.5).replace(
+        holding_cost=0, deterioration_cost=0, deterioration_rate=0.01
+    )
+
+    def spare_time(cycle):
+        runs = np.log1p(instance.load * np.expm1(0.01 * cycle)) / 0.01
+        return cycle - (runs + instance.setup_time).sum()
+
+    rotation = instance.setup_cost.sum() / brentq(spare_time, 50, 1e4)
+    assert solved(instance, "best").cost <= rotation * 1.001

@@ -10,9 +10,11 @@ import numpy as np
 
 from elsp_cli.jit.arrays import Ints
 from elsp_cli.jit.randomness import Stream, below, stream, uniform
+from elsp_cli.model.features import LOT_LIMITS
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.schedule import Schedule
 from elsp_cli.solvers.best.machine_searches import MachineSearches
+from elsp_cli.solvers.best.real_lines.all_assignments import AllAssignments, are_few
 from elsp_cli.solvers.best.real_lines.wheels import LineWheelSearch
 from elsp_cli.solvers.best.wheel_search import share_budget
 from elsp_cli.solvers.constrained.baseline import grouping_work, ranks, rotation_orders
@@ -29,6 +31,10 @@ from elsp_cli.solvers.options import SearchOptions
 _ROTATION_SHARE = 0.3
 # The share of the default work that a brief search does.
 _BRIEF_SHARE = 0.4
+# Where all assignments are tried, the share of the work that they may take.
+_FEW_SHARE = 0.7
+# Under limits on lots, a small group of a larger instance may get this much work for each product.
+_GROUP_WORK = 1e7
 
 
 def default_work(products: int) -> float:
@@ -55,10 +61,15 @@ def best_on_real_lines(
     searches = LineSearches(plant, orders, max_lots, stream(context.seed, "best"))
     for schedule in known:
         searches.learn_from(schedule)
-    searches.improve(budget)
-    if options.time_limit is None:  # a machine that has no wheel yet gets as much work again
-        unsolved = [search for search in searches.current if search.cost == math.inf]
-        share_budget(unsolved, Budget(budget.work, math.inf, context))
+    if few := are_few(orders, budget):
+        share = budget.part(_FEW_SHARE)
+        AllAssignments(searches, plant, orders, share).search(share, may_overrun=True)
+    if few and not searches.unsolved:
+        searches.search_wheels(budget)
+    else:
+        searches.improve(budget)
+    # A machine that has no wheel yet gets as much work again.
+    share_budget(searches.unsolved, budget.extra(1))
     _check_all_solved(searches, options)
     return searches.outcome().solution(
         options, lambda: searches.search_shorter(shorter_budget(options, work, context))
@@ -71,6 +82,10 @@ class LineSearches(MachineSearches[LineWheelSearch]):
     def __init__(self, plant: ScaledPlant, orders: Orders, max_lots: int, random: Stream) -> None:
         self.plant = plant
         super().__init__(plant, orders, max_lots, random)
+
+    @property
+    def unsolved(self) -> list[LineWheelSearch]:
+        return [search for search in self.current if search.cost == math.inf]
 
     def learn_from(self, schedule: Schedule) -> None:
         """Keep another method's wheels, and its assignment too if that is better."""
@@ -92,6 +107,11 @@ class LineSearches(MachineSearches[LineWheelSearch]):
         budget.spend(4e5)
         if products == 0:
             return orders
+        if self.plant.instance.features & LOT_LIMITS:
+            share = budget.part(0.5, _GROUP_WORK * products)
+            if are_few(orders, share) and uniform(random) < 0.5:
+                AllAssignments(self, self.plant, orders, share).search(share, may_overrun=False)
+                return {machine: self.orders[machine] for machine in orders}
         share = budget.part(0.3, grouping_work(products) / 6)
         heat, own_cycles = HOT * 0.1 ** uniform(random), 0.3 + 0.7 * uniform(random)
         proposal = annealed_assignment(

@@ -14,7 +14,7 @@ from elsp_cli.solvers.constrained.given_order import cheapest_timing
 from elsp_cli.solvers.constrained.rotation import cheapest_order, rotation_work, without_limits
 from elsp_cli.solvers.constrained.starts import Starts
 from elsp_cli.solvers.core.budget import Budget
-from elsp_cli.solvers.core.line import ScaledLine, TimedWheel
+from elsp_cli.solvers.core.line import ScaledLine, TimedWheel, has_windows
 from elsp_cli.solvers.sequences.timing.interior_point import time_on_line
 
 # k starts need k² times this much work for each product.
@@ -23,6 +23,12 @@ _START_WORK, _MOST_STARTS = 2e5, 48
 _DOUBLED_SHARE = 0.25
 # A machine that has no wheel yet claims this many times the work.
 _URGENCY = 2
+# Under windows, this share of the starts have frequencies that fit them, up to this many products.
+# On larger lines the order of changeovers matters more, and the share falls with their square.
+_FITTING_SHARE, _FITTING_PRODUCTS = 0.6, 8
+# Under windows, long wheels take much work to mend. So a budget for only k starts charges each lot
+# of the mean product this share of the cost over k, and reaches k over this much of all lengths.
+_LENGTH_CHARGE, _FULL_REACH = 0.4, 12
 # Lots × products² of another method's wheel, up to which timing it takes well under a second.
 _MOST_TO_RETIME = 1e7
 
@@ -76,8 +82,14 @@ class LineWheelSearch(WheelSearch):
         # Each start is timed at least twice, and that should not take over a quarter of the work.
         affordable = budget.size / 8 / starts.timing_work(min(starts.most_lots, 3 * self.products))
         count = int(np.clip(min(max(wanted, 2), affordable), 1, _MOST_STARTS))
-        lengths = [(place + uniform(random)) / max(count, 2) for place in range(count)]
-        new = [annealer.new_candidate(starts.start(length, random), budget) for length in lengths]
+        chosen, reach = [], 1.0
+        if has_windows(line):
+            fitting = _FITTING_SHARE * min(1.0, _FITTING_PRODUCTS / self.products) ** 2
+            chosen = starts.fitting(round(fitting * count), _LENGTH_CHARGE / wanted, random)
+            count, reach = count - len(chosen), min(1.0, wanted / _FULL_REACH)
+        for place in range(count):
+            chosen.append(starts.start(reach * (place + uniform(random)) / max(count, 2), random))
+        new = [annealer.new_candidate(start, budget) for start in chosen]
         select = partial(_select, starts)
         self._leaders = successive_halving(self._leaders + new, annealer.improve, select, budget)
 

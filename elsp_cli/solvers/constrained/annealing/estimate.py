@@ -9,7 +9,7 @@ from elsp_cli.jit.arrays import Flags, Ints, Record, Records
 from elsp_cli.jit.compiling import inlined_kernel, kernel
 from elsp_cli.model.lots import run_time, stock_area
 from elsp_cli.solvers.core.economic_cycle import economic_cycle
-from elsp_cli.solvers.core.line import ScaledLine
+from elsp_cli.solvers.core.line import ScaledLine, has_windows
 
 # `idle` is the weight of the idle time after the lot, and `slope` is scratch for shifting that.
 LOT = np.dtype([(name, "f8") for name in ("setup_time", "idle", "start", "span", "slope")])
@@ -77,7 +77,7 @@ def new_pricing(line: ScaledLine, penalty: float) -> Pricing:
     simplified, terms = np.zeros(len(line.products), SIMPLIFIED), np.zeros(1, TERMS)
     simplified["load"], simplified["holding"] = line.products["load"], line.products["holding"]
     terms["spare"], terms["penalty"] = 1 - line.products["load"].sum(), penalty
-    terms["limited"] = line.windows["shortest"].any() or line.windows["longest"].min() < math.inf
+    terms["limited"] = has_windows(line)
     return Pricing(line, simplified, terms)
 
 

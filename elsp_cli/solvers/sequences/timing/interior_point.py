@@ -20,9 +20,11 @@ from elsp_cli.solvers.sequences.timing.envelope import (
 )
 from elsp_cli.solvers.sequences.timing.problem import (
     Problem,
+    fit_early_lot,
     fit_run_slope,
     new_problem,
     places,
+    spoiled_span,
     value_of,
     weights,
 )
@@ -86,9 +88,7 @@ def optimise(
         if not (cost < math.inf and duality_gap < 1e9 * first_gap):
             break
         if worst_miss < tolerance * cycle and max(duality_gap, 1e-3 * imbalance) < 1e-9 * cost:
-            for lot in range(len(sequence)):
-                starts[lot], spans[lot] = variables[lot], value_of(problem.spans[lot], variables)
-            return cost, cycle, work
+            return cost + _read_times(problem, starts, spans), cycle, work
         # While lots still overlap, they may have much further to move.
         if dual_cost - imbalance * (1 if worst_miss < 1e-6 * cycle else 30) > ceiling:
             break
@@ -100,6 +100,24 @@ def optimise(
         factorise(matrix)
         _take_step(problem, matrix, gradient, step, duality_gap, cost)
     return math.inf, 0.0, work
+
+
+@kernel
+def _read_times(problem: Problem, starts: Floats, spans: Floats) -> float:
+    """Returns the error of the objective, which prices early lots as if nothing more spoiled."""
+    variables, error = problem.variables, 0.0
+    for lot in range(len(problem.sequence)):
+        product, form = problem.products[problem.sequence[lot]], problem.spans[lot]
+        starts[lot] = variables[lot]
+        spans[lot] = span = value_of(form, variables)
+        if form.early_row:
+            earliness = value_of(problem.constraints[form.early_row], variables)
+            extra = spoiled_span(product.decay, span, earliness)
+            spans[lot] += extra
+            waiting = (extra / product.decay - span * earliness) / (1 - product.load)
+            growth = stock_area(product, span + extra) - stock_area(product, span)
+            error += product.holding * (waiting + growth)
+    return error / variables[len(variables) - 1]
 
 
 @kernel
@@ -198,7 +216,9 @@ def _add_lots(problem: Problem, matrix: Envelope, gradient: Floats) -> float:
         lean = min(slope / bend, 2 * area / slope) if slope > 0 else span
         tilted = form.on_first, form.on_second, form.on_third, form.on_cycle - lean / cycle
         add_outer(matrix, where, tilted, product.holding * bend / cycle)
-        if product.decay > 0:
+        if form.early_row:
+            fit_early_lot(problem, lot)
+        elif product.decay > 0:
             apart, spoiling = problem.constraints[lot], spoilage_time(product)
             cycle_bend += product.holding * max(0.0, 2 * area - bend * lean**2)
             fit_run_slope(apart, form, product.load + spoiling * slope)

@@ -6,6 +6,7 @@ cycle T. A product is timed in one of two ways:
 - Each lot starts as stock runs out, and its span is the time to the product's next start.
 - Its f lots are equal, each with a span of T/f. Lot j is due at phase + j·T/f and may start
   earlier, at the cost of holding it meanwhile. This lets batches of a limited size run in a row.
+  Under decay an early lot is larger, by what spoils meanwhile.
 """
 
 import math
@@ -15,15 +16,17 @@ import numpy as np
 
 from elsp_cli.jit.arrays import Flags, Floats, Ints, Record, Records
 from elsp_cli.jit.compiling import allocating_kernel, inlined_kernel, kernel
+from elsp_cli.model.lots import run_slope, run_time
 from elsp_cli.solvers.core.economic_cycle import economic_cycle
 from elsp_cli.solvers.core.line import ScaledLine, setup_between
 from elsp_cli.solvers.sequences.timing.fixed_idle import successors
 
 # A linear form in three variables and T. For a constraint, the form plus `constant` may not be
 # negative, and the objective gains `charge` times that; `miss` is how far it is from `slack`, and
-# `price` is its multiplier. A lot's span uses the form alone.
+# `price` is its multiplier. A lot's span uses the form alone, and if the lot may start early and
+# decays, `early_row` is the place of the first of its three constraints.
 FORM = np.dtype(
-    [(name, "i8") for name in ("first", "second", "third")]
+    [(name, "i8") for name in ("first", "second", "third", "early_row")]
     + [(name, "f8") for name in ("on_first", "on_second", "on_third", "on_cycle", "constant")]
     + [(name, "f8") for name in ("charge", "slack", "price", "miss")]
     + [(name, "f8") for name in ("target", "slack_step", "price_step")]
@@ -73,7 +76,7 @@ def new_problem(line: ScaledLine, sequence: Ints, equal_lots: Flags) -> Problem:
     for product in range(products):
         if equal_lots[product] and counts[product] > 1:
             phases[product], size = size, size + 1
-    spans, constraints = np.zeros(lots, FORM), np.zeros(3 * lots + 2, FORM)
+    spans, constraints = np.zeros(lots, FORM), np.zeros(4 * lots + 2, FORM)
     variables = np.zeros(size + 1)
     setup_cost, shortest, longest = _start(line, sequence, counts, variables)
     fixed_cycle, used = longest <= shortest * (1 + 1e-8), 0
@@ -81,8 +84,7 @@ def new_problem(line: ScaledLine, sequence: Ints, equal_lots: Flags) -> Problem:
         _fill_spans(sequence, successors(sequence, products), counts, phases, spans)
         _keep_lots_apart(line, sequence, spans, constraints)
         used = _limit_spans(line, sequence, counts, phases, spans, constraints)
-        turns = np.zeros(products, np.int64)
-        used = _limit_earliness(line, sequence, counts, phases, turns, variables, constraints, used)
+        used = _limit_earliness(line, sequence, counts, phases, spans, variables, constraints, used)
         if not fixed_cycle:
             used = _limit_cycle(shortest, longest, constraints, used)
     return Problem(
@@ -182,36 +184,67 @@ def _limit_spans(
     return used
 
 
-@kernel
+@allocating_kernel
 def _limit_earliness(
     line: ScaledLine,
     sequence: Ints,
     counts: Ints,
     phases: Ints,
-    turns: Ints,
+    spans: Records,
     variables: Floats,
     constraints: Records,
     used: int,
 ) -> int:
     """An equal lot may not be late, nor so early that stock passes its limits."""
+    turns = np.zeros(len(counts), np.int64)
     for lot in range(len(sequence)):
         index = sequence[lot]
         if not phases[index]:
             continue
-        product, early = line.products[index], constraints[used]
+        product, window, early = line.products[index], line.windows[index], constraints[used]
         early.first, early.second, early.third = lot, lot, phases[index]
         early.on_first, early.on_third, early.on_cycle = -1.0, 1.0, turns[index] / counts[index]
         early.charge = product.holding / (1 - product.load) / counts[index]
         variables[phases[index]] -= min(0.0, value_of(early, variables))
         turns[index] += 1
         used += 1
-        cover = line.windows[index].longest_by_stock
-        if cover < math.inf:
-            peak = constraints[used]
-            _copy_form(peak, early, -1.0, (1 - product.load) * cover)
+        far_off = 1e3 * variables[len(variables) - 1]
+        if window.longest_by_stock < math.inf or product.decay > 0:
+            peak, longest = constraints[used], min(window.longest_by_stock, far_off)
+            _copy_form(peak, early, -1.0, longest - run_time(product, longest))
             peak.on_cycle = -early.on_cycle - (1 - product.load) / counts[index]
             used += 1
+        if product.decay > 0:  # `fit_early_lot` sets the weights
+            _copy_form(constraints[used], early, 0.0, min(window.longest, far_off))
+            spans[lot].early_row, constraints[lot].third = used - 2, phases[index]
+            used += 1
     return used
+
+
+@kernel
+def spoiled_span(decay: float, span: float, earliness: float) -> float:
+    """How much longer a lot would last, had it started as stock ran out: it must be that larger."""
+    return math.log1p(-math.expm1(decay * earliness) * math.expm1(-decay * span)) / decay
+
+
+@kernel
+def fit_early_lot(problem: Problem, lot: int) -> None:
+    """Fit a decaying lot's constraints on its run, its peak and its size to the present times."""
+    product, form = problem.products[problem.sequence[lot]], problem.spans[lot]
+    apart, early = problem.constraints[lot], problem.constraints[form.early_row]
+    peak, size = problem.constraints[form.early_row + 1], problem.constraints[form.early_row + 2]
+    span, earliness = value_of(form, problem.variables), value_of(early, problem.variables)
+    whole = span + spoiled_span(product.decay, span, earliness)
+    _copy_form(size, early, math.expm1(-product.decay * whole), size.constant)
+    size.on_cycle -= math.exp(product.decay * (earliness + span - whole)) * form.on_cycle
+    linear, slope = -value_of(size, problem.variables), run_slope(product, whole)
+    size.miss += linear - whole
+    fit_run_slope(apart, size, -slope)
+    apart.miss += slope * linear - run_time(product, whole)
+    # At the end of the run, the stock lasts for earliness + span − run.
+    peak.on_first, peak.on_third = 1 - slope * size.on_first, -1 - slope * size.on_third
+    peak.on_cycle = -early.on_cycle - form.on_cycle - slope * size.on_cycle
+    peak.miss += run_time(product, whole) - slope * linear
 
 
 @kernel

@@ -1,0 +1,82 @@
+"""Several machines under tight limits."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from elsp_cli import Instance, solve
+from elsp_cli.model.features import Feature
+from elsp_cli.solvers.constrained.plant import ScaledPlant
+from elsp_cli.solvers.constrained.set_costs import set_costs
+from elsp_cli.solvers.core.budget import Budget
+from elsp_cli.solvers.interface import Context
+from tests.real_lines import real_line, simulated_cost, timed_cost
+from tests.tight_lines import in_other_unit, shuffled, tight_line
+
+
+def briefly(instance, method="best", seed=0, effort=0.15):
+    options = {"effort": effort} if method == "best" else {}
+    return solve(instance, method, options=options, seed=seed, tighten_bound=False)
+
+
+@pytest.mark.parametrize("seed", [4, 5, 6, 14, 16, 25, 31, 36])
+def test_a_planted_line_is_solved_at_no_more_than_its_planted_cost(seed):
+    instance, planted = tight_line(seed)
+    result = briefly(instance)
+    assert result.status == "ok", result.message
+    assert result.cost == pytest.approx(simulated_cost(instance, result.schedule), rel=2e-3)
+    assert result.cost <= planted
+
+
+@pytest.mark.parametrize("seed", [6, 25, 28])
+def test_units_and_the_order_of_rows_change_nothing(seed):
+    instance, _ = tight_line(seed)
+    other = shuffled(in_other_unit(instance, 24), seed)
+    assert briefly(other).cost * 24 == pytest.approx(briefly(instance).cost, rel=1e-7)
+
+
+def test_products_whose_lots_last_equally_long_share_a_machine():
+    """Each lot must last 7, 9 or 11 days to within 1%, and no two of those fit one short cycle."""
+    days = np.array([7, 9, 11, 11, 7, 9, 9, 11, 7, 7, 11, 9])
+    demand = np.linspace(15, 25, 12)
+    instance = Instance(
+        "abcdefghijkl",
+        demand_rate=demand,
+        production_rate=100,
+        setup_time=0.1,
+        setup_cost=50,
+        holding_cost=0.05,
+        machines=3,
+        min_lot=demand * days,
+        max_stock=demand * (1 - demand / 100) * days * 1.01,
+    )
+    machines = [product.machine for product in briefly(instance).replay.products]
+    assert len(set(zip(machines, days, strict=True))) == 3
+
+
+def test_the_estimate_of_a_set_is_its_cheapest_rotation_if_only_rotations_are_allowed():
+    instance = real_line(1, {Feature.CHANGEOVERS}, products=5)
+    plant = ScaledPlant(instance)
+    costs = set_costs(plant.line(0, np.arange(5)), 5, Budget(math.inf, math.inf, Context()))
+    orders = ((0, *rest) for rest in itertools.permutations(range(1, 5)))
+    cheapest = min(timed_cost(instance, order) for order in orders)
+    assert costs[-1] * plant.cost_unit == pytest.approx(cheapest, rel=1e-5)
+
+
+def test_small_groups_of_many_machines_try_all_their_assignments():
+    days = np.tile([7, 9, 11, 13], 4)
+    demand = np.linspace(15, 24, 16)
+    instance = Instance(
+        "abcdefghijklmnop",
+        demand_rate=demand,
+        production_rate=100,
+        setup_time=0.1,
+        setup_cost=50,
+        holding_cost=0.05,
+        machines=4,
+        min_lot=demand * days,
+        max_stock=demand * (1 - demand / 100) * days * 1.01,
+    )
+    assert briefly(instance, effort=1).status == "ok"
