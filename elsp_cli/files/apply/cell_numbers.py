@@ -74,7 +74,9 @@ def read_numbers(
     is_optional = field not in (*fields.REQUIRED, "unit_cost", "demand", "quantity")
     values = np.full(len(needed), np.nan)
     is_percent = np.zeros(len(needed), bool)
-    for place in np.flatnonzero(needed).tolist():
+    if needed.any() and (plain := entries.numbers.read_plain(entries.cells)) is not None:
+        values[needed] = plain[needed]
+    for place in np.flatnonzero(needed & np.isnan(values)).tolist():
         cell = entries.cells[place]
         if type(cell) is str and cell in BLANKS:
             continue

@@ -142,7 +142,7 @@ def _matrix(sheet: Sheet, entry: MatrixEntry, names: Names, account: Account) ->
     down, along = _headings(sheet, entry, names)
     sheet = replace(sheet, rows=sheet.unmerged(across=True))
     rows, columns = list(down), list(along)
-    cells = [sheet.cell(row, column) for row in rows for column in columns]
+    cells = sheet.cells(rows, columns)
 
     def place(number: int) -> str:
         row, column = divmod(number, len(columns))
@@ -263,6 +263,8 @@ def _read_cells(
     found: _Cells, numbers: NumberReader, skipped: Sequence[bool], currencies: dict[str, str | None]
 ) -> Floats:
     """NaN where there is no rule, and infinity for a forbidden pair."""
+    if found.field in fields.SETUPS and (plain := numbers.read_plain(found.cells)) is not None:
+        return np.where(skipped, np.nan, plain)
     known: dict[Cell, float] = {}
     values, are_numbers = [], found.field in fields.SETUPS
     for place, (cell, is_skipped) in enumerate(zip(found.cells, skipped, strict=True)):

@@ -32,7 +32,7 @@ def kept_rows(entry: TableEntry, body: Body, table: Table, account: Account) -> 
         _check_length(table)
         notes, unused = _notes_among_products(table, places)
     else:  # a heading or a footnote is the only cell in its row
-        alone = (n for n in places if body.rows[n].count("") == len(body.rows[n]) - 1)
+        alone = (n for n in places if len(row := body.rows[n]) - row.count("") == 1)
         has_more = len(entry.fields) > 1 and entry.holds != "details"
         notes, unused = (
             {n: body.label(n) for n in alone if has_more and _is_note([body.label(n)])},

@@ -31,7 +31,7 @@ class Entries:
     parts: Sequence[tuple[str, str]] = ()
 
     def texts(self) -> list[str]:
-        return [from_text(cell_text(cell)) for cell in self.cells]
+        return [from_text(c) if isinstance(c, str) else cell_text(c) for c in self.cells]
 
     def take(self, places: Sequence[int]) -> "Entries":
         cells, rows = [*self.cells, ""], [*self.rows, 0]  # the last is for NO_ROW

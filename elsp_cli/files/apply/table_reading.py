@@ -85,8 +85,7 @@ def _check_widths(body: Body, last_read: int) -> None:
     header = max(map(len, body.sheet.rows[body.header.start : body.header.stop]), default=0)
     usual = max(header, min(map(len, body.rows), default=0))
     for number, row in zip(body.row_numbers, body.rows, strict=True):
-        is_wide = len(row) > usual and any(row[last_read + 1 :])
-        if is_wide or (len(row) > header and any(row[header:])):
+        if len(row) > header and any(row[last_read + 1 if len(row) > usual else header :]):
             raise InputError(
                 f"row {number} has {len(row)} cells, but the header has {header}; "
                 'a value with a comma in it needs quotation marks, as in "30,000"'

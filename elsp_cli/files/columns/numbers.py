@@ -6,10 +6,13 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from elsp_cli.files.columns.cells import Cell, Code
 from elsp_cli.files.columns.remedies import ReadingError, Setting
 from elsp_cli.files.columns.units import CURRENCIES, TIMES, is_small_change
 from elsp_cli.files.columns.vocabulary import words_of
+from elsp_cli.jit.arrays import Floats
 from elsp_cli.model.errors import InputError
 
 MARKS = {"point": ".", "comma": ","}
@@ -19,6 +22,7 @@ _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:[.,]\
 _NEGATIVE = re.compile(r"([^\d(-]*)\(([^()-]*\d[^()-]*)\)(\D*)|([^-]*\d) ?-")
 _WITH_WORD = re.compile(r"([\d.,:]+)\s*([^\W\d_]{1,12})\.?")
 _PLAIN = re.compile(r"\d+(\.\d*)?([eE][-+]?\d+)?")
+_NOT_PLAIN = re.compile(r"[^0-9.]")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DRESSED = re.compile(r"([-+]?) ?([^-+\d.,]*)([-+]?[\d.,' ]*\d[.,]?(?:e[-+]?\d+)?)(\D*)")
 _SIGNS = {"": "", "%": "%", "us$": "usd", "r$": "brl"} | {
@@ -127,6 +131,18 @@ class NumberReader:
         reader = NumberReader([], "", decimal)
         reader._numerals = self._numerals
         return reader
+
+    def read_plain(self, cells: Sequence[Cell]) -> Floats | None:
+        """All at once, if each is a bare number of zero or more, as in most long files."""
+        kinds = set(map(type, cells))
+        is_text = kinds == {str} and self._mark == "." and not _NOT_PLAIN.search("".join(cells))  # type: ignore[arg-type]
+        if not is_text and kinds != {float}:
+            return None
+        try:
+            values = np.array(list(map(float, cells)))
+        except ValueError:  # an empty cell, or 1.234.567
+            return None
+        return values if ((values >= 0) & (values < np.inf)).all() else None
 
     def read(self, cell: Cell, signed: bool = False) -> tuple[float, str]:
         """A finite number, and its currency or "%". An InputError says what the cell is."""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -48,6 +49,7 @@ _PATTERNS = {
 }
 
 
+@lru_cache(maxsize=4096)
 def period_in(header: str) -> Period | None:
     for kind, pattern in _PATTERNS.items():
         if found := pattern.search(header[:200]):

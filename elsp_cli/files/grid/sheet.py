@@ -1,5 +1,6 @@
 """A grid of cells, as read from a text file, a DataFrame or one sheet of a workbook."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import NamedTuple
@@ -36,6 +37,11 @@ class Sheet:
     def cell(self, row: int, column: int) -> Cell:
         inside = 0 <= row < len(self.rows) and 0 <= column < len(self.rows[row])
         return self.rows[row][column] if inside else ""
+
+    def cells(self, rows: Sequence[int], columns: Sequence[int]) -> list[Cell]:
+        """Row by row."""
+        padded = (self.rows[row] + [""] * (columns[-1] + 1 - len(self.rows[row])) for row in rows)
+        return [row[column] for row in padded for column in columns]
 
     def spread(self, row: int, width: int) -> list[str]:
         """The row's texts, with that of a merged cell in each of its columns."""

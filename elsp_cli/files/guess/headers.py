@@ -55,6 +55,8 @@ class Headers:
 
     def ignores(self, name: str) -> bool:
         """`name` is a field, a sheet, or a header, which may be given without its unit."""
+        if not self.ignored:
+            return False
         forms = plain(name), plain(BRACKETS.sub("", plain(name))), name.replace("_", "-")
         return not self.ignored.isdisjoint(forms)
 
@@ -67,7 +69,11 @@ class Headers:
     def columns(self, row: Sequence[Cell]) -> list[Column]:
         found = []
         for index, cell in enumerate(row[:WIDEST_HEADER]):
-            if isinstance(cell, str) and 0 < len(cell) <= LONGEST_HEADER:
+            if (
+                isinstance(cell, str)
+                and 0 < len(cell) <= LONGEST_HEADER
+                and (self.chosen or cell.strip("0123456789.,"))
+            ):
                 found += [replace(column, index=index) for column in self.meanings(cell)]
         return found
 

@@ -58,11 +58,10 @@ def _unit(column: Column, draft: Draft) -> Unit:
         return Unit()
     cells = draft.body.cells(column.index)
     if column.field in fields.MAY_NAME_A_TIME and TIMES.keys().isdisjoint(column.unit):
-        split = list(map(split_time, dict.fromkeys(cells)))
-        times = [time for _, time in split if time]
-        if times and not any(time is None and is_number(cell) for cell, time in split):
-            timed = (replace(column, unit=(*column.unit, CLOSE, t)) for t in dict.fromkeys(times))
-            return [*map(unit_of, timed)][0]  # noqa: RUF015  (each of them must make sense)
+        times = [] if any(map(is_number, cells)) else [split_time(cell)[1] for cell in cells]
+        timed = [replace(column, unit=(*column.unit, CLOSE, t)) for t in dict.fromkeys(times) if t]
+        if units := list(map(unit_of, timed)):  # each of them must make sense
+            return units[0]
     unit = unit_of(column)
     if column.field == "scrap":
         choosing.check_scrap(column, unit, cells)

@@ -102,7 +102,7 @@ class _Matrix:
         self._footnotes = self._texts(below, range(edge, left + 1))
         self._around = [*self._corner, *self._titles, request.title(sheet)]
         self.is_titled = request.asked_for or titles.is_about_changeovers(self._around)
-        self.cells = [sheet.cell(row, column) for row in block.rows for column in columns]
+        self.cells = sheet.cells(block.rows, columns)
 
     def _texts(self, rows: Sequence[int], columns: Sequence[int]) -> list[str]:
         cells = (self._sheet.cell(row, column) for row in rows for column in columns)
