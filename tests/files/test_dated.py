@@ -154,6 +154,11 @@ def test_a_bad_row_is_refused_with_its_file_and_cause(with_file, option, row, me
         with_file(option, rows, planner())
 
 
+def test_a_week_may_have_no_orders(with_file):
+    plant = with_file("orders", [["product", "due", "quantity"]], planner())
+    assert (plant.orders, plant.instance.warnings) == ((), ())
+
+
 def test_orders_in_another_measure_are_refused(with_file):
     table = planner({"Demand (cases/day)": [1, 1, 1]}, without="Demand")
     with pytest.raises(InputError, match=r"list\.csv: mixed units"):

@@ -146,7 +146,9 @@ def _sample(draft: Draft, index: int) -> list[Cell]:
 
 
 def _filled(draft: Draft) -> list[int]:
-    return [i for i in draft.unused() if _sample(draft, i) and not draft.ignores(i)]
+    """In a week with no orders, only the headers are there to go by."""
+    columns = [index for index in draft.unused() if not draft.ignores(index)]
+    return [index for index in columns if _sample(draft, index) or not draft.body.rows]
 
 
 def _date_columns(draft: Draft) -> list[int]:
@@ -161,16 +163,18 @@ def _date_columns(draft: Draft) -> list[int]:
 
 
 def _clock_columns(draft: Draft) -> list[int]:
-    return [i for i in _filled(draft) if None not in map(hours_on_clock, _sample(draft, i))]
+    filled = _filled(draft) if draft.body.rows else []
+    return [i for i in filled if None not in map(hours_on_clock, _sample(draft, i))]
 
 
 def _is_numeric(draft: Draft, index: int) -> bool:
-    return any(map(is_number, _sample(draft, index)))
+    return any(map(is_number, _sample(draft, index) or [0.0]))
 
 
 def _is_dated(draft: Draft, index: int) -> bool:
     sample = _sample(draft, index)
-    return 2 * sum(any(is_date(cell, order) for order in ORDERS) for cell in sample) >= len(sample)
+    dates = sum(any(is_date(cell, order) for order in ORDERS) for cell in sample)
+    return 2 * dates >= len(sample) > 0
 
 
 def _is_period(cell: Cell) -> bool:

@@ -37,14 +37,14 @@ def load_mapping(given: Any) -> Mapping:
                 data, lines = parse_yaml(text, _is_text)
             except ValueError as error:
                 raise InputError(str(error)) from error
-    if not isinstance(data, dict) or data.get("format") != FORMAT:
-        found = data.get("format") if isinstance(data, dict) else None
+    found = data.get("format") if isinstance(data, dict) else None
+    if str(found) != str(FORMAT):
         cause = f"it has format {found!r:.20}" if found else "it is no mapping, or has no format"
         where = f"line {lines['format',]}: " if ("format",) in lines else ""
         hint = f"; this version reads `format: {FORMAT}`, as `elsp describe` writes it"
         raise ReadingError(where, cause, hint, origin=origin)
     try:
-        mapping = Mapping.model_validate(data)
+        mapping = Mapping.model_validate(data | {"format": FORMAT})
     except ValidationError as error:
         raise ReadingError(_first_fault(error, lines), origin=origin) from error
     _note_lines(mapping, (), origin, lines)
@@ -86,6 +86,8 @@ def _first_fault(error: ValidationError, lines: dict[Place, int]) -> str:
     if fault["type"] == "literal_error":
         choices = set(re.findall("'(.*?)'", fault["ctx"]["expected"])) - {OPEN_QUESTION}
         return f"{where}{key}: unknown value {given!r:.60}; {suggest(str(given), sorted(choices))}"
+    if given is None:
+        return f"{where}{key!r} has no value"
     rule = re.sub(r"^\w+ should", "must", fault["msg"]).partition(" or instance of")[0]
     return f"{where}{key}: {rule}, not {given!r:.60}"
 
