@@ -9,6 +9,8 @@ instances:
 methods:
   - {method: ebp, policy: general-integer, objective: report, label: ebp-report}
   - {method: ebp, policy: power-of-two, objective: report, label: ebp-report-power-of-two}
+  - {method: ebp-ga, policy: general-integer, objective: report, label: ebp-ga-report}
+  - {method: ebp-ga, policy: power-of-two, objective: report, label: ebp-ga-report-power-of-two}
   - {method: ebp, policy: general-integer}
   - cc
   - {method: ebp-search, effort: 0.02}

@@ -11,11 +11,19 @@ methods:
   # Each printed column's primary reading comes before its others.
   - {method: carreno, improve: false, label: carreno-balanced}
   - carreno
+  - {method: carreno-ga, improve: false, label: carreno-ga-balanced}
   - {method: carreno-jpsa, improve: false, label: carreno-jpsa-balanced}
   - carreno-jpsa
+  - {method: double-ga, carreno_start: false, label: double-ga-random}
   - {method: ga-one-stage, carreno_start: false, label: ga-one-stage-random}
   - ga-one-stage
-  - {method: ga-one-stage, carreno_start: false, max_imbalance: 0.1, label: ga-one-stage-ceiling}
+  # General integers, and the other crossover.
+  - {method: carreno-ga, improve: false, policy: general-integer,
+     label: carreno-ga-balanced-integers}
+  - {method: carreno-jpsa, improve: false, policy: general-integer,
+     label: carreno-jpsa-balanced-integers}
+  - {method: carreno-ga, improve: false, crossover: uniform, label: carreno-ga-balanced-uniform}
+  # Finding 5.
   - {method: ga-two-stage, carreno_start: false, label: ga-two-stage-random}
   - ga-two-stage
   # The two-stage GA's 60 generations count as 36 units of work. The brief runs get a quarter.

@@ -16,6 +16,9 @@ methods:
   - {method: ga-dobson, idle: false, label: ga-dobson-no-idle}
   - {method: ga-dobson, idle: false, carreno_start: false, max_imbalance: 0.1,
      label: ga-dobson-no-idle-ceiling}
+  # The other crossover that the report tried.
+  - {method: ga-dobson, idle: false, carreno_start: false, crossover: uniform,
+     label: ga-dobson-no-idle-random-uniform}
   # With idle time, which the report's figures rule out.
   - carreno-dobson
   - {method: ga-dobson, prune: true, effort: 0.25}

@@ -1,10 +1,10 @@
-"""Means with 95% intervals, counts by status, and paired comparisons of runs."""
+"""Means and shares with 95% intervals, counts by status, and paired comparisons of runs."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from elsp_cli.model.result import Status
 
@@ -86,3 +86,23 @@ def overall(values: pd.Series) -> tuple[float, float, float]:
     rows = pd.DataFrame({"all": 0, "replication": replications, "value": values.to_numpy(float)})
     mean, low, high = mean_interval(rows, ["all"], "value").iloc[0]
     return mean, low, high
+
+
+def share_interval(hits: pd.Series) -> tuple[float, float, float]:
+    """The percentage of ones among zeros and ones, and Wilson's 95% interval. NaN is left out.
+
+    Values with the same index share their random draws. The more alike they are, the less they
+    count: 20 draws of 9 values each are worth from 20 to 180 observations (Kish's design effect).
+    """
+    hits = hits.dropna()
+    if hits.empty:
+        return np.nan, np.nan, np.nan
+    share = hits.mean()
+    by_draw = (hits - share).groupby(pd.factorize(hits.index)[0]).sum()
+    variance = (by_draw**2).sum() / len(hits) ** 2
+    effective = share * (1 - share) / variance if variance else 0
+    count, z = np.clip(effective, len(by_draw), len(hits)), ndtri(0.975)
+    middle = (count * share + z**2 / 2) / (count + z**2)
+    margin = z * np.sqrt(count * share * (1 - share) + z**2 / 4) / (count + z**2)
+    low, high = 0 if share == 0 else middle - margin, 1 if share == 1 else middle + margin
+    return 100 * share, 100 * low, 100 * high

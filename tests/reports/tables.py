@@ -42,6 +42,12 @@ def students_interval(values):
     return [stats.tmean(values), *stats.ttest_1samp(values, 0).confidence_interval(0.95)]
 
 
+def wilsons_interval(hits, count):
+    """In percent."""
+    low, high = stats.binomtest(hits, count).proportion_ci(method="wilson")
+    return [100 * hits / count, 100 * low, 100 * high]
+
+
 def read_csv(path, **wanted):
     with path.open(encoding="utf-8", newline="") as file:
         return [row for row in csv.DictReader(file) if wanted.items() <= row.items()]

@@ -9,5 +9,7 @@ machines: [1]
 methods:
   - {method: ebp-exact, effort: 0.05}
   - {method: ebp, policy: power-of-two}
-  - {method: ebp-search, policy: power-of-two, effort: 0.02, label: ebp-search-brief}
-  - {method: ebp-search, policy: power-of-two, effort: 0.1}
+  - {method: ebp-ga, effort: 0.1, policy: power-of-two}
+  - {method: ebp-search, policy: power-of-two, exact_start: false, effort: 0.02,
+     label: ebp-search-brief}
+  - {method: ebp-search, policy: power-of-two, exact_start: false, effort: 0.1}

@@ -11,10 +11,13 @@ methods:
   - carreno
   - {method: carreno-dobson, idle: false, improve: false, label: carreno-dobson-no-idle-balanced}
   - {method: carreno-dobson, idle: false, label: carreno-dobson-no-idle}
-  - {method: ga-dobson, effort: 0.1, idle: false, carreno_start: false, label: ga-dobson-no-idle-random}
+  - {method: ga-dobson, effort: 0.1, idle: false, carreno_start: false,
+     label: ga-dobson-no-idle-random}
   - {method: ga-dobson, effort: 0.1, idle: false, label: ga-dobson-no-idle}
   - {method: ga-dobson, effort: 0.1, idle: false, carreno_start: false, max_imbalance: 0.1,
      label: ga-dobson-no-idle-ceiling}
+  - {method: ga-dobson, effort: 0.1, idle: false, carreno_start: false, crossover: uniform,
+     label: ga-dobson-no-idle-random-uniform}
   - carreno-dobson
   - {method: ga-dobson, effort: 0.1, prune: true}
   - {method: ebp-search, effort: 0.02}

@@ -1,7 +1,8 @@
 """Generated instances for a notebook, and as files."""
 
 import re
-import tempfile
+import secrets
+import shutil
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ import yaml
 from elsp_cli.experiments.config.keys import CYCLE_KEYS
 from elsp_cli.experiments.config.reading import ConfigSource
 from elsp_cli.experiments.design.runs import Design, read_design
-from elsp_cli.files.tables.writing import write_instance
+from elsp_cli.files.writing import write_instance
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
 
@@ -44,21 +45,24 @@ def generate_instances(config: ConfigSource | None = None, /, **keys: Any) -> di
 def export_instances(design: Design, folder: Path, overwrite: bool) -> Exported:
     """Writes each generated instance as a CSV file, named as in runs.csv."""
     instances = _generated(design)
+    # Drafts first: a refusal or a full disk then leaves the folder as it was. Not by `tempfile`,
+    # which on Windows tries a read-only folder again and again.
+    drafts = folder / f".elsp-{secrets.token_hex(8)}"
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        # Drafts first: a refusal or a full disk then leaves the folder as it was.
-        with tempfile.TemporaryDirectory(prefix=".elsp-", dir=folder) as drafts:
-            entries = [_written(name, instance, Path(drafts)) for name, instance in instances]
-            if listed := any(len(entry) > 1 for entry in entries):
-                _write_listing(entries, design, Path(drafts, LISTING))
-            targets = {draft: folder / draft.name for draft in sorted(Path(drafts).iterdir())}
-            for draft, target in targets.items():
-                if not overwrite and target.exists() and target.read_bytes() != draft.read_bytes():
-                    raise InputError(f"{target} exists with other data; --force overwrites it")
-            for draft, target in targets.items():
-                draft.replace(target)
+        drafts.mkdir(parents=True)
+        entries = [_written(name, instance, drafts) for name, instance in instances]
+        if listed := any(len(entry) > 1 for entry in entries):
+            _write_listing(entries, design, drafts / LISTING)
+        targets = {draft: folder / draft.name for draft in sorted(drafts.iterdir())}
+        for draft, target in targets.items():
+            if not overwrite and target.exists() and target.read_bytes() != draft.read_bytes():
+                raise InputError(f"{target} exists with other data; --force overwrites it")
+        for draft, target in targets.items():
+            draft.replace(target)
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror}") from error
+    finally:
+        shutil.rmtree(drafts, ignore_errors=True)
     return Exported(len(entries), folder / LISTING if listed else None)
 
 

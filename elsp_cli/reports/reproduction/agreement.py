@@ -1,4 +1,4 @@
-"""agreement.csv: each printed mean gap or EMI against our readings of it."""
+"""agreement.csv: each printed mean gap or EMI against our readings of it, with a verdict."""
 
 from collections.abc import Mapping
 
@@ -16,7 +16,7 @@ from elsp_cli.reports.reproduction.tables import GAP, SIZE_AND_BAND
 
 RANKS = "primary", "second", "third"
 VERDICTS = "agrees", "between", "differs"
-UNTESTED = "untested"
+UNTESTED, NOT_TESTABLE = "untested", "not testable"
 _CELL = ["table", "printed_column", *SIZE_AND_BAND, "data_set"]
 
 
@@ -29,8 +29,12 @@ def agreement(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     return cells.assign(verdict=_verdicts(cells)).reset_index(drop=True)
 
 
+def verdicts_in(cells: pd.DataFrame) -> list[str]:
+    return [*VERDICTS, *sorted(set(cells["verdict"]) - set(VERDICTS))]
+
+
 def verdict_counts(cells: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    verdicts = {verdict: cells["verdict"] == verdict for verdict in (*VERDICTS, UNTESTED)}
+    verdicts = {verdict: cells["verdict"] == verdict for verdict in verdicts_in(cells)}
     return cells[keys].assign(**verdicts).groupby(keys, sort=False).sum().reset_index()
 
 
@@ -65,4 +69,5 @@ def _verdicts(cells: pd.DataFrame) -> pd.Series:
     verdicts[cells["printed"].between(ends.min(axis=1), ends.max(axis=1))] = "between"
     verdicts[(cells["printed"] - cells["primary"]).abs() <= cells["tolerance"]] = "agrees"
     verdicts[cells["primary"].isna()] = UNTESTED
+    verdicts[cells["table"] == "deteriorating"] = NOT_TESTABLE  # the data are ours
     return verdicts

@@ -54,15 +54,20 @@ def against_utilization(means: pd.DataFrame) -> Figure:
 
 
 def nine_panels(means: pd.DataFrame, products: int) -> Figure:
-    """Laid out like the map of cases."""
+    """Laid out like the map of cases.
+
+    With more products than the report's 10, setup times force most of the gap to the independent
+    solution, and the methods' lines would lie on one another. The capacity bound takes that out.
+    """
+    column = GAP if products <= 10 else BOUND_GAP
     legend, chart = _start(means, 9, f"Figure 3. Each case with {products} products")
     grid = chart.subplots(3, 3, sharex=True, sharey=True)
     for case, (x, y) in _PLACES.items():
         changes = list(filter(None, (_COSTS[x], _TIMES[y])))
         title = f"{case}: {', '.join(changes) or 'the base case'}"
         if len(rows := means[means["case"] == case]):
-            _panel(grid[2 - y, x], legend, rows, GAP, title)
-    chart.supylabel(_BASES[GAP] + scale_gaps(grid[0, 0], means, GAP), fontsize=9)
+            _panel(grid[2 - y, x], legend, rows, column, title)
+    chart.supylabel(_BASES[column] + scale_gaps(grid[0, 0], means, column), fontsize=9)
     for axes in grid[-1]:
         axes.set_xlabel("Utilisation")
     return chart
@@ -77,7 +82,11 @@ def _start(means: pd.DataFrame, high: float, title: str) -> tuple[Legend, Figure
 
 def _panel(axes: Axes, legend: Legend, means: pd.DataFrame, column: str, title: str) -> None:
     means = means.assign(tick=[band(row) for row in rows_of(means)])
-    legend.plot_means(axes, means, column, list(means["tick"].unique()), joined=True)
+    # Methods often tie. Unjoined, they are set further apart; faint lines then join them.
+    legend.plot_means(axes, means, column, list(means["tick"].unique()), joined=False)
+    every_mean = [line for line in axes.lines if line.get_markerfacecolor() != "white"]
+    for method, line in zip(legend.methods, every_mean, strict=True):
+        axes.plot(*line.get_data(), **legend.look(method, marker="", linewidth=0.9, alpha=0.6))
     axes.set_title(title)
 
 

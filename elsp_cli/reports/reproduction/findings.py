@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from elsp_cli.reports.estimates import overall
-from elsp_cli.reports.reproduction.claims import FINDINGS, Claim
+from elsp_cli.reports.estimates import overall, share_interval
+from elsp_cli.reports.reproduction.claims import FINDINGS, SHARE, Claim
 
 
 def findings(claims: Iterable[Claim]) -> pd.DataFrame:
@@ -18,7 +18,10 @@ def findings(claims: Iterable[Claim]) -> pd.DataFrame:
 
 
 def _tested(claim: Claim) -> dict[str, object]:
-    mean, low, high = overall(claim.values)
+    if claim.statistic == SHARE:  # instances that differ only in their case share their draws
+        mean, low, high = share_interval(claim.values.droplevel(["case", "instance"]))
+    else:
+        mean, low, high = overall(claim.values)
     if math.isnan(mean):
         holds = "untested"
     elif claim.above < low and high < claim.below:

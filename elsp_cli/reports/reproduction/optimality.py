@@ -3,15 +3,15 @@
 import pandas as pd
 
 from elsp_cli.model.result import OPTIMALITY_TOLERANCE
-from elsp_cli.reports.estimates import DRAW, summarise, with_interval
-from elsp_cli.reports.reproduction.tables import COUNTS
+from elsp_cli.reports.estimates import CELL, DRAW, share_interval, summarise, with_interval
+from elsp_cli.reports.reproduction.tables import COUNTS, SIZE_AND_BAND
 
 EXACT = "ebp-exact"
-_KEYS = ["products", "machines", "utilization_low", "utilization_high", "method"]
+_KEYS = [*CELL, "method"]
 
 
 def optimality(runs: pd.DataFrame) -> pd.DataFrame:
-    """A row for each size, band and heuristic, and then for each size with its bands pooled.
+    """A row for each case, size, band and heuristic, and then the same with the bands pooled.
 
     Instances whose optimum was not proved are counted in `unproved`, and are in no other figure.
     """
@@ -21,9 +21,8 @@ def optimality(runs: pd.DataFrame) -> pd.DataFrame:
     draws = [runs[key] for key in DRAW]
     optimum = runs["cost"].where(proved).groupby(draws, dropna=False).transform("first")
     excess = 100 * (runs["cost"] / optimum - 1)
-    missed = (excess > 100 * OPTIMALITY_TOLERANCE).map({True: 100.0, False: 0.0})
-    rows = runs.assign(excess_pct=excess, missed_pct=missed.where(excess.notna()))
-    rows = rows.assign(unproved=optimum.isna())[~is_exact]
+    missed = (excess > 100 * OPTIMALITY_TOLERANCE).astype(float).where(excess.notna())
+    rows = runs.assign(excess_pct=excess, missed=missed, unproved=optimum.isna())[~is_exact]
     pooled = rows.assign(
         utilization_low=rows["utilization_low"].min(),
         utilization_high=rows["utilization_high"].max(),
@@ -32,7 +31,9 @@ def optimality(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _summarised(rows: pd.DataFrame) -> pd.DataFrame:
-    table = summarise(rows, _KEYS, ["missed_pct", "excess_pct"])
-    table["unproved"] = rows.groupby(_KEYS, sort=False, dropna=False)["unproved"].sum().to_numpy()
+    groups = rows.groupby(_KEYS, sort=False, dropna=False)
+    table = summarise(rows, _KEYS, ["excess_pct"])
+    table["unproved"] = groups["unproved"].sum().to_numpy()
+    table[with_interval("missed_pct")] = [share_interval(own) for _, own in groups["missed"]]
     figures = *with_interval("missed_pct"), *with_interval("excess_pct"), "max_excess_pct"
-    return table[[*_KEYS, *COUNTS, "unproved", *figures]]
+    return table[[*SIZE_AND_BAND, "method", *COUNTS, "unproved", *figures, "case"]]

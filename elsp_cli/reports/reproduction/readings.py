@@ -12,8 +12,8 @@ import pandas as pd
 READINGS: dict[str, dict[str, tuple[str, ...]]] = {
     "parallel_ebp": {
         "Carreno's heuristic": ("carreno-balanced", "carreno"),
-        "Carreno-GA": ("carreno-jpsa-balanced", "carreno-jpsa"),
-        "double-GA": ("ga-one-stage-random", "ga-one-stage", "ga-one-stage-ceiling"),
+        "Carreno-GA": ("carreno-ga-balanced", "carreno-jpsa-balanced", "carreno-jpsa"),
+        "double-GA": ("double-ga-random", "ga-one-stage-random", "ga-one-stage"),
     },
     "parallel_tvls": {
         "Carreno's heuristic": ("carreno-balanced", "carreno"),

@@ -11,17 +11,19 @@ from elsp_cli.reports.render.charts import STYLE, saved
 from elsp_cli.reports.render.drawing import drawing
 from elsp_cli.reports.render.latex import latex_files
 from elsp_cli.reports.render.output import Files, as_csv
-from elsp_cli.reports.reproduction import claims, figures, tables
-from elsp_cli.reports.reproduction.agreement import agreement
+from elsp_cli.reports.reproduction import claims, comparisons, figures, tables
+from elsp_cli.reports.reproduction.agreement import NOT_TESTABLE, agreement
 from elsp_cli.reports.reproduction.agreement_figure import agreement_chart
 from elsp_cli.reports.reproduction.findings import findings
+from elsp_cli.reports.reproduction.maxima import maxima
 from elsp_cli.reports.reproduction.optimality import optimality
 from elsp_cli.reports.reproduction.readings import READINGS
 from elsp_cli.reports.reproduction.summary import summary, summary_tables, time_tables, times_page
 
 _REQUIRED = "deteriorating", "strategies", "parallel_ebp", "parallel_tvls", "nonidentical"
-# Results from a release without the last study still make a reproduction.
-STUDIES = *_REQUIRED, "optimality"
+_OPTIMALITY = "optimality", "optimality_decay", "optimality_integers", "optimality_parallel"
+# Results from a release without the later studies still make a reproduction.
+STUDIES = *_REQUIRED, *_OPTIMALITY, "parallel_ebp_demand"
 # A study is known by its config's name. Each prefix has a folder of its own beside the results.
 FOLDERS = {"yao_": "report", "quick_yao_": "report_quick"}
 _TABLES = {
@@ -29,12 +31,27 @@ _TABLES = {
     "parallel_ebp": tables.parallel_ebp,
     "parallel_tvls": tables.parallel_tvls,
     "nonidentical": tables.means,
-    "optimality": optimality,
+    "parallel_ebp_demand": tables.parallel_ebp,
+    **dict.fromkeys(_OPTIMALITY, optimality),
 }
+# By CSV file, the claims that each study tests.
 _CLAIMS = {
-    "strategies": claims.of_strategies,
-    "parallel_ebp": claims.of_parallel_ebp,
-    "parallel_tvls": claims.of_parallel_tvls,
+    "findings": {
+        "strategies": claims.of_strategies,
+        "parallel_ebp": claims.of_parallel_ebp,
+        "parallel_tvls": claims.of_parallel_tvls,
+    },
+    "comparisons": {
+        "deteriorating": comparisons.of_deteriorating,
+        "parallel_ebp": comparisons.of_parallel_ebp,
+        "parallel_tvls": comparisons.of_parallel_tvls,
+    },
+    "comparisons_times": dict.fromkeys(("deteriorating", "optimality_decay"), comparisons.of_times),
+}
+_VERDICT_TITLES = {
+    "agreement": "Each printed mean against our readings of it (means and 95% intervals)",
+    "agreement_demand": "Each printed mean against our readings, with demands scaled",
+    "maxima": "Each printed maximum against ours, with the range that our runs predict for it",
 }
 
 
@@ -61,7 +78,7 @@ def reproduction_files(studies: Mapping[str, Results], latex: bool) -> Files:
     frames, pictures = _frames(studies), {}
     labels = [label for results in studies.values() for label in results.runs["method"].unique()]
     with drawing(labels, STYLE):
-        for name, frame, chart in _figures(studies, frames.get("agreement")):
+        for name, frame, chart in _figures(studies, frames):
             frames[name] = frame
             for kind in ("png", "pdf") if latex else ("png",):
                 pictures[f"{name}.{kind}"] = saved(chart, kind)
@@ -85,21 +102,26 @@ def _frames(studies: Mapping[str, Results]) -> dict[str, pd.DataFrame]:
     own = {study: table(runs[study]) for study, table in _TABLES.items() if study in runs}
     frames = {f"table_{study}": table for study, table in own.items()}
     frames |= {f"table_{study}_times": tables.times(study, runs[study]) for study in runs}
-    if own.keys() & READINGS.keys() and len(cells := agreement(own)):
-        frames["agreement"] = cells
-    if tested := [study for study in _CLAIMS if study in runs]:
-        frames["findings"] = findings(
-            claim for study in tested for claim in _CLAIMS[study](runs[study])
-        )
-    return frames
+    if own.keys() & READINGS.keys():
+        frames["agreement"] = agreement(own)
+    if "parallel_ebp_demand" in own:
+        frames["agreement_demand"] = agreement({"parallel_ebp": own["parallel_ebp_demand"]})
+    if "parallel_tvls" in runs:
+        frames["maxima"] = maxima(runs["parallel_tvls"])
+    for name, claims_of in _CLAIMS.items():
+        tested = [study for study in claims_of if study in runs]
+        if found := [claim for study in tested for claim in claims_of[study](runs[study])]:
+            frames[name] = findings(found)
+    return {name: frame for name, frame in frames.items() if len(frame)}
 
 
 def _figures(
-    studies: Mapping[str, Results], cells: pd.DataFrame | None
+    studies: Mapping[str, Results], frames: Mapping[str, pd.DataFrame]
 ) -> Iterator[tuple[str, pd.DataFrame, Figure]]:
     """Each figure's name, its numbers, and the figure."""
-    if cells is not None:
-        yield "agreement", cells, agreement_chart(cells)
+    for name, title in _VERDICT_TITLES.items():
+        if name in frames and (testable := frames[name]["verdict"] != NOT_TESTABLE).any():
+            yield name, frames[name], agreement_chart(frames[name][testable], title)
     if "strategies" in studies:
         yield from _strategy_figures(studies["strategies"])
 

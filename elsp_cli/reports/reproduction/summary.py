@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 import pandas as pd
 
 from elsp_cli.experiments.tables.results import Results
+from elsp_cli.reports.estimates import with_interval
 from elsp_cli.reports.render.page import cautions
 from elsp_cli.reports.render.table import (
     Row,
@@ -13,17 +14,34 @@ from elsp_cli.reports.render.table import (
     band,
     by_method,
     estimate,
+    number,
     rows_of,
     seconds,
     shortfall,
 )
-from elsp_cli.reports.reproduction.agreement import UNTESTED, VERDICTS, verdict_counts
+from elsp_cli.reports.reproduction.agreement import verdict_counts, verdicts_in
+from elsp_cli.reports.reproduction.claims import SHARE
 from elsp_cli.reports.reproduction.tables import BOUND_GAP, GAP
 from elsp_cli.reports.templates import render
 from elsp_cli.support.printable import printable
 
 _ABOVE, _TO_BOUND = "% above the independent solution", "% above the capacity bound"
 _EBP, _TVLS = "Basic periods on 5 machines", "Time-varying lots on 3 machines"
+_OPTIMALITY = {
+    "optimality": "Power-of-two basic periods",
+    "optimality_decay": "Powers of two, with decay",
+    "optimality_integers": "General integers",
+    "optimality_parallel": "Powers of two on parallel machines",
+}
+_MISSES = {
+    "missed": "% of instances with the optimum missed by more than 0.01%",
+    "excess": "% above the optimum",
+}
+_AGREEMENTS = {
+    "agreement": "Printed means",
+    "agreement_demand": "Printed means, with demands scaled",
+    "maxima": "Printed maxima",
+}
 # Name: the CSV file, its column, and the title.
 _VIEWS = {
     "deteriorating_emi": ("table_deteriorating", "emi_pct", "Deteriorating products: EMI, %"),
@@ -35,19 +53,15 @@ _VIEWS = {
     "strategies_bound": ("figure2", BOUND_GAP, f"One machine, all cases: {_TO_BOUND}"),
     "parallel_ebp": ("table_parallel_ebp", GAP, f"{_EBP}: {_ABOVE}"),
     "parallel_ebp_bound": ("table_parallel_ebp", BOUND_GAP, f"{_EBP}: {_TO_BOUND}"),
+    "parallel_ebp_demand": ("table_parallel_ebp_demand", GAP, f"{_EBP}, demands scaled: {_ABOVE}"),
     "parallel_tvls": ("table_parallel_tvls", GAP, f"{_TVLS}: {_ABOVE}"),
     "parallel_tvls_bound": ("table_parallel_tvls", BOUND_GAP, f"{_TVLS}: {_TO_BOUND}"),
     "nonidentical_bound": ("table_nonidentical", BOUND_GAP, f"Non-identical machines: {_TO_BOUND}"),
-    "optimality_missed": (
-        "table_optimality",
-        "missed_pct",
-        "Power-of-two basic periods: % of instances with the optimum missed by more than 0.01%",
-    ),
-    "optimality_excess": (
-        "table_optimality",
-        "excess_pct",
-        "Power-of-two basic periods: % above the optimum",
-    ),
+    **{
+        f"{study}_{measure}": (f"table_{study}", f"{measure}_pct", f"{model}: {meaning}")
+        for study, model in _OPTIMALITY.items()
+        for measure, meaning in _MISSES.items()
+    },
 }
 _TIME_VIEWS = {
     "deteriorating_seconds": ("table_deteriorating_times", "seconds", "Deteriorating: seconds"),
@@ -58,13 +72,12 @@ _MARKUP = re.compile(r"[\\`*_<>|$&~\[\]]")
 
 
 def summary_tables(frames: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
-    leading = {"agreement": _agreement, "findings": _findings}
-    shown = {name: table(frames[name]) for name, table in leading.items() if name in frames}
-    return shown | _views(frames, _VIEWS)
+    shown = {name: _agreement(name, frames[name]) for name in _AGREEMENTS if name in frames}
+    return shown | _claims(frames, "findings", "comparisons") | _views(frames, _VIEWS)
 
 
 def time_tables(frames: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
-    return _views(frames, _TIME_VIEWS)
+    return _claims(frames, "comparisons_times") | _views(frames, _TIME_VIEWS)
 
 
 def summary(
@@ -112,8 +125,12 @@ def _view(frame: pd.DataFrame, column: str, title: str, note: str) -> Table:
         else {"Products": lambda row: str(row["products"]), "Utilisation": band}
     )
 
+    if "case" in frame and frame["case"].nunique() > 1:
+        labels = {"Case": lambda row: row["case"], **labels}
+
     def entry(row: Row) -> str:
-        ours = seconds(row[column]) if column == "seconds" else estimate(row, column)
+        spelled = _share if column == "missed_pct" else estimate
+        ours = seconds(row[column]) if column == "seconds" else spelled(row, column)
         printed = row.get(f"printed_{column}")
         return ours + shortfall(row) + ("" if pd.isna(printed) else f" ({printed:g})")
 
@@ -124,23 +141,30 @@ def _view(frame: pd.DataFrame, column: str, title: str, note: str) -> Table:
     return by_method(title, note, rows_of(frame), labels, entry)
 
 
-def _agreement(cells: pd.DataFrame) -> Table:
-    verdicts = [*VERDICTS, UNTESTED] if UNTESTED in set(cells["verdict"]) else list(VERDICTS)
-    keys = ["table", "printed_column", "primary_reading"]
+def _share(row: Row, column: str) -> str:
+    """Wilson's interval is not symmetric, so both ends are shown."""
+    share, low, high = (number(row[name], like=10) for name in with_interval(column))
+    return share if pd.isna(row[column]) else f"{share} ({low} to {high})"
+
+
+def _agreement(name: str, cells: pd.DataFrame) -> Table:
+    keys, verdicts = ["table", "printed_column", "primary_reading"], verdicts_in(cells)
     counts = verdict_counts(cells, keys)
-    rows = [[str(row[name]) for name in (*keys, *verdicts)] for row in rows_of(counts)]
-    parallel = counts[counts["table"] != "deteriorating"]
-    for name, own in ("Parallel machines", parallel), ("All", counts):
-        rows.append([name, "", "", *(str(own[verdict].sum()) for verdict in verdicts)])
+    rows = [[str(row[column]) for column in (*keys, *verdicts)] for row in rows_of(counts)]
+    rows.append(["All", "", "", *(str(counts[verdict].sum()) for verdict in verdicts)])
     note = (
-        "From agreement.csv. A printed mean agrees if the primary reading is within the sampling "
-        "error of both sides, and is between if it is inside the range of the readings' intervals."
+        f"From {name}.csv. A printed figure agrees if the primary reading is within the sampling "
+        "error of both sides. A mean is between if it is only inside the range of the readings."
     )
     header = ["Table", "Printed column", "Primary reading", *map(str.capitalize, verdicts)]
-    return Table("Agreement", note, header, rows, len(keys))
+    return Table(_AGREEMENTS[name], note, header, rows, len(keys))
 
 
-def _findings(findings: pd.DataFrame) -> Table:
+def _claims(frames: Mapping[str, pd.DataFrame], *names: str) -> dict[str, Table]:
+    return {name: _findings(name, frames[name]) for name in names if name in frames}
+
+
+def _findings(name: str, findings: pd.DataFrame) -> Table:
     rows = []
     for finding, claims in findings.groupby("finding"):
         first = claims.iloc[0]
@@ -149,9 +173,11 @@ def _findings(findings: pd.DataFrame) -> Table:
             lost = f" [{row['failed_pairs']} pairs failed]" if row["failed_pairs"] else ""
             claim = f"Variant: {row['claim']}" if row["setting"] == "variant" else row["claim"]
             test = f"{row['statistic']}: {row['holds_if']}"
-            rows.append(["", claim, test, estimate(row, "estimate") + lost, row["holds"]])
+            spelled = _share if row["statistic"] == SHARE else estimate
+            rows.append(["", claim, test, spelled(row, "estimate") + lost, row["holds"]])
     note = (
-        "From findings.csv. A claim holds if its whole interval passes the test. A variant changes "
+        f"From {name}.csv. A claim holds if its whole interval passes the test. A variant changes "
         "the report's setting, and does not count towards the finding."
     )
-    return Table("Findings", note, ["", "Claim", "Test", "Estimate", "Holds"], rows, 3)
+    title = name.removesuffix("_times").capitalize()
+    return Table(title, note, ["", "Claim", "Test", "Estimate", "Holds"], rows, 3)

@@ -23,11 +23,14 @@ def deteriorating(runs: pd.DataFrame) -> pd.DataFrame:
     table = _by_stand_in(runs, ["emi_pct", "model_cost", "cost", BOUND_GAP]).rename(
         columns={"min_emi_pct": "best_emi_pct", "min_model_cost": "best_model_cost"}
     )
+    emi = runs["emi_pct"].groupby([runs["instance"], runs["method"]], sort=False)
+    table["sd_emi_pct"] = emi.std().round(9).to_numpy()  # equal runs differ by rounding alone
     return table[
         [
             *("data_set", "stand_in", "utilization", "printed_utilization", "method", *COUNTS),
             *(*_beside("emi_pct"), "best_emi_pct", "printed_best_emi_pct"),
             *("best_model_cost", "printed_cost", "cost", *with_interval(BOUND_GAP)),
+            "sd_emi_pct",
         ]
     ]
 

@@ -7,9 +7,10 @@ import pandas as pd
 import pytest
 
 from elsp_cli.experiments.config.cases import YAO_CASES
-from elsp_cli.reports.reproduction import claims
+from elsp_cli.reports.estimates import share_interval
+from elsp_cli.reports.reproduction import claims, comparisons
 from elsp_cli.reports.reproduction.findings import findings
-from tests.reports.tables import estimate, run, runs_of, students_interval
+from tests.reports.tables import estimate, run, runs_of, students_interval, wilsons_interval
 
 BANDS = 0.5, 0.6, 0.7, 0.8
 REPLICATIONS = range(1, 9)
@@ -39,13 +40,13 @@ def verdicts(tested):
 def as_the_report_says(method, case, band):
     if method.startswith("tvls"):
         return 150 if case in ("B2", "C1", "D1") else 105
-    return 110 if method == "ebp" and band < 0.8 else 120
+    return 110 if method == "ebp" and band < (0.7 if case == "D3" else 0.8) else 120
 
 
 def the_other_way_round(method, case, band):
     if method.startswith("tvls"):
         return {"B2": 101, "C1": 110, "D1": 101, "C2": 125}.get(case, 190)
-    return 110 if method == "ebp" and band == 0.8 else 120
+    return 110 if method == "ebp" and (band == 0.8 or case == "D3") else 120
 
 
 @pytest.mark.parametrize(
@@ -98,3 +99,39 @@ def test_a_ratios_interval_is_close_to_the_jackknifes():
     ratio = of_cost.sum() / of_time.sum()
     pseudo = 200 * ratio - 199 * (of_cost.sum() - of_cost) / (of_time.sum() - of_time)
     assert estimate(found, "estimate") == pytest.approx(students_interval(pseudo), abs=2e-3)
+
+
+@pytest.mark.parametrize("hits", [0, 1, 7, 19, 20])
+def test_a_share_has_wilsons_interval_and_copies_of_a_draw_do_not_narrow_it(hits):
+    draws = pd.Series([1.0] * hits + [0.0] * (20 - hits) + [np.nan])
+    for values in draws, draws.repeat(9):
+        assert share_interval(values) == pytest.approx(wilsons_interval(hits, 20))
+
+
+def test_cases_that_share_their_draws_count_once_in_a_claims_share():
+    runs = made_up(
+        ["cc", "ebp"], lambda method, _, band: 120 - (method == "ebp" and band < 0.8), "AB"
+    )
+    first = findings(claims.of_strategies(runs)).iloc[0]
+    assert estimate(first, "estimate") == pytest.approx(wilsons_interval(3 * 8, 4 * 8))
+
+
+@pytest.mark.parametrize(("unsteady", "holds"), [("ebp-ga-report", "yes"), ("ebp-report", "no")])
+def test_steadiness_is_over_seeds_and_not_over_stand_ins(unsteady, holds):
+    runs = pd.DataFrame(
+        run(
+            method,
+            n,
+            100,
+            instance=name,
+            seconds=3 if method == unsteady else 1,
+            emi_pct=level + (-1) ** n if method == unsteady else 10 * level,
+        )
+        for name, level in (("one", 5), ("two", 50))
+        for n in REPLICATIONS
+        for method in ("ebp-ga-report", "ebp-report")
+    )
+    varies = findings(comparisons.of_deteriorating(runs)).iloc[0]
+    assert (abs(varies["estimate"]), varies["holds"]) == (1, holds)
+    slower = findings(comparisons.of_times(runs)).iloc[0]
+    assert slower["holds"] == holds

@@ -1,6 +1,7 @@
 """The quick reproduction in a folder made by `elsp init`, checked against its raw runs."""
 
 import itertools
+import re
 import shutil
 
 import pytest
@@ -42,7 +43,8 @@ def only_row(results, table, **cell):
     ("study", "products", "band", "method", "printed"),
     [
         ("parallel_ebp", "25", "0.5", "carreno", 5.60),
-        ("parallel_ebp", "25", "0.6", "carreno-jpsa-balanced", 4.03),
+        ("parallel_ebp", "25", "0.6", "carreno-ga-balanced", 4.03),
+        ("parallel_ebp_demand", "25", "0.7", "double-ga-random", 3.48),
         ("parallel_ebp", "25", "0.8", "ga-one-stage", 7.66),
         ("parallel_tvls", "10", "0.5", "carreno-dobson-no-idle", 217.23),
         ("parallel_tvls", "30", "0.7", "ga-dobson-no-idle", 6.90),
@@ -80,7 +82,7 @@ def test_each_stand_in_has_the_utilisation_of_its_printed_data_set(results):
 
 def test_our_own_methods_are_in_every_table_and_figure(results):
     paths = [*results.glob("report_quick/table_*.csv"), *results.glob("report_quick/*[23]*.csv")]
-    paths = [path for path in paths if "optimality" not in path.name]
+    paths = [path for path in paths if not re.search("optimality|demand", path.name)]
     assert len(paths) == 11
     for path in paths:
         assert {row["method"] for row in read_csv(path)} >= {"best", "ebp-search"}, path.name
@@ -88,7 +90,8 @@ def test_our_own_methods_are_in_every_table_and_figure(results):
 
 def test_each_figure_is_drawn_and_has_its_numbers(results):
     sizes = {"figure1": 9, "figure2": 4 * 6, "figure3_10_products": 9 * 4 * 6}
-    for name, rows in (sizes | {"agreement": 3 * 4 + 3 * 8 + 6}).items():
+    verdicts = {"agreement": 3 * 4 + 3 * 8 + 6, "agreement_demand": 3 * 4, "maxima": 3 * 8}
+    for name, rows in (sizes | verdicts).items():
         assert imread(results / f"report_quick/{name}.png").std() > 0.05
         assert len(read_csv(results / f"report_quick/{name}.csv")) == rows
 
@@ -100,9 +103,16 @@ def test_all_six_findings_are_tested(results):
     assert any("at equal work" in row["claim"] for row in rows)
 
 
+@pytest.mark.parametrize("table", ["comparisons", "comparisons_times"])
+def test_every_comparison_is_tested(results, table):
+    assert {int(row["pairs"]) >= 2 for row in read_csv(results / f"report_quick/{table}.csv")} == {
+        True
+    }
+
+
 def test_every_reading_is_run_and_stands_in_the_agreement(results):
     rows = read_csv(results / "report_quick/agreement.csv")
-    assert {row["verdict"] for row in rows} <= {"agrees", "between", "differs"}
+    assert {row["verdict"] for row in rows} <= {"agrees", "between", "differs", "not testable"}
     for row, rank in itertools.product(rows, ("primary", "second", "third")):
         if reading := row[f"{rank}_reading"]:
             if row["table"] == "deteriorating":
@@ -115,18 +125,21 @@ def test_every_reading_is_run_and_stands_in_the_agreement(results):
             assert float(row[rank]) == pytest.approx(sum(values) / 2, rel=1e-5)
 
 
-def test_no_heuristic_beats_the_proved_optimum(results):
-    rows = read_csv(results / "report_quick/table_optimality.csv")
-    assert len(rows) == 3 * (4 + 1)
+@pytest.mark.parametrize(
+    ("study", "count"), [("", 4 * (4 + 1)), ("_decay", 6), ("_integers", 6), ("_parallel", 10)]
+)
+def test_no_heuristic_beats_the_proved_optimum(results, study, count):
+    rows = read_csv(results / f"report_quick/table_optimality{study}.csv")
+    assert len(rows) == count
     assert all(row["unproved"] == "0" and float(row["excess_pct"]) > -1e-4 for row in rows)
 
 
 def test_only_files_of_times_depend_on_the_clock_or_the_machine(results):
     def files(factor):
         studies = {}
-        for study in "deteriorating", "parallel_ebp", "nonidentical", "optimality":
+        for study in "deteriorating", "parallel_ebp", "nonidentical", "optimality_decay":
             stored = read_results(results / f"quick_yao_{study}")
-            stored.runs["seconds"] *= factor * stored.runs["replication"]
+            stored.runs["seconds"] += factor * stored.runs["replication"]
             stored.manifest["machine"]["processor"] = f"model {factor}"
             studies[study] = stored
         return reproduction_files(studies, latex=False)
@@ -163,6 +176,10 @@ def test_one_study_alone_leaves_the_whole_reproduction_as_it_is(results, tmp_pat
         ("parallel_tvls", 4 * 4 * 20),
         ("nonidentical", 2 * 4 * 20),
         ("optimality", 2 * 4 * 20),
+        ("optimality_decay", 2 * 4 * 20),
+        ("optimality_integers", 2 * 4 * 20),
+        ("optimality_parallel", 2 * 4 * 20),
+        ("parallel_ebp_demand", 3 * 4 * 30),
     ],
 )
 def test_the_full_studies_have_the_reports_size_and_the_quick_ones_methods(study, instances):
