@@ -16,6 +16,7 @@ from elsp_cli.model.errors import InputError, InvalidSchedule
 from elsp_cli.model.plant import PlantData
 from elsp_cli.model.result import Status
 from elsp_cli.planning import wheels
+from elsp_cli.planning.clock import Clock
 from elsp_cli.planning.dated import Carried, MachinePlan, Plan
 from elsp_cli.planning.line import PlannedLine
 from elsp_cli.planning.multiples import in_whole_lots
@@ -29,6 +30,7 @@ from elsp_cli.planning.replay.replay import replay_plan
 from elsp_cli.planning.summary import CheckedPlan
 from elsp_cli.planning.wheels import NoWheel, Orders, PlanWheel, Solve
 
+_WORTH_MOVING = 0.02  # of a machine's time
 log = logging.getLogger(__name__)
 
 
@@ -85,6 +87,8 @@ def make_plan(
     checked = plan_from_wheel(plant, wheel, previous, steering)
     if isinstance(wheel_source, StatedSchedule):
         checked = _with_margins_if_better(checked, wheel, previous, steering)
+    elif callable(wheel_source) and not previous.lots and not checked.ok:
+        checked = _balanced_if_better(checked, wheel_source, steering)
     is_steady = any(machine.joins_wheel for machine in checked.plan.machines) or not plant.demand
     whole_weeks = wheels.in_whole_weeks(plant, checked.wheel or wheel) if is_steady else None
     return replace(checked, title=given.title, whole_weeks=whole_weeks, safety_stocks=stocks)
@@ -167,6 +171,35 @@ def _with_margins_if_better(
         "was kept and timed again, with margins."
     )
     return other
+
+
+def _balanced_if_better(checked: CheckedPlan, solve: Solve, steering: Steering) -> CheckedPlan:
+    """The wheel knows no peak or downtime, and may fill one machine while another has time."""
+    plant, instance, products = checked.plant, checked.plant.instance, checked.replay.products
+    if not (plant.demand or plant.orders or plant.downtime):
+        return checked
+    columns, days = range(len(instance.machines)), plant.horizon.days
+    drawn = np.array([each.stock.drawn_by(days) for each in products])
+    available = np.array([Clock(plant, column).at(days) for column in columns]).clip(1e-9)
+    loads = instance.load * (drawn / instance.demand_rate)[:, None] / available
+    homes = np.array([instance.machines.index(each.machine) for each in products])
+    before = homes.copy()
+    while True:  # moves the product that most relieves the fullest machine
+        totals = np.bincount(homes, loads[np.arange(len(homes)), homes], len(columns))
+        rows = np.flatnonzero(homes == totals.argmax())
+        after = np.maximum(totals.max() - loads[rows, totals.argmax(), None], totals + loads[rows])
+        if not np.nanmin(after, initial=np.inf) < totals.max() - _WORTH_MOVING:
+            break
+        place, column = np.unravel_index(np.nanargmin(after), after.shape)
+        homes[rows[place]] = column
+    if (homes == before).all():
+        return checked
+    lines = {name: instance.machines[homes[row]] for name, row in plant.row_of.items()}
+    try:
+        other = plan_from_wheel(plant, wheels.find_wheel(plant, solve, lines), Previous(), steering)
+    except NoWheel:
+        return checked
+    return min(checked, other, key=lambda each: len(each.breaches))
 
 
 def _for_fill_rate(

@@ -1,6 +1,7 @@
 """Plants for tests, and a simulation of a plan that uses none of the product's logic."""
 
 from datetime import datetime, timedelta
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from elsp_cli.planning.planner import Steering
 from elsp_cli.planning.plant import DatedPlant, Horizon
 from elsp_cli.planning.previous import Previous
 from elsp_cli.planning.shifts import parse_shifts
-from elsp_cli.planning.steps import plan_from_wheel
+from elsp_cli.planning.steps import PlanInput, make_plan, plan_from_wheel
 from elsp_cli.planning.wheels import find_wheel, given_wheel
 
 MONDAY = datetime(2027, 1, 4)
@@ -57,7 +58,8 @@ def wheel_for(plant, method="best", **options):
 
 
 def planned(plant, method="best", **options):
-    return plan_from_wheel(plant, wheel_for(plant, method, **options), Previous(), BRIEF)
+    search = partial(solve, method=method, options=options, tighten_bound=False)
+    return make_plan(PlanInput(plant, None, Previous(), "test"), search, BRIEF)
 
 
 def checked_plan(plant, schedule):
@@ -77,36 +79,72 @@ def stock_for_a_rotation(instance, rng, slack=1.5):
     return cover * instance.demand_rate
 
 
-def working_minutes(plant, column, days):
-    """For each minute from the start, whether the machine works."""
-    midnight = plant.horizon.start.replace(hour=0, minute=0) - timedelta(1)
-    works = np.zeros((days + 4) * 1440, bool)
-    for day in range(days + 2):
+def working_minutes(plant, column, days, closed=None, back=0):
+    """For each minute, from so many days `back` to `days` after the start, whether it is worked."""
+    midnight = plant.horizon.start.replace(hour=0, minute=0) - timedelta(1 + back)
+    works = np.zeros((back + days + 4) * 1440, bool)
+    for day in range(back + days + 2):
         date = (midnight + timedelta(day)).date()
+        is_open = date not in (plant.horizon.closed if closed is None else closed)
         for shift in plant.weeks[column].shifts:
-            if shift.weekday == date.weekday() and date not in plant.horizon.closed:
+            if shift.weekday == date.weekday() and is_open:
                 works[day * 1440 + shift.start : day * 1440 + shift.end] = True
-    first = (plant.horizon.start - midnight) // timedelta(minutes=1)
-    return works[first : first + days * 1440]
+    first = (plant.horizon.start - timedelta(back) - midnight) // timedelta(minutes=1)
+    return works[first : first + (back + days) * 1440]
+
+
+def minute_of(plant, day):
+    moment = day if isinstance(day, datetime) else datetime(day.year, day.month, day.day)
+    return (moment - plant.horizon.start) / timedelta(minutes=1)
+
+
+def demand_by_minute(plant, row, column, days):
+    """Orders must have a time of day, and fall in the dated periods."""
+    back, start, name = 40, plant.horizon.start.date(), plant.instance.products[row]
+    normal = working_minutes(plant, column, days + 40, (), back)
+    drawn = working_minutes(plant, column, days + 40, back=back) / 60 / plant.hours_per_day[column]
+    drawn *= plant.instance.demand_rate[row]
+    orders = [order for order in plant.orders if order.product == name]
+    for first, end, forecast in (
+        plant.demand.periods(start, start + timedelta(days)) if plant.demand else ()
+    ):
+        period = slice(*(round(minute_of(plant, day)) + back * 1440 for day in (first, end)))
+        ordered = sum(order.quantity for order in orders if first <= order.due.date() < end)
+        weights = normal[period] if normal[period].any() else np.ones(len(normal[period]))
+        drawn[period] = max(0, forecast[row] - ordered) * weights / weights.sum()
+    for order in orders:
+        drawn[round(minute_of(plant, order.due)) + back * 1440] += order.quantity
+    return drawn[back * 1440 : (back + days) * 1440]
 
 
 def simulated(plant, plan):
-    """For each product without decay, what is made and what is drawn by each minute."""
+    """For each product, by each minute: what is supplied, what is drawn, and the days worked."""
     instance, days = plant.instance, (plant.horizon.end - plant.horizon.start).days
-    made, drawn = np.zeros((2, len(instance.products), days * 1440 + 1))
+    made, drawn, worked = np.zeros((3, len(instance.products), days * 1440 + 1))
     for machine in plan.machines:
         column = instance.machines.index(machine.machine)
-        works = working_minutes(plant, column, days)
-        worked = np.append(0, np.cumsum(works)) / 60 / plant.hours_per_day[column]
+        works = working_minutes(plant, column, days) / 60 / plant.hours_per_day[column]
         for row in map(instance.products.index, machine.products):
-            made[row], drawn[row] = plan.opening_stock[row], instance.demand_rate[row] * worked
+            made[row] += plan.opening_stock[row]
+            drawn[row, 1:] = demand_by_minute(plant, row, column, days).cumsum()
+            worked[row, 1:] = works.cumsum()
+        for _, *ends in (stop for stop in plant.downtime if stop.machine == machine.machine):
+            works[slice(*(max(0, round(minute_of(plant, end))) for end in ends))] = 0
+        runs = np.append(0, np.cumsum(works))
         for lot in machine.lots:
             row = instance.products.index(lot.product)
-            minute = (lot.start - plant.horizon.start) / timedelta(minutes=1)
-            begun = np.interp(minute, np.arange(len(worked)), worked)
+            begun = np.interp(minute_of(plant, lot.start), np.arange(len(runs)), runs)
             rate = instance.production_rate[row, column]
-            made[row] += np.clip(rate * (worked - begun), 0, lot.quantity)
-    return made, drawn
+            made[row] += np.clip(rate * (runs - begun), 0, lot.quantity)
+    return made, drawn, worked
+
+
+def stock_by_minute(plant, plan):
+    """With decay, this holds only while there is no shortage."""
+    made, drawn, worked = simulated(plant, plan)
+    growth = np.exp(plant.instance.deterioration_rate[:, None] * worked)
+    midway = np.sqrt(growth * np.column_stack([growth[:, 0], growth[:, :-1]]))
+    return (np.diff(made - drawn, prepend=0) * midway).cumsum(axis=1) / growth, worked
 
 
 def cost_over_cycles(checked, first, last):

@@ -43,7 +43,7 @@ def all_lots(checked):
 
 
 def assert_stock_within_limits(checked):
-    made, drawn = simulated(checked.plant, checked.plan)
+    made, drawn, _ = simulated(checked.plant, checked.plan)
     instance, stock = checked.plant.instance, made - drawn
     a_few_seconds = 2e-4 * instance.production_rate.max(axis=1)
     assert (stock.min(axis=1) >= instance.safety_stock - a_few_seconds).all()

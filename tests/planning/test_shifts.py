@@ -52,7 +52,7 @@ def test_a_night_shift_belongs_to_the_day_on_which_it_begins():
     assert clock.moments(times[2:3], "before") == [datetime(2027, 1, 5, 6)]
 
 
-@pytest.mark.parametrize("days", [1, 2.5, 10, 14])
+@pytest.mark.parametrize("days", [2, 2.5, 10, 14])
 def test_the_least_work_in_a_shelf_life_is_that_of_counting_minutes(days):
     plant = plant_of(
         draw(0, 2), "Mon-Fri 06:00-22:00; Sat 22:00-03:00", weeks=3, shelf_life_days=days

@@ -1,6 +1,6 @@
 """Shortages and broken limits: what a plan that can be run may still get wrong."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
@@ -124,12 +124,12 @@ class StockCheck:
             made = self._moments_of_making(lot)
             ages = counted(stock.lasts_until(made, less)) - counted(made)
             if (excess := ages.max() - life) > allowed:
-                expires = counted(made[ages.argmax()]) + life
+                expires = float(counted(made[ages.argmax()]) + life)
                 if in_working_days:
-                    expires = np.interp(expires, working.worked, working.edges)
-                share = np.mean(ages > life) if lot else 1
-                left = self._left_after(life, counted) if lot is None else lot.quantity * share
-                when = working.moment(float(expires))
+                    expires = float(np.interp(expires, working.worked, working.edges))
+                left = stock.levels[0] - stock.drawn_by(expires)
+                left = lot.quantity * np.mean(ages > life) if lot else left
+                when = working.moment(expires)
                 yield Breach("shelf_life", self._name, when, float(excess), expiring=float(left))
 
     def _moments_of_making(self, lot: DatedLot | None) -> Floats:
@@ -143,9 +143,3 @@ class StockCheck:
         return np.union1d(
             np.interp(units, made, times), times[1:][np.diff(made) > 0].tolist() or end
         )
-
-    def _left_after(self, life: float, counted: Callable[[Floats], Floats]) -> float:
-        """Of the opening stock, before any decay."""
-        flows = self.stock.flows
-        drawn = np.append(0, np.cumsum(flows.drawn + flows.ordered))
-        return float(self.stock.levels[0] - np.interp(life, counted(flows.times), drawn))

@@ -60,6 +60,9 @@ class Stock:
         slope = self._inflows[phase] - fading * self.levels[phase]
         return self.levels[phase] + slope * span * _kept(fading * span)
 
+    def drawn_by(self, time: float) -> float:
+        return float(np.interp(time, self.flows.times, self._drawn))
+
     def area(self, until: float) -> float:
         """Over working time, of the stock that is held: shortages count as none."""
         spans = np.diff(self.times.clip(max=until))

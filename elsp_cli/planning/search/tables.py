@@ -69,9 +69,7 @@ def downtime_curve(line: PlannedLine) -> Records:
     clock, working = line.clock.at(times), line.clock.at(times, "working")
     if working[-1] == clock[-1]:
         return np.zeros(0, KNOT)
-    curve = _curve(clock, clock, working, 1.0)
-    curve["working_slope"][-2] = 1
-    return curve
+    return _curve(clock, clock, working, 1.0)
 
 
 def _curves(line: PlannedLine, place: int, record: Records, on_hand: float) -> list[Records]:
@@ -136,8 +134,9 @@ def _curve(multiples: Floats, clock: Floats, working: Floats, rate: float) -> Re
     directions = steps / abs(steps).sum(axis=1, keepdims=True)
     is_kept = np.ones(len(points), bool)
     is_kept[1:-1] = abs(np.diff(directions, axis=0)).max(axis=1, initial=0) > 1e-9
-    far = np.array([_FAR * rate, _FAR, 0])
-    points = np.vstack([points[0] - far, points[is_kept], points[-1] + far])
+    # A backlog was due before the start, but has not decayed since.
+    before, after = np.array([[-rate, -1, 0], [rate, 1, 1]]) * _FAR
+    points = np.vstack([points[0] + before, points[is_kept], points[-1] + after])
     knots = np.zeros(len(points), KNOT)
     knots["multiple"], knots["clock"], knots["working"] = points.T
     widths = np.diff(knots["multiple"])
