@@ -23,7 +23,7 @@ _MOST_TICKS = 13
 # A break narrower than this share of the chart would be a stripe, and is not shaded.
 _NARROWEST_BREAK = 1 / 120
 # Demand above this many times a product's mean over the horizon is shown as a peak.
-_PEAK = 1.2
+_PEAK = 1.15
 
 
 def plot_plan(checked: CheckedPlan, path: Path) -> Figure:
