@@ -38,6 +38,18 @@ class Previous:
     lots: Lots = field(default_factory=dict)
     carried: Mapping[str, Carried] = field(default_factory=dict)
 
+    def supply(self, plant: DatedPlant) -> list[DatedLot]:
+        """The fixed lots, each with the quantity that it has still to make."""
+        lots, instance = [], plant.instance
+        for machine, carried in self.carried.items():
+            column = instance.machines.index(machine)
+            ends = Clock(plant, column).at_moments([lot.end for lot in carried.fixed])
+            for lot, end in zip(carried.fixed, ends.tolist(), strict=True):
+                left = end * instance.production_rate.item(plant.row_of[lot.product], column)
+                has_begun = lot.start < plant.horizon.start
+                lots.append(replace(lot, quantity=min(left, lot.quantity)) if has_begun else lot)
+        return lots
+
     def quantities(self, plant: DatedPlant, lots: Iterable[DatedLot]) -> tuple[Change, ...]:
         """Before and now, for each product with a lot in either plan in the next two weeks."""
         before, now = (

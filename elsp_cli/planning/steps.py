@@ -19,7 +19,7 @@ from elsp_cli.planning import wheels
 from elsp_cli.planning.clock import Clock
 from elsp_cli.planning.dated import Carried, MachinePlan, Plan
 from elsp_cli.planning.line import PlannedLine
-from elsp_cli.planning.multiples import in_whole_lots
+from elsp_cli.planning.multiples import default_multiple, in_whole_lots
 from elsp_cli.planning.planner import Steering, plan_line
 from elsp_cli.planning.plant import DatedPlant
 from elsp_cli.planning.previous import Previous, carried_over
@@ -98,7 +98,7 @@ def plan_from_wheel(
     plant: DatedPlant, wheel: PlanWheel, previous: Previous, steering: Steering
 ) -> CheckedPlan:
     columns = _machine_of_each_product(plant, wheel, previous)
-    supply = [lot for carried in previous.carried.values() for lot in carried.fixed]
+    supply = previous.supply(plant)
     machines, opening = [], np.zeros(len(columns))
     for column, machine in enumerate(plant.instance.machines):
         rows, carried = np.flatnonzero(columns == column), previous.carried.get(machine, Carried())
@@ -216,6 +216,8 @@ def _for_fill_rate(
     uncertain = Uncertain(wheel.instance, spread[rows], plant.lot_multiple[rows])
     stocks, is_open = instance.safety_stock.copy(), ~is_given[rows]
     stocks[rows[is_open]] = least_safety_stocks(uncertain, wheel.schedule, fill_rate, seed)[is_open]
+    step = default_multiple(stocks)
+    stocks = np.where(is_given, stocks, np.round(step * np.ceil(stocks / step), 12))
     if not is_open.any():
         log.error("The table gives every safety stock, so --fill-rate sets none")
     plant = replace(plant, instance=instance.replace(safety_stock=stocks))
