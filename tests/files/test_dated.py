@@ -220,6 +220,26 @@ def test_the_past_is_no_forecast_and_no_order(read_file, name):
     assert name in plant.instance.warnings[0]
 
 
+def test_details_are_joined_whatever_their_sheet_is_called(read):
+    policy = [["SKU", "MOQ", "Order qty", "Date"], ["lid", 500, 900, MARCH]]
+    lines = [["Line", "OEE", "Last service date"], ["Line 1", 0.5, MARCH], ["Line 2", 1, MARCH]]
+    sheets = {"P": TWO_LINES, "Order policy": policy, "Maintenance": lines}
+    instance = read(as_workbook(sheets), **CALENDAR)
+    assert (instance.min_lot[0, 0], instance.production_rate[0, 0]) == (500, 800)
+
+
+def test_a_year_may_have_a_column_of_its_own(with_file):
+    rows = [["SKU", "Year", "Month", "Sales"], ["lid", 2027, "Dec", 130], ["lid", 2028, "Jan", 390]]
+    plant = with_file("demand", rows)
+    assert plant.instance.demand_rate == pytest.approx([12])
+    assert spans(plant, days=999)[-1] == (date(2028, 1, 1), date(2028, 2, 1))
+
+
+def test_a_plan_is_warned_of_periods_that_have_no_dates(read_file):
+    text, columns = as_csv(columns_of(["P1", "P2"], 100)), {"demand_rate": "F:G [per week]"}
+    assert "have no dates" in read_file(text, SHIFTS, columns=columns).instance.warnings[0]
+
+
 def test_solve_says_that_a_wheel_leaves_out_orders(tmp_path):
     orders = [["SKU", "Due", "Qty"], ["lid", MARCH, 5]]
     (path := tmp_path / "plant.xlsx").write_bytes(as_workbook({"P": planner(), "Orders": orders}))

@@ -38,8 +38,8 @@ class Body:
         self._cells: dict[int, list[Cell]] = {}
         # Only a guess sets it, so that what it has parsed is not parsed again.
         self.numbers = NumberReader([], "", None)
-        width = max(map(len, [*repeats, *self.rows]), default=0)
-        self.headers = header_texts(sheet, header, min(width, WIDEST_HEADER))
+        self.width = max(map(len, [*repeats, *self.rows]), default=0)
+        self.headers = header_texts(sheet, header, min(self.width, WIDEST_HEADER))
         self.names = distinct_names(self.headers)
 
     def cells(self, index: int) -> list[Cell]:

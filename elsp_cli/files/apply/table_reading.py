@@ -13,6 +13,7 @@ from elsp_cli.files.columns.cells import BLANKS, cell_text, column_index
 from elsp_cli.files.columns.names import plain
 from elsp_cli.files.columns.periods import period_pattern
 from elsp_cli.files.columns.remedies import located, quoted
+from elsp_cli.files.grid.sheet import WIDEST_HEADER
 from elsp_cli.files.mapping.model import IGNORE, ColumnEntry, TableEntry
 from elsp_cli.model.errors import InputError, suggest
 
@@ -22,6 +23,8 @@ def read_table(entry: TableEntry, sources: Sources, decimal: str | None, account
     origin = body.sheet.origin
     with located(origin):
         columns = _placed_columns(entry, body)
+        if body.width > WIDEST_HEADER and any(any(row[WIDEST_HEADER:]) for row in body.rows):
+            account.warn(f"only the first {WIDEST_HEADER} columns are read", origin=origin)
         numbers = body.numbers.with_decimal(entry.decimal or decimal)
         by_machine: dict[str, dict[str, Entries]] = {"": {}}
         periods = []

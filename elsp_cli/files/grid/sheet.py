@@ -55,7 +55,7 @@ class Sheet:
         return not (self.hidden or self.fault or any(row.count("") < len(row) for row in self.rows))
 
     def transposed(self) -> "Sheet":
-        """Rows past the widest header would be columns that are never read."""
+        """Fields stand in the first rows only, so the rest is left out."""
         rows = [list(column) for column in zip_longest(*self.rows[:WIDEST_HEADER], fillvalue="")]
         merged = tuple(Merged(along, down) for down, along in self.merged)
         return replace(self, rows=rows, merged=merged, origin=f"{self.origin}, transposed")

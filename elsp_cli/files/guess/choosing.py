@@ -12,7 +12,7 @@ from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text, column_letters
 from elsp_cli.files.columns.dates import AMBIGUOUS, is_date
 from elsp_cli.files.columns.numbers import is_number
 from elsp_cli.files.columns.remedies import ReadingError, Setting, or_ignore
-from elsp_cli.files.columns.units import ADJECTIVES, TIMES, Unit
+from elsp_cli.files.columns.units import ADJECTIVES, TIMES
 from elsp_cli.files.columns.vocabulary import CLOSE
 from elsp_cli.files.guess.drafts import Context
 from elsp_cli.files.guess.header_units import unit_of
@@ -57,15 +57,17 @@ def demand_among(
     return None, _with_unit(first)
 
 
-def check_scrap(column: Column, unit: Unit, cells: Sequence[Cell]) -> None:
-    """Unlike an efficiency, a scrap of 0.05 is as likely in percent as it is as a share."""
-    bare = [_roughly(cell) for cell in cells if is_number(cell) and "%" not in cell_text(cell)]
-    largest = max(bare, default=0)
-    if not column.unit_given and (0 < largest < 0.3 if unit.percent else largest >= 0.3):
-        raise ReadingError(
-            f"{largest:g} in column {column.header!r} could be a percentage or a share; give ",
-            *(column.restated("%"), " or ", column.restated("share"), *or_ignore("scrap")),
-        )
+def _is_surely_share(column: Column, filled: Sequence[Cell], context: Context) -> bool:
+    """Unlike an efficiency, a scrap of 0.05 is as likely in percent as it is a share."""
+    largest = max((_roughly(c) for c in filled if "%" not in cell_text(c)), default=0)
+    if column.field == "yield" or largest > 100:  # 1,200 is a batch's yield, or a count
+        return largest <= 100
+    is_percent = "%" in column.unit or "percent" in column.unit
+    if largest == 0 or (largest >= 0.3) == is_percent:
+        return True
+    cause = f"{largest:g} in column {column.header!r} could be a percentage or a share; say which"
+    context.account.notice(f"{cause} with ", column.restated("%"), " or ", column.restated("share"))
+    return False
 
 
 def _is_what_it_seems(column: Column, layout: Layout, body: Body, context: Context) -> bool:
@@ -79,8 +81,7 @@ def _is_what_it_seems(column: Column, layout: Layout, body: Body, context: Conte
     is_text = not any(fault_in(cell) or _AMOUNT.match(cell_text(cell)) for cell in filled)
     if column.field in fields.NUMBERS and is_text and column.header != column.field:
         return False
-    # A yield of 1,200 is that of a batch, and no share.
-    if column.field == "yield" and any(_roughly(cell) > 100 for cell in filled):
+    if column.field in ("yield", "scrap") and not _is_surely_share(column, filled, context):
         return False
     if (
         column.field == "machine"

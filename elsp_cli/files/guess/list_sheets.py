@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from elsp_cli.files.columns.fields import LINE_EVENTS
+from elsp_cli.files.columns.fields import LINE_EVENTS, NUMBERS
 from elsp_cli.files.columns.names import plain
 from elsp_cli.files.columns.remedies import ReadingError, Setting, quoted
 from elsp_cli.files.columns.vocabulary import listed, mentions
@@ -56,12 +56,16 @@ def _as_list(context: Context, layout: Layout, others: Sequence[Layout]) -> Draf
     name = layout.sheet.name
     if not any("product" in other.fields for other in others) or "production_rate" in layout.fields:
         return None
+    has_details = not layout.fields.isdisjoint({*NUMBERS} - {"unit_cost"})
     if "product" not in layout.fields:
-        return lists.draft_downtime(context, layout.sheet) if mentions(name, _DOWNTIME) else None
+        is_downtime = mentions(name, _DOWNTIME) and not has_details
+        return lists.draft_downtime(context, layout.sheet) if is_downtime else None
     if _says("orders", name) and not layout.periods:
         draft = lists.draft_list(context, "orders", layout)
-        has_rates = "demand_rate" in layout.fields and not lists.repeats_products(draft)
-        return None if draft.questions or has_rates or context.reading.orders is not None else draft
+        is_details = has_details and not lists.repeats_products(draft)
+        return (
+            None if draft.questions or is_details or context.reading.orders is not None else draft
+        )
     if (
         "demand_rate" in layout.fields
         or usual_field(name) == "demand_rate"

@@ -61,11 +61,13 @@ class Guesser:
         has_demand_list = any(draft.holds == "demand" for draft in self._lists)
         gathered = Gathering(context, layouts, self._settings, has_demand_list)
         main = gathered.drafts[0]
+        is_complete = False
         try:
-            if not main.questions:
+            if "product" in gathered.fields or not main.questions:
                 self._check_chosen([gathered.main, *layouts, *chain(*to_join)])
                 with located(main.sheet.origin):
                     self._complete(gathered, layouts, to_join, requests)
+                is_complete = True
         except ReadingError as error:
             self._questions.append(error)
         drafts = [*gathered.drafts, *self._lists]
@@ -77,7 +79,7 @@ class Guesser:
             unread.warn_of_titles(context, main, gathered.fields)
             unread.warn_of_unread(context, drafts, others)
         tables = [draft.entry() for draft in drafts]
-        tables += [self._left_out(sheet, is_open=bool(questions)) for sheet in others]
+        tables += [self._left_out(sheet, is_open=not is_complete) for sheet in others]
         matrices = [entry for _, entry in self._matrices]
         return self._settings.model_copy(update={"tables": tables, "matrices": matrices}), questions
 
@@ -104,7 +106,7 @@ class Guesser:
         return [*(draft.sheet for draft in self._lists), *(sheet for sheet, _ in self._matrices)]
 
     def _left_out(self, sheet: Sheet, is_open: bool) -> TableEntry:
-        """After a question the guess may have stopped, so the other sheets are open too."""
+        """Where a question stopped the guess, the other sheets are open too."""
         is_open = is_open and not self._headers.ignores_sheet(sheet)
         file = self._context.place_of(sheet)["file"]
         return TableEntry(holds="?" if is_open else "ignore", file=file, sheet=sheet.name or None)

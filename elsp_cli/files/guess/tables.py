@@ -62,10 +62,7 @@ def _unit(column: Column, draft: Draft) -> Unit:
         timed = [replace(column, unit=(*column.unit, CLOSE, t)) for t in dict.fromkeys(times) if t]
         if units := list(map(unit_of, timed)):  # each of them must make sense
             return units[0]
-    unit = unit_of(column)
-    if column.field == "scrap":
-        choosing.check_scrap(column, unit, cells)
-    return unit
+    return unit_of(column)
 
 
 def skip_totals(draft: Draft) -> list[int]:

@@ -32,6 +32,7 @@ LOOSE = 10
 _FILLERS = listed("lists", "fillers")
 _AVERAGE = "avg", "average", "mean"
 _YEAR = re.compile(r"20\d\d|fy")
+_PERCENT = "%", "percent"
 _SETUP = "setup", "changeover"
 _PATTERNS = [
     (tuple(header.split()), (field, tier))
@@ -192,7 +193,9 @@ def _is_unit(words: Words) -> bool:
         if word in ("per", "in"):
             return True
         is_money = word in CURRENCIES and not is_small_change(CURRENCIES[word])
-        if not (word in TIMES or word in ADJECTIVES or word in MEASURES or is_money or word == "%"):
+        if not (
+            word in TIMES or word in ADJECTIVES or word in MEASURES or is_money or word in _PERCENT
+        ):
             return False
     return True
 

@@ -105,7 +105,6 @@ def test_cavities_and_efficiency_multiply_the_rate_that_a_minimum_run_is_at(with
         ({"Cycle time": [18] * 3}, "Run", "no unit of time"),
         ({"OEE": [0.8, 85, 90]}, (), r"row 2 .*0\.8%"),
         ({"OEE": ["120%"] * 3}, (), "at most 100%"),
-        ({"Scrap %": [0.05] * 3}, (), "a percentage or a share"),
         ({"OEE": [0.8] * 3, "Yield": [0.9] * 3}, (), "'OEE' may already include 'Yield'"),
         ({"Scrap": [0.1] * 3, "Yield": [0.9] * 3}, (), "'Scrap' restates 'Yield'"),
         ({"Output per shift": [900] * 3}, "Run", "--default hours_per_shift="),
@@ -332,3 +331,13 @@ def test_stock_below_zero_is_a_backlog(read_file, backlog):
     )
     assert plant.on_hand.tolist() == [5, -40, 0]
     assert plant.safety_stock_given.tolist() == [True, False, True]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "unit"), [("Scrap %", 0.05, "share"), ("Scrap", 5, "%"), ("Scrap %", 5, "")]
+)
+def test_scrap_that_may_be_a_share_or_a_percentage_is_not_guessed(with_columns, header, cell, unit):
+    added = {header: [cell] * 3}
+    assert bool(with_columns(added).warnings) == bool(unit)
+    columns = {"scrap": f"{header} [{unit}]"} if unit else None
+    assert with_columns(added, columns=columns).production_rate[0, 0] == pytest.approx(1520)
