@@ -17,6 +17,12 @@ from elsp_cli.reports.reproduction.tables import GAP, SIZE_AND_BAND
 RANKS = "primary", "second", "third"
 VERDICTS = "agrees", "between", "differs"
 UNTESTED, NOT_TESTABLE = "untested", "not testable"
+# The CSV files that hold verdicts, with their titles.
+AGREEMENTS = {
+    "agreement": "Printed means against our readings",
+    "agreement_demand": "Printed means against our readings, with demands scaled",
+    "maxima": "Printed maxima against ours and the range that our runs predict",
+}
 _CELL = ["table", "printed_column", *SIZE_AND_BAND, "data_set"]
 
 

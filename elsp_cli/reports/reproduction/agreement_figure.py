@@ -39,7 +39,7 @@ def agreement_chart(cells: pd.DataFrame, title: str) -> Figure:
     """A column of panels for each printed table."""
     tables = list(cells["table"].unique())
     chart = Figure(figsize=(3 + 5 * len(tables), 10.5), layout="constrained")
-    chart.suptitle(title)
+    chart.suptitle(f"{title} (95% intervals)")
     grid = chart.subplots(3, len(tables), squeeze=False)
     for table, panels in zip(tables, grid.T, strict=True):
         for column, axes in zip(READINGS[table], panels, strict=True):

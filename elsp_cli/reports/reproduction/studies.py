@@ -12,7 +12,7 @@ from elsp_cli.reports.render.drawing import drawing
 from elsp_cli.reports.render.latex import latex_files
 from elsp_cli.reports.render.output import Files, as_csv
 from elsp_cli.reports.reproduction import claims, comparisons, figures, tables
-from elsp_cli.reports.reproduction.agreement import NOT_TESTABLE, agreement
+from elsp_cli.reports.reproduction.agreement import AGREEMENTS, NOT_TESTABLE, agreement
 from elsp_cli.reports.reproduction.agreement_figure import agreement_chart
 from elsp_cli.reports.reproduction.findings import findings
 from elsp_cli.reports.reproduction.maxima import maxima
@@ -47,11 +47,6 @@ _CLAIMS = {
         "parallel_tvls": comparisons.of_parallel_tvls,
     },
     "comparisons_times": dict.fromkeys(("deteriorating", "optimality_decay"), comparisons.of_times),
-}
-_VERDICT_TITLES = {
-    "agreement": "Each printed mean against our readings of it (means and 95% intervals)",
-    "agreement_demand": "Each printed mean against our readings, with demands scaled",
-    "maxima": "Each printed maximum against ours, with the range that our runs predict for it",
 }
 
 
@@ -119,7 +114,7 @@ def _figures(
     studies: Mapping[str, Results], frames: Mapping[str, pd.DataFrame]
 ) -> Iterator[tuple[str, pd.DataFrame, Figure]]:
     """Each figure's name, its numbers, and the figure."""
-    for name, title in _VERDICT_TITLES.items():
+    for name, title in AGREEMENTS.items():
         if name in frames and (testable := frames[name]["verdict"] != NOT_TESTABLE).any():
             yield name, frames[name], agreement_chart(frames[name][testable], title)
     if "strategies" in studies:

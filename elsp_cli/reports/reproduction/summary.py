@@ -19,7 +19,7 @@ from elsp_cli.reports.render.table import (
     seconds,
     shortfall,
 )
-from elsp_cli.reports.reproduction.agreement import verdict_counts, verdicts_in
+from elsp_cli.reports.reproduction.agreement import AGREEMENTS, verdict_counts, verdicts_in
 from elsp_cli.reports.reproduction.claims import SHARE
 from elsp_cli.reports.reproduction.tables import BOUND_GAP, GAP
 from elsp_cli.reports.templates import render
@@ -36,11 +36,6 @@ _OPTIMALITY = {
 _MISSES = {
     "missed": "% of instances with the optimum missed by more than 0.01%",
     "excess": "% above the optimum",
-}
-_AGREEMENTS = {
-    "agreement": "Printed means",
-    "agreement_demand": "Printed means, with demands scaled",
-    "maxima": "Printed maxima",
 }
 # Name: the CSV file, its column, and the title.
 _VIEWS = {
@@ -72,12 +67,14 @@ _MARKUP = re.compile(r"[\\`*_<>|$&~\[\]]")
 
 
 def summary_tables(frames: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
-    shown = {name: _agreement(name, frames[name]) for name in _AGREEMENTS if name in frames}
-    return shown | _claims(frames, "findings", "comparisons") | _views(frames, _VIEWS)
+    shown = {name: _agreement(name, frames[name]) for name in AGREEMENTS if name in frames}
+    shown |= {of: _findings(of, frames[of]) for of in ("findings", "comparisons") if of in frames}
+    return shown | _views(frames, _VIEWS)
 
 
 def time_tables(frames: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
-    return _claims(frames, "comparisons_times") | _views(frames, _TIME_VIEWS)
+    shown = {of: _findings(of, frames[of]) for of in ("comparisons_times",) if of in frames}
+    return shown | _views(frames, _TIME_VIEWS)
 
 
 def summary(
@@ -157,11 +154,7 @@ def _agreement(name: str, cells: pd.DataFrame) -> Table:
         "error of both sides. A mean is between if it is only inside the range of the readings."
     )
     header = ["Table", "Printed column", "Primary reading", *map(str.capitalize, verdicts)]
-    return Table(_AGREEMENTS[name], note, header, rows, len(keys))
-
-
-def _claims(frames: Mapping[str, pd.DataFrame], *names: str) -> dict[str, Table]:
-    return {name: _findings(name, frames[name]) for name in names if name in frames}
+    return Table(AGREEMENTS[name], note, header, rows, len(keys))
 
 
 def _findings(name: str, findings: pd.DataFrame) -> Table:

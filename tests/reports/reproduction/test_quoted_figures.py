@@ -145,19 +145,15 @@ def optimality():
             yield line(f"`{row['method']}`", *figures, f"{row['max_excess_pct']:.0f}")
 
 
-@pytest.mark.parametrize(
-    ("page", "quoted"),
-    [
-        *(
-            ("docs/reproduction.md", quoted)
-            for quoted in (
-                *(headline, verdicts, generators, maxima),
-                *(time_varying_lots, deteriorating, findings, optimality),
-            )
-        ),
-    ],
-)
-def test_the_page_quotes_the_committed_tables(page, quoted):
+PARTS = verdicts, generators, maxima, time_varying_lots, deteriorating, findings, optimality
+
+
+def assert_quotes(page, quoted):
     text = " ".join((ROOT / page).read_text(encoding="utf-8").split())
     missing = [words for words in quoted() if words not in text]
     assert not missing, "\n".join(missing)
+
+
+@pytest.mark.parametrize("quoted", [headline, *PARTS])
+def test_the_page_quotes_the_committed_tables(quoted):
+    assert_quotes("docs/reproduction.md", quoted)
