@@ -2,7 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 ELSP := $(BIN)/elsp
-STUDIES := deteriorating strategies parallel_ebp parallel_tvls nonidentical optimality
+STUDIES := deteriorating strategies parallel_ebp parallel_tvls nonidentical optimality \
+	optimality_decay optimality_integers optimality_parallel parallel_ebp_demand
 
 # A failed run (exit 1) is counted in the tables, so they are still written before make fails.
 define reproduce

@@ -157,3 +157,7 @@ def assert_quotes(page, quoted):
 @pytest.mark.parametrize("quoted", [headline, *PARTS])
 def test_the_page_quotes_the_committed_tables(quoted):
     assert_quotes("docs/reproduction.md", quoted)
+
+
+def test_the_readme_quotes_the_committed_count():
+    assert_quotes("README.md", headline)
