@@ -1,17 +1,18 @@
 """Cost against time for our methods, at several efforts, and for the report's."""
 
 from statistics import mean
+from typing import NamedTuple
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from benchmarks.measuring import DOCS, section, solved, table
+from benchmarks.measuring import DOCS, section, table, with_each_seed
 from elsp_cli import Instance
 from elsp_cli.model.result import percent_above
 from tests.instances import draw
 
-BANDS = 0.55, 0.65, 0.75, 0.85
-EFFORTS = 0.01, 0.03, 0.1, 0.3, 1, 3
+BANDS = 0.55, 0.7, 0.85
+EFFORTS = 0.01, 0.05, 0.25, 1, 2
 OURS = {"best": "#0072B2", "ebp-search": "#D55E00"}
 SETS = {
     (20, 1): ("cc", "ebp", "tvls"),
@@ -26,12 +27,19 @@ SETS = {
 }
 
 
-def point(instances: list[Instance], method: str, **options: object) -> tuple[float, float]:
-    results = [solved(instance, method, **options) for instance in instances]
-    return (
-        mean(result.seconds for result in results),
-        mean(percent_above(result.cost, result.capacity_bound) for result in results),
-    )
+class Point(NamedTuple):
+    """Means over the instances: of all seeds, and for `worst` of each instance's worst seed."""
+
+    seconds: float
+    excess: float
+    worst: float
+
+
+def point(instances: list[Instance], method: str, **options: object) -> Point:
+    results = [with_each_seed(instance, method, **options) for instance in instances]
+    above = [[percent_above(one.cost, one.capacity_bound) for one in each] for each in results]
+    seconds = mean(result.seconds for each in results for result in each)
+    return Point(seconds, mean(map(mean, above)), mean(map(max, above)))
 
 
 def report() -> str:
@@ -39,14 +47,17 @@ def report() -> str:
     for axes, (size, theirs) in zip(figure.subplots(1, 2), SETS.items(), strict=True):
         products, machines = size
         title = f"{products} products, {machines} {'machines' if machines > 1 else 'machine'}"
-        instances = [draw(200 + seed, *size, band) for seed, band in enumerate(2 * BANDS)]
+        instances = [draw(200 + seed, *size, band) for seed, band in enumerate(BANDS)]
         points = {method: point(instances, method) for method in theirs}
-        for method, place in points.items():
+        for method, (seconds, excess, _) in points.items():
+            place = seconds, excess
             axes.plot(*place, "s", color="0.35")
             axes.annotate(method, place, xytext=(5, 3), textcoords="offset points", color="0.25")
         for method, colour in OURS.items():
             curve = [point(instances, method, effort=effort) for effort in EFFORTS]
-            axes.plot(*zip(*curve, strict=True), "o-", color=colour, label=method)
+            times, means, worst = zip(*curve, strict=True)
+            axes.plot(times, means, "o-", color=colour, label=method)
+            axes.fill_between(times, means, worst, color=colour, alpha=0.2, linewidth=0)
             points |= {f"{method}, effort {e}": at for e, at in zip(EFFORTS, curve, strict=True)}
         axes.set(xscale="log", yscale="log", title=title, xlabel="Mean time (s)")
         axes.set_ylabel("Mean cost above the capacity bound (%)")
@@ -58,15 +69,16 @@ def report() -> str:
         axes.grid(alpha=0.25)
         axes.legend(loc="lower left")
         rows += [
-            (title, name, f"{excess:.2f}", f"{seconds:.2g}")
-            for name, (seconds, excess) in points.items()
+            (title, name, f"{excess:.2f} ({worst:.2f})", f"{seconds:.2g}")
+            for name, (seconds, excess, worst) in points.items()
         ]
     figure.savefig(DOCS / "cost_and_time.png", dpi=110)
     return section(
         "Cost against time",
-        "Means over eight draws from case A of each size, two at each utilisation of 0.55, 0.65, "
-        "0.75 and 0.85. Grey squares are our implementations of the report's methods, with their "
-        "default options, so Dobson's may leave the machine idle.",
+        "Means over five seeds and three draws from case A of each size, at utilisations of 0.55, "
+        "0.7 and 0.85. The shading, and the figures in brackets, take each draw's worst seed. Grey "
+        "squares are our implementations of the report's methods, with their default options, so "
+        "Dobson's may leave the machine idle.",
         "![Cost against time](cost_and_time.png)",
         table(("Instances", "Method", "Above the capacity bound %", "Mean time, s"), rows),
     )

@@ -6,10 +6,11 @@ from multiprocessing import get_context
 from statistics import mean
 
 from benchmarks.cp_sat import cheapest_rotation
-from benchmarks.measuring import section, solved, table
-from elsp_cli import Instance, generate_instances, solve
+from benchmarks.measuring import SEEDS, mean_and_worst, section, solved, table, with_each_seed
+from elsp_cli import Instance, solve
 from elsp_cli.model.result import percent_above
 from elsp_cli.solvers.constrained.given_order import given_order_solver
+from tests.real_lines import generated_line
 
 KINDS = "families", "shades", "random"
 LIMITS = {"limit_tightness": 0.2}
@@ -19,28 +20,10 @@ MIXES = {
     "families and limits": {"changeover_kind": "families", **LIMITS},
     "shades, fixed cycle": {"changeover_kind": "shades", "cycle_factor": 3},
 }
-SIZES = (30, 1, "families"), (30, 1, "random"), (100, 5, "families"), (300, 1, "random")
-CP_SAT_SECONDS = 10
-
-
-def line(products: int, machines: int = 1, **keys: object) -> Instance:
-    quicker = min(1, 15 * machines / products)  # or setups alone would fill a long line's cycle
-    (instance,) = generate_instances(
-        seed=products,
-        replications=1,
-        products=products,
-        machines=machines,
-        utilization=[[0.6, 0.75]],
-        ranges={
-            "demand_rate": [10, 300],
-            "production_rate": [800, 2000],
-            "setup_time": [0.1 * quicker, 0.4 * quicker],
-            "setup_cost": [150, 600],
-            "holding_cost": [0.004, 0.02],
-        },
-        **keys,
-    ).values()
-    return instance
+SIZES = (30, 1, "families"), (100, 5, "families"), (300, 1, "random")
+CP_SAT_SECONDS = 4
+# Larger lines are run once, for their time and memory.
+MOST_FOR_FIVE_SEEDS = 100
 
 
 def in_new_process(function, *arguments):
@@ -48,22 +31,48 @@ def in_new_process(function, *arguments):
         return pool.submit(function, *arguments).result()
 
 
-def gaps() -> str:
-    rows = []
-    for name, keys in MIXES.items():
-        found = [solved(line(products, **keys), "best").gap_pct for products in (9, 15, 24)]
-        rows.append((name, *(f"{gap:.2f}" for gap in found), f"{mean(found):.2f}"))
-    return table(("Line", "9 products", "15 products", "24 products", "Mean"), rows)
+def costs(instance: Instance) -> list[float]:
+    """Of `best` with each seed, and no time spent on bounds."""
+    return [solve(instance, seed=seed, tighten_bound=False).cost for seed in SEEDS]
+
+
+def gaps_of(instance: Instance) -> tuple[list[float], float]:
+    """With each seed; and the time of a whole solve, whose bound serves for all."""
+    first = solved(instance, "best")
+    others = [solve(instance, seed=seed, tighten_bound=False) for seed in SEEDS[1:]]
+    return [percent_above(one.cost, first.lower_bound) for one in (first, *others)], first.seconds
+
+
+def one_machine() -> str:
+    rows = [
+        (name, *(mean_and_worst(gaps_of(generated_line(size, **keys))[0]) for size in (9, 24)))
+        for name, keys in MIXES.items()
+    ]
+    return table(("Line", "9 products", "24 products"), rows)
+
+
+def several_machines() -> str:
+    shapes, rows = ((8, 2), (12, 2), (24, 3)), []
+    for kind in KINDS:
+        found = [gaps_of(generated_line(*shape, changeover_kind=kind)) for shape in shapes]
+        seconds = mean(seconds for _, seconds in found)
+        rows.append((kind, *(mean_and_worst(gaps) for gaps, _ in found), f"{seconds:.1f}"))
+    sizes = (f"{products} products on {machines}" for products, machines in shapes)
+    return table(("Changeovers", *sizes, "Mean time, s"), rows)
 
 
 def size_row(products: int, machines: int, kind: str) -> tuple[object, ...]:
-    instance = line(products, machines, changeover_kind=kind)
-    result = solved(instance, "best")
+    instance, gap, above = generated_line(products, machines, changeover_kind=kind), "", ""
+    if products > MOST_FOR_FIVE_SEEDS:
+        results = [solved(instance, "best")]
+    else:
+        results, rotations = with_each_seed(instance, "best"), solved(instance, "carreno").cost
+        gap = mean_and_worst(result.gap_pct for result in results)
+        above = mean_and_worst((percent_above(one.cost, rotations) for one in results), "+.1f")
     # A new process starts from the peak of the one that made it, so this may be too high.
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    saving = 100 * (1 - result.cost / solved(instance, "carreno").cost)
-    figures = f"{result.seconds:.1f}", f"{megabytes:.0f}", f"{result.gap_pct:.2f}", f"{saving:.1f}"
-    return products, machines, kind, *figures
+    seconds = mean(result.seconds for result in results)
+    return products, machines, kind, f"{seconds:.1f}", f"{megabytes:.0f}", gap, above
 
 
 def rotations(instances: list[Instance]) -> list[tuple[list[str], float, bool]]:
@@ -72,38 +81,41 @@ def rotations(instances: list[Instance]) -> list[tuple[list[str], float, bool]]:
 
 
 def against_cp_sat() -> str:
-    shapes = [(products, kind) for products in (16, 30) for kind in KINDS] + [(60, "random")]
-    instances = [line(products, changeover_kind=kind) for products, kind in shapes]
+    shapes = [(16, "shades"), (30, "families"), (30, "random"), (60, "random")]
+    instances = [generated_line(products, changeover_kind=kind) for products, kind in shapes]
     rows = []
     for shape, instance, (order, seconds, proved) in zip(
         shapes, instances, in_new_process(rotations, instances), strict=True
     ):
         cost = solve(instance, given_order_solver({"1": order}), tighten_bound=False).cost
-        rotation, best = solved(instance, "cc"), solved(instance, "best")
-        timed = solve(instance, options={"time_limit": seconds}, tighten_bound=False)
+        limit = {"time_limit": seconds}
+        timed = [solve(instance, options=limit, seed=seed, tighten_bound=False) for seed in SEEDS]
         rows.append(
             (
                 *shape,
                 f"{seconds:.3f}" + ("" if proved else ", unproved"),
-                f"{percent_above(rotation.cost, cost):+.2f}",
-                f"{percent_above(timed.cost, cost):+.2f}",
-                f"{timed.seconds / seconds:.2f}",
-                f"{percent_above(best.cost, cost):+.2f}",
+                f"{percent_above(solved(instance, 'cc').cost, cost):+.2f}",
+                mean_and_worst((percent_above(one.cost, cost) for one in timed), "+.2f"),
+                f"{mean(one.seconds for one in timed) / seconds:.2f}",
+                mean_and_worst((percent_above(each, cost) for each in costs(instance)), "+.2f"),
             )
         )
-    costs = "`cc` %", "`best` in that time %", "Time used over CP-SAT's", "`best` %"
-    return table(("Products", "Changeovers", "CP-SAT, s", *costs), rows)
+    header = "`cc` %", "`best` in that time %", "Time used over CP-SAT's", "`best` %"
+    return table(("Products", "Changeovers", "CP-SAT, s", *header), rows)
 
 
 def report() -> str:
-    sizes = "Products", "Machines", "Changeovers", "Time, s", "MB, at most", "Gap %", "Saving %"
+    sizes = "Products", "Machines", "Changeovers", "Time, s", "MB, at most", "Gap %", "`carreno` %"
     return section(
         "Changeovers and limits",
         "Each line is one draw of the [generator](config.md#changeovers-and-limits), at a "
-        "utilisation from 0.6 to 0.75. The proven gap of `best` at default effort, in percent:",
-        gaps(),
-        "The time of a default solve with its bound, the peak memory of its process, and its "
-        "saving over `carreno`:",
+        "utilisation from 0.6 to 0.75. Figures are the mean of five seeds, and in brackets the "
+        "worst. The proven gap of `best` at default effort on one machine, in percent:",
+        one_machine(),
+        "On several machines:",
+        several_machines(),
+        "The time of a default solve with its bound, the peak memory of its process, and its cost "
+        "above that of `carreno`. The largest line is run once, for its time and memory.",
         table(sizes, [in_new_process(size_row, *size) for size in SIZES]),
         f"Against the cheapest rotation from OR-Tools CP-SAT, on one core for up to "
         f"{CP_SAT_SECONDS} s. Percentages are costs above that rotation's, so a negative one is a "

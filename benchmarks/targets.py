@@ -2,15 +2,17 @@
 
 from statistics import mean
 
-from benchmarks.measuring import section, solved, table
+from benchmarks.measuring import mean_and_worst, section, table, with_each_seed
 from elsp_cli import Instance, Result
 from elsp_cli.model.result import percent_above
 from tests.instances import draw, load, references
 
-BANDS = 0.55, 0.65, 0.75, 0.85
-SHAPES = [(products, 1, band) for products in (10, 20, 30) for band in BANDS] + [
-    (*size, band) for size in ((10, 3), (30, 3), (25, 5), (50, 5), (75, 5)) for band in BANDS[1::2]
+# Products, machines and utilisation.
+SHAPES = [
+    *((10, 1, 0.55), (10, 1, 0.85), (20, 1, 0.65), (20, 1, 0.85), (30, 1, 0.75)),
+    *((10, 3, 0.85), (30, 3, 0.65), (25, 5, 0.65), (50, 5, 0.85), (75, 5, 0.65)),
 ]
+NAMED = "bomberger", "mallya", "n30_m1_u75", "n25_m5_u85", "n40_m4_u85_nonidentical"
 # On one machine, Carreno's three are `cc`, `ebp` and `tvls`.
 METHODS = {
     "`carreno`": ("carreno", {}),
@@ -20,57 +22,60 @@ METHODS = {
     "`ebp-search`": ("ebp-search", {}),
     "`best`": ("best", {}),
 }
-Results = dict[str, Result]
+# For each method, its result with each seed.
+Results = dict[str, list[Result]]
 
 
 def results_for(instance: Instance) -> Results:
-    return {label: solved(instance, name, **options) for label, (name, options) in METHODS.items()}
+    return {
+        label: with_each_seed(instance, name, **options)
+        for label, (name, options) in METHODS.items()
+    }
 
 
-def gap(results: Results, label: str) -> float:
+def gaps(results: Results, label: str) -> list[float]:
     """Every method is measured against the same bound, the strongest."""
-    return percent_above(results[label].cost, results["`best`"].lower_bound)
+    bound = results["`best`"][0].lower_bound
+    return [percent_above(result.cost, bound) for result in results[label]]
 
 
 def summary(sample: list[Results]) -> str:
-    rows = [
-        (
-            label,
-            f"{mean(gap(results, label) for results in sample):.2f}",
-            f"{max(gap(results, label) for results in sample):.2f}",
-            f"{mean(results[label].seconds for results in sample):.2g}",
-            f"{max(results[label].seconds for results in sample):.2g}",
-        )
-        for label in METHODS
-    ]
-    return table(("Method", "Mean gap %", "Largest gap %", "Mean time, s", "Longest time, s"), rows)
+    rows = []
+    for label in METHODS:
+        found = [gaps(results, label) for results in sample]
+        seconds = [result.seconds for results in sample for result in results[label]]
+        figures = mean(map(mean, found)), mean(map(max, found)), max(map(max, found))
+        times = f"{mean(seconds):.2g}", f"{max(seconds):.2g}"
+        rows.append((label, *(f"{figure:.2f}" for figure in figures), *times))
+    header = "Mean gap %", "With each draw's worst seed %", "Largest gap %"
+    return table(("Method", *header, "Mean time, s", "Longest time, s"), rows)
 
 
 def details(named: dict[str, Results]) -> str:
+    searches = "`ebp-search`, powers of two", "`ebp-search`", "`best`"
     rows = []
     for name, results in named.items():
         best = results["`best`"]
+        costs = [[result.cost for result in results[label]] for label in searches]
         rows.append(
             (
                 name,
-                f"{best.lower_bound:.6g}",
-                f"{percent_above(best.lower_bound, best.capacity_bound):.3f}",
-                f"{results['`ebp-search`, powers of two'].cost:.6g}",
-                f"{results['`ebp-search`'].cost:.6g}",
-                f"{best.cost:.6g}",
-                f"{best.gap_pct:.2f}",
-                f"{best.seconds:.1f}",
+                f"{best[0].lower_bound:.6g}",
+                f"{percent_above(best[0].lower_bound, best[0].capacity_bound):.3f}",
+                *(mean_and_worst(each, ".6g") for each in costs),
+                mean_and_worst(gaps(results, "`best`")),
+                f"{mean(result.seconds for result in best):.1f}",
             )
         )
     bounds = "Lower bound", "Above the capacity bound %"
-    costs = "`ebp-search`, powers of two", "`ebp-search`", "`best`"
-    return table(("Instance", *bounds, *costs, "Gap of `best` %", "Time of `best`, s"), rows)
+    return table(("Instance", *bounds, *searches, "Gap of `best` %", "Time of `best`, s"), rows)
 
 
 def report() -> str:
     named = {
         row["instance"]: results_for(load(row["instance"], int(row["machines"] or 1)))
         for row in references()
+        if row["instance"].startswith(NAMED)
     }
     drawn = [results_for(draw(100 + seed, *shape)) for seed, shape in enumerate(SHAPES)]
     return section(
@@ -78,10 +83,11 @@ def report() -> str:
         "A gap is the percentage by which a cost is above the strongest lower bound, so no "
         "schedule is cheaper by more. On one machine `carreno` is `cc`, `carreno-jpsa` is `ebp` "
         f"and `carreno-dobson` is `tvls`. First, {len(drawn)} draws from case A, with 10 to 75 "
-        "products on 1 to 5 machines, at utilisations from 0.55 to 0.85:",
+        "products on 1 to 5 machines, at utilisations from 0.55 to 0.85, each with "
+        "five seeds:",
         summary(drawn),
-        "Then the costs on Bomberger's instance, at several utilisations, and on the instances in "
-        "`benchmarks/instances`. `nN_mM_uU` is a draw from case A with N products, M machines and "
-        "utilisation near U%.",
+        "Then the costs on Bomberger's instance, at several utilisations, and on some of those in "
+        "`benchmarks/instances`: the mean of five seeds, and in brackets the worst. `nN_mM_uU` is "
+        "a draw from case A with N products, M machines and utilisation near U%.",
         details(named),
     )

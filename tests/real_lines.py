@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
+from elsp_cli import generate_instances
 from elsp_cli.model.features import Feature
 from tests.instances import draw
 
@@ -41,6 +42,27 @@ def real_line(seed, features, products=4, tightness=0.8):
     return plain.replace(
         **{key: value for feature in features for key, value in fields.get(feature, {}).items()}
     )
+
+
+def generated_line(products, machines=1, **keys):
+    """A line of realistic size, from the product's own generator."""
+    quicker = min(1, 15 * machines / products)  # or setups alone would fill a long line's cycle
+    (instance,) = generate_instances(
+        seed=products,
+        replications=1,
+        products=products,
+        machines=machines,
+        utilization=[[0.6, 0.75]],
+        ranges={
+            "demand_rate": [10, 300],
+            "production_rate": [800, 2000],
+            "setup_time": [0.1 * quicker, 0.4 * quicker],
+            "setup_cost": [150, 600],
+            "holding_cost": [0.004, 0.02],
+        },
+        **keys,
+    ).values()
+    return instance
 
 
 def setups(instance, sequence, machine=0):

@@ -10,7 +10,7 @@ from elsp_cli.model.features import Feature
 from elsp_cli.solvers.constrained.plant import ScaledPlant
 from tests.independent import factors
 from tests.instances import draw, load
-from tests.real_lines import all_sequences, real_line, simulated_cost, timed_cost
+from tests.real_lines import all_sequences, generated_line, real_line, simulated_cost, timed_cost
 from tests.solvers.methods import lot_counts, quickly, solved
 
 
@@ -57,6 +57,21 @@ def test_best_matches_enumeration(features):
     result = solved(instance, "best", effort=1, max_lots=5)
     assert max(lot_counts(result)) <= 5
     assert result.cost <= cheapest * 1.0002 < math.inf
+
+
+# Each ceiling is 1% above the cost at default effort.
+@pytest.mark.parametrize(
+    ("machines", "keys", "ceiling"),
+    [
+        (1, {"changeover_kind": "families"}, 328.6),
+        (1, {"changeover_kind": "shades", "cycle_factor": 3}, 218.2),
+        (1, {"changeover_kind": "families", "limit_tightness": 0.2}, 368.8),
+        (3, {"changeover_kind": "random"}, 363.3),
+        (3, {"limit_tightness": 0.2}, 647.4),
+    ],
+)
+def test_the_cost_of_24_products_has_a_ceiling(machines, keys, ceiling):
+    assert solve(generated_line(24, machines, **keys), tighten_bound=False).cost <= ceiling
 
 
 def test_a_wheel_is_found_where_no_rotation_keeps_the_limits():
