@@ -39,7 +39,7 @@ class MachineSearches(ABC, Generic[Search]):
     """
 
     # With several machines, the share of the work that goes to assignments.
-    reassignment_share: float
+    reassignment_share = 0.7
 
     def __init__(
         self, scaled: ScaledInstance, orders: Orders, max_lots: int, random: Stream

@@ -47,8 +47,9 @@ _MOST_HEAT, _HEAT_PRODUCTS = 8.0, 60
 # add only this share to the lots.
 _GROWTH = 0.2
 # Lots of a heavy product are long, so their sizes move the other lots' starts. With a chance of
-# twice the heaviest load, the estimate fits runs to spans this many times.
-_RUN_PASSES = 5
+# twice the heaviest load, the estimate fits runs to spans this many times. That misprices equal
+# lots, whose runs do not follow their spans, so where those may occur the chance is at most this.
+_RUN_PASSES, _MOST_FITTING_CHANCE = 5, 0.3
 # The best estimate is not always the best wheel, or a wheel at all. So this share of the work on
 # the estimate may go to timing other good sequences on the way.
 _SAMPLING_SHARE = 0.3
@@ -148,8 +149,10 @@ class Annealer:
         """No one way to guess at the best idle times suits all lines, so each run draws its own."""
         terms, moves_idle = state.pricing.terms, uniform(self._random) < 0.5
         terms["moves_idle"] = moves_idle
-        heavy = uniform(self._random) < 2 * self._line.products["load"].max()
-        terms["run_passes"] = _RUN_PASSES if heavy else 0
+        chance = 2 * self._line.products["load"].max()
+        if self._line.windows["may_start_early"].any():
+            chance = min(chance, _MOST_FITTING_CHANCE)
+        terms["run_passes"] = _RUN_PASSES if uniform(self._random) < chance else 0
         terms["leeway"] = (1.0 if moves_idle else 4.0) * uniform(self._random) ** 2
 
     def _anneal_estimate(self, candidate: Candidate, budget: Budget) -> None:

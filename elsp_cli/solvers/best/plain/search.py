@@ -63,8 +63,6 @@ def best_work(instance: Instance) -> float:
 
 
 class PlainSearches(MachineSearches[PlainWheelSearch]):
-    reassignment_share = 0.7
-
     def __init__(self, start: Outcome, max_lots: int, random: Stream) -> None:
         orders = dict(enumerate(start.scaled.members(start.assignment)))
         super().__init__(start.scaled, orders, max_lots, random)

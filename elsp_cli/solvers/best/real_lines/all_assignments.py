@@ -74,15 +74,18 @@ class AllAssignments:
     def search(self, budget: Budget, may_overrun: bool) -> None:
         """New sets first, and then only those that were searched before."""
         self._search(budget.part(1 - _DEEPENING_SHARE))
-        overrun = 0.0
-        if may_overrun:
-            tightness = 1.0 if self._incumbent == math.inf else np.mean(self._failures) / _TIGHT
-            overrun = _MOST_OVERRUN * min(1.0, float(tightness))
+        overrun = _MOST_OVERRUN * self.tightness if may_overrun else 0.0
         self._search(budget.extra((1 - _DEEPENING_SHARE) * overrun))
         for table in self._tables if self._incumbent < math.inf else ():
             table["hope"][1:][table["searches"][1:] == 0] = math.inf
         self._search(budget.part(1.0))
         self._search(budget.extra(_DEEPENING_SHARE * overrun))
+
+    @property
+    def tightness(self) -> float:
+        """From 0 to 1, by how often a search found no wheel."""
+        failures = float(np.mean(self._failures)) if self._incumbent < math.inf else 1.0
+        return min(1.0, failures / _TIGHT)
 
     @property
     def _incumbent(self) -> float:

@@ -31,8 +31,8 @@ from elsp_cli.solvers.options import SearchOptions
 _ROTATION_SHARE = 0.3
 # The share of the default work that a brief search does.
 _BRIEF_SHARE = 0.4
-# Where all assignments are tried, the share of the work that they may take.
-_FEW_SHARE = 0.7
+# With more products a machine than this, wheels need more work, and assignments get this share.
+_SMALL_LINE, _LARGE_LINES_SHARE = 12, 0.5
 # Under limits on lots, a small group of a larger instance may get this much work for each product.
 _GROUP_WORK = 1e7
 
@@ -62,8 +62,10 @@ def best_on_real_lines(
     for schedule in known:
         searches.learn_from(schedule)
     if few := are_few(orders, budget):
-        share = budget.part(_FEW_SHARE)
-        AllAssignments(searches, plant, orders, share).search(share, may_overrun=True)
+        share = budget.part(searches.reassignment_share)
+        assignments = AllAssignments(searches, plant, orders, share)
+        assignments.search(share, may_overrun=True)
+        searches.search_wheels(budget.extra(assignments.tightness))
     if few and not searches.unsolved:
         searches.search_wheels(budget)
     else:
@@ -77,10 +79,10 @@ def best_on_real_lines(
 
 
 class LineSearches(MachineSearches[LineWheelSearch]):
-    reassignment_share = 0.5
-
     def __init__(self, plant: ScaledPlant, orders: Orders, max_lots: int, random: Stream) -> None:
         self.plant = plant
+        if plant.table.shape[1] > _SMALL_LINE * len(orders):
+            self.reassignment_share = _LARGE_LINES_SHARE
         super().__init__(plant, orders, max_lots, random)
 
     @property
