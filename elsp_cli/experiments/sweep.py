@@ -20,7 +20,7 @@ from elsp_cli.experiments.execution.jobs import portable_methods
 from elsp_cli.experiments.recovery import Recovery
 from elsp_cli.experiments.store.backlog import Stored, find_backlog
 from elsp_cli.experiments.store.entries import ResultEntry
-from elsp_cli.experiments.store.folder import check_folder
+from elsp_cli.experiments.store.folder import SIMULATED, check_folder
 from elsp_cli.experiments.store.kept_instances import keep_instance
 from elsp_cli.experiments.store.lock import holding
 from elsp_cli.experiments.store.progress import note_start
@@ -115,6 +115,9 @@ def run_sweep(design: Design, folder: Path, settings: Settings, observer: Observ
         write_tables(tables, folder)
     for run in tables.tally.false_bounds[:_FALSE_BOUNDS_SHOWN]:
         log.error("internal error: %s costs less than its proven_bound, which is left empty", run)
+    for reason, (first, *others) in tables.tally.not_simulated.items():
+        more = f" and {len(others):,} more" if others else ""
+        log.warning("%s has no figures for %s%s: %s", SIMULATED, first, more, reason)
     return tables.tally
 
 
@@ -145,7 +148,10 @@ def _work_off_backlog(
         done, workers = backlog.done.total(), backend.slots if backend else 0
         observer.began(done, len(chosen) - done, backlog.only_bounds, workers)
         if backend:
-            dispatcher = Dispatcher(backlog.tasks, methods, backend, sweep, design.config)
+            dispatcher = Dispatcher(
+                *(backlog.tasks, methods, backend, sweep, design.config),
+                *(recovery.stored.noises, recovery.stored.to_simulate(folder)),
+            )
             del backlog  # the dispatcher frees each task once it is answered
             dispatcher.run(lambda new: observer.stored(recorder.record(new)), settings.should_stop)
     return Tables(plan, design.cells, recovery.stored)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from elsp_cli.experiments.store.folder import JOURNAL, MANIFEST, RUNS
+from elsp_cli.experiments.store.folder import JOURNAL, MANIFEST, RUNS, SIMULATED
 from elsp_cli.experiments.tables.checking import differences
 from elsp_cli.experiments.tables.contents import Tables
 from elsp_cli.experiments.tables.csv_rows import unreadable_as_input_error
@@ -62,15 +62,17 @@ def _held_against_journal(results: Results) -> tuple[Results, list[str]]:
     with unreadable_as_input_error(folder / MANIFEST):
         plan = as_current(results.manifest, folder)
         tables = Tables.from_journal(folder, plan)
-    first = next(differences(results, [next(iter(tables))]), None)
+    shown = (table for table in tables if table.name in (RUNS, SIMULATED))
+    first = next(differences(results, shown), None)
     if first is None:
         return results, []
     journal = results_in_journal(folder, plan)
     if len(journal.runs) < len(results.runs):
         return results, [f"{first}. This report shows {RUNS} as it is, unchecked."]
     counts = {key: journal.manifest[key] for key in ("complete", "statuses")}
+    name = SIMULATED if first.startswith(SIMULATED) else RUNS
     return replace(journal, manifest=results.manifest | counts), [
-        f"{RUNS} was altered or is out of date, so this report shows the journal's rows. {first}."
+        f"{name} was altered or is out of date, so this report shows the journal's rows. {first}."
     ]
 
 

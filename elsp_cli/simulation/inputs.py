@@ -12,6 +12,8 @@ from elsp_cli.model.features import CYCLE_LIMITS, LOT_LIMITS, Feature
 from elsp_cli.model.fields import LARGEST
 from elsp_cli.model.instance import Instance
 
+# Raise it when the figures change, so that a resumed sweep simulates again.
+SIMULATOR_REVISION = 1
 # Listed, so that a new feature is declined until the simulation knows it.
 _HONOURED = {Feature.PARALLEL_MACHINES, Feature.CHANGEOVERS, *LOT_LIMITS, *CYCLE_LIMITS}
 _HONOURED |= {Feature.SAFETY_STOCK, Feature.PRODUCTION_COST}

@@ -16,11 +16,14 @@ from elsp_cli.experiments.config.values import (
     MachineCounts,
     Name,
     ProductCounts,
+    Section,
+    alternatives,
     folder_name,
     number,
     one_or_more,
     text_means,
 )
+from elsp_cli.simulation.inputs import parse_fill_rate
 
 MAX_CELLS = 20_000
 # The reading keys that hold for generated instances too.
@@ -35,6 +38,17 @@ Methods: Any = one_or_more(
     Annotated[MethodEntry, BeforeValidator(text_means("method"))], short_form=MethodEntry | str
 )
 GENERATOR_KEYS = "products", "utilization", "cases", "ranges", *Variety.model_fields
+NoiseLevels: Any = alternatives(number(float, ge=0, le=100))
+FillRate = Annotated[float, BeforeValidator(parse_fill_rate, json_schema_input_type=float | str)]
+
+
+class Simulate(Section):
+    """The top-up rule on each run's schedule, under random demand."""
+
+    demand_cv: NoiseLevels
+    """The standard deviations of a day's demand to try, as shares of that demand."""
+    fill_rate: FillRate | None = None
+    """Hold the least safety stocks that reach this, in place of the instance's."""
 
 
 class Config(FileSettings, Variety):
@@ -54,6 +68,8 @@ class Config(FileSettings, Variety):
     """The longest that a plug-in's `warm_up` may take."""
     keep_schedules: bool = False
     """Store every schedule and each file's instance, so that `elsp verify` can check every cost."""
+    simulate: Simulate | None = None
+    """Also price each schedule under random demand, in simulated.csv."""
     bom: bool = False
     """Begin the CSV tables with a byte order mark, so that Excel shows accents."""
     products: ProductCounts = Field(default=[10])

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from elsp_cli.experiments.config.file_keys import FileEntry
 from elsp_cli.experiments.config.generator_keys import Case, Ranges
-from elsp_cli.experiments.config.keys import Config
+from elsp_cli.experiments.config.keys import Config, Simulate
 from elsp_cli.experiments.config.overrides import apply_override, listed, plain_data
 from elsp_cli.experiments.config.values import folder_name
 from elsp_cli.files.grid.decoding import decode_text, read_bytes
@@ -29,7 +29,12 @@ _TEXT_KEYS = (
     *("name", "label", "method", "methods", "instances", "path", "sheet", "encoding", "cases"),
     *("mapping", "demand", "orders"),
 )
-_SECTIONS: dict[object, type[BaseModel]] = {"ranges": Ranges, "cases": Case, "instances": FileEntry}
+_SECTIONS: dict[object, type[BaseModel]] = {
+    "ranges": Ranges,
+    "cases": Case,
+    "instances": FileEntry,
+    "simulate": Simulate,
+}
 _EXPECTED = {
     "model_type": "keys with values",
     "dict_type": "keys with values",

@@ -10,7 +10,7 @@ from dataclasses import replace
 from elsp_cli.bounds.revision import BOUND_REVISION
 from elsp_cli.bounds.selection import basic_bounds, strongest_bound
 from elsp_cli.experiments.execution.jobs import Job, PortableMethod, method_versions
-from elsp_cli.experiments.store.entries import schedule_fields
+from elsp_cli.experiments.store.entries import schedule_fields, schedule_from
 from elsp_cli.experiments.store.outcome import Answer, Outcome
 from elsp_cli.jit.cache_folder import numba_cache_of
 from elsp_cli.model.errors import InputError
@@ -79,11 +79,39 @@ def _needing_every_bound() -> Solver:
 def answer(job: Job, instance: Instance) -> Answer:
     if job.method is None:
         return _bounds(instance)
+    if job.stored and job.stored.schedule:
+        return job.stored
     solver, options = _solvers[job.method.name], job.method.options
     result = solve(instance, solver, options=options, seed=job.seed, tighten_bound=False)
-    keep = job.keep_schedule or result.seconds >= _SLOW_SECONDS or not job.method.repeatable
+    keep = (
+        job.keep_schedule
+        or job.noises
+        or result.seconds >= _SLOW_SECONDS
+        or not job.method.repeatable
+    )
     schedule = schedule_fields(result.schedule) if keep and result.schedule else None
-    return Answer(_outcome(result, instance), result.traceback, schedule)
+    is_unchanged = job.stored and job.stored.outcome.cost == result.cost
+    outcome = job.stored.outcome if job.stored and is_unchanged else _outcome(result, instance)
+    return Answer(outcome, result.traceback, schedule)
+
+
+def with_simulations(solved: Answer, job: Job, instance: Instance) -> Answer:
+    """The job's seed is the same for every method, and so are the random demands."""
+    from elsp_cli.simulation.simulate import simulate  # late, as few sweeps need it
+
+    wheel, figures = schedule_from(solved.schedule or []), dict(solved.outcome.simulated or {})
+    for noise in [each for each in job.noises if each.key not in figures]:
+        sd = noise.demand_cv * instance.demand_rate
+        try:
+            found = simulate(
+                instance, wheel, fill_rate=noise.fill_rate, demand_sd=sd, seed=job.seed
+            )
+            figures[noise.key] = [found.cost, found.safety_stock_cost, found.fill_rate]
+            if found.unsettled:
+                figures[noise.key] = "stock never settles, as when lots are at min_lot or max_lot"
+        except InputError as declined:
+            figures[noise.key] = str(declined)
+    return solved._replace(outcome=solved.outcome._replace(simulated=figures))
 
 
 def _bounds(instance: Instance) -> Answer:

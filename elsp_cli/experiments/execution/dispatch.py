@@ -4,7 +4,7 @@ import contextlib
 import queue
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from elsp_cli.experiments.config.keys import Config
 from elsp_cli.experiments.design.methods import Method
@@ -13,12 +13,13 @@ from elsp_cli.experiments.execution.jobs import Batch, Delivery, Job, PortableMe
 from elsp_cli.experiments.execution.supervision import failure
 from elsp_cli.experiments.execution.worker_pool import TICK
 from elsp_cli.experiments.store.backlog import BoundsTask, Task
-from elsp_cli.experiments.store.outcome import Answer
+from elsp_cli.experiments.store.outcome import Answer, Noise
 from elsp_cli.experiments.store.provenance import worker_versions
 
 _BATCH_SECONDS = 0.2
 # What a job takes besides its own `seconds`: drawing the instance, and the reply.
 _OVERHEAD_SECONDS = 0.0002
+_SIMULATION_SECONDS = 0.1
 _WIND_DOWN_SECONDS = 0.6
 Store = Callable[[list[tuple[Task, Answer]]], None]
 
@@ -33,11 +34,14 @@ class Dispatcher:
         backend: Backend,
         sweep: str,
         config: Config,
+        noises: Sequence[Noise] = (),
+        to_simulate: Mapping[str, Answer] | None = None,
     ) -> None:
         self._unanswered: list[Task | None] = list(tasks)
         self._methods, self._backend = methods, backend
         self._terms = sweep, config.timeout, config.warm_up_timeout, worker_versions()
         self._keep_schedules = config.keep_schedules
+        self._noises, self._to_simulate = noises, to_simulate or {}
         self._suspects: set[int] = set()
         self._seconds: dict[object, float] = {}
         self._halted = self._ended = False
@@ -83,6 +87,7 @@ class Dispatcher:
                 yield Batch([self._job(number, task)], *self._terms, suspect=True)
                 continue
             seconds = self._seconds.get(_kind(task), _BATCH_SECONDS)
+            seconds += _SIMULATION_SECONDS * len(self._noises)
             if jobs and expected + seconds > _BATCH_SECONDS:
                 yield self._batch(jobs)
                 jobs, expected = [], 0.0
@@ -101,7 +106,8 @@ class Dispatcher:
             return Job(number, task.cell.source, task.replication)
         method = self._methods[task.method]
         return Job(
-            number, task.cell.source, task.replication, method, task.seed, self._keep_schedules
+            *(number, task.cell.source, task.replication, method, task.seed),
+            *(self._keep_schedules, self._noises, self._to_simulate.get(task.key)),
         )
 
     def _receive(self, store: Store) -> None:

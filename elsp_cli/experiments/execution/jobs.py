@@ -2,13 +2,13 @@
 
 import contextlib
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from elsp_cli.experiments.design.generator import Recipe
-from elsp_cli.experiments.store.outcome import Answer, Outcome
+from elsp_cli.experiments.store.outcome import Answer, Noise, Outcome
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
 from elsp_cli.solvers.interface import Solver
@@ -38,7 +38,10 @@ class PortableMethod:
 
 
 class Job(NamedTuple):
-    """A solve or, without a method, the computing of the instance's bounds."""
+    """A solve or, without a method, the computing of the instance's bounds.
+
+    The schedule is simulated under the `noises`. `stored` is an earlier answer that lacks some.
+    """
 
     number: int
     source: Recipe | Instance
@@ -46,6 +49,8 @@ class Job(NamedTuple):
     method: PortableMethod | None = None
     seed: int = 0
     keep_schedule: bool = False
+    noises: Sequence[Noise] = ()
+    stored: Answer | None = None
 
     def instance(self) -> Instance:
         source = self.source

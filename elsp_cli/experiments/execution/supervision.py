@@ -97,6 +97,8 @@ def _watch(worker: WorkerProcess, batch: Batch, outbox: _Outbox, cancelled: Canc
             began, solving = time.monotonic(), False
         elif kind == "solving":
             began, solving = time.monotonic(), True
+        elif kind == "simulating":  # it always ends, and is no part of the method's time
+            solving = False
         elif kind == "warming up":
             began, warming_up = time.monotonic(), content
         elif warming_up and spent > batch.warm_up_timeout:

@@ -120,6 +120,9 @@ def _solve_all(request: tuple[list[Job], bool], reply: Reply) -> None:
                 answering.warm_up(job, instance)
                 reply("solving", None)
             answer = answering.answer(job, instance)
+            if job.noises and answer.schedule:
+                reply("simulating", None)
+                answer = answering.with_simulations(answer, job, instance)
         except Exception as error:
             message = answering.one_line(f"{type(error).__name__}: {error}")
             answer = Answer(Outcome("error", message), traceback.format_exc())

@@ -12,7 +12,7 @@ from elsp_cli.experiments.design.cells import Cell
 from elsp_cli.experiments.design.runs import KEY_PARTS, Design, Run
 from elsp_cli.experiments.store.entries import SCHEDULES, ResultEntry, data_digest, read_bounds
 from elsp_cli.experiments.store.journal import JournalReader, JournalWriter
-from elsp_cli.experiments.store.outcome import InstanceBounds, Outcome
+from elsp_cli.experiments.store.outcome import Answer, InstanceBounds, Noise, Outcome
 from elsp_cli.experiments.store.provenance import PROVENANCE, Provenance, read_provenance
 from elsp_cli.model.result import Status
 
@@ -41,6 +41,7 @@ class Stored:
     schedules: set[str] | None
     timeout: float | None
     bound_revision: int
+    noises: list[Noise]
 
     @classmethod
     def read(cls, folder: Path, plan: Mapping[str, Any], entries: Iterable[ResultEntry]) -> Self:
@@ -50,7 +51,8 @@ class Stored:
         if config.get("keep_schedules"):
             schedules = {key for key, _ in JournalReader(folder, SCHEDULES)}
         bounds, provenance = read_bounds(folder, revision), read_provenance(folder)
-        return cls(outcomes, bounds, provenance, schedules, config.get("timeout"), revision)
+        noises = [Noise(*each) for each in plan.get("simulations", ())]
+        return cls(outcomes, bounds, provenance, schedules, config.get("timeout"), revision, noises)
 
     def outcome(self, key: str) -> Outcome | None:
         """A result that breaks the timeout counts as a timeout, but stays in the store."""
@@ -87,6 +89,18 @@ class Stored:
         outcome = self.outcome(key)
         return outcome is not None and outcome.status == Status.OK
 
+    def lacks_simulation(self, key: str) -> bool:
+        if not self.noises or (outcome := self.outcome(key)) is None or outcome.status != Status.OK:
+            return False
+        return any(noise.key not in (outcome.simulated or ()) for noise in self.noises)
+
+    def to_simulate(self, folder: Path) -> dict[str, Answer]:
+        """By key, what is stored of the runs that lack a simulation, to spare them the solve."""
+        keys = set(filter(self.lacks_simulation, self.outcomes))
+        kept = JournalReader(folder, SCHEDULES) if keys else ()
+        schedules = {key: fields for key, fields in kept if key in keys}
+        return {key: Answer(self.outcomes[key], schedule=schedules.get(key)) for key in keys}
+
 
 @dataclass
 class Backlog:
@@ -110,7 +124,7 @@ def find_backlog(design: Design, stored: Stored) -> Backlog:
                 backlog.tasks.append(BoundsTask(run.cell, run.replication, data))
                 if outcome is not None:
                     backlog.only_bounds += 1
-        if outcome is None or stored.lacks_schedule(run.key):
+        if outcome is None or stored.lacks_schedule(run.key) or stored.lacks_simulation(run.key):
             backlog.tasks.append(run)
         elif stored.outcomes[run.key].failed:
             failed.append(run)
@@ -134,6 +148,8 @@ def reasons_to_run(
                 reasons["no longer proved infeasible"] += 1
             elif stored.lacks_schedule(run.key):
                 reasons["its schedule was not kept"] += 1
+            elif stored.lacks_simulation(run.key):
+                reasons["solved, but not yet simulated"] += 1
         elif earlier := last_key.get((run.instance, run.replication, run.method.label)):
             reasons[f"the {changed_part(earlier, run.key)} changed"] += 1
         else:

@@ -16,10 +16,12 @@ from elsp_cli.support.replacing import replacing as replacing_file
 FORMAT = 1
 JOURNAL, PROGRESS = "journal.jsonl", "progress.json"
 RUNS, SUMMARY, EMI, MANIFEST = "runs.csv", "summary.csv", "emi.csv", "manifest.json"
+SIMULATED = "simulated.csv"
 BOUNDS_JOURNAL, SCHEDULES_JOURNAL = "bounds.jsonl", "schedules.jsonl"
 PROVENANCE_JOURNAL = "provenance.jsonl"
 TRACEBACKS, PREVIOUS, INSTANCES = "tracebacks", "previous", "instances"
-TABLES = RUNS, SUMMARY, EMI, MANIFEST
+TABLES = RUNS, SUMMARY, EMI, SIMULATED, MANIFEST
+ONLY_WITH_ROWS = EMI, SIMULATED
 _OUR_NAMES = "|".join(
     map(re.escape, (JOURNAL, BOUNDS_JOURNAL, SCHEDULES_JOURNAL, PROGRESS, *TABLES))
 )

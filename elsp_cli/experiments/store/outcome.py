@@ -13,6 +13,7 @@ class Outcome(NamedTuple):
     """A journal of format 1 has the fields up to `emi_pct`, and so its bounds are of revision 1.
 
     One of format 2 has those up to `bound_revision`. `solved_by` numbers a `Provenance`.
+    `simulated` has, by each `Noise.key`, the figures of simulated.csv or why there are none.
     """
 
     status: str
@@ -31,10 +32,23 @@ class Outcome(NamedTuple):
     optimal_in_class: bool | None = None
     metrics: dict[str, float] | None = None
     solved_by: int | None = None
+    simulated: dict[str, list[float] | str] | None = None
 
     @property
     def failed(self) -> bool:
         return self.status in FAILURES
+
+
+class Noise(NamedTuple):
+    """One simulation that a config asks of each run, by this revision of the simulator."""
+
+    demand_cv: float
+    fill_rate: float | None
+    revision: int
+
+    @property
+    def key(self) -> str:
+        return " ".join(map(str, self))
 
 
 class Answer(NamedTuple):

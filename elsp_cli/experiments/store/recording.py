@@ -38,7 +38,8 @@ class Recorder(contextlib.ExitStack):
             if isinstance(task, BoundsTask):
                 bounds[task.data] = self._bounds_in(answer, task)
                 continue
-            outcome = answer.outcome._replace(solved_by=self._provenance_number(answer.machine))
+            solved_by = answer.outcome.solved_by or self._provenance_number(answer.machine)
+            outcome = answer.outcome._replace(solved_by=solved_by)
             entry = ResultEntry(
                 task.key, task.instance, task.replication, task.method.label, outcome
             )

@@ -14,7 +14,7 @@ from elsp_cli.experiments.design.cells import TableCell
 from elsp_cli.experiments.design.stored import stored_cells
 from elsp_cli.experiments.store.backlog import Stored
 from elsp_cli.experiments.store.entries import RESULTS, data_digest, result_entries
-from elsp_cli.experiments.store.folder import EMI, RUNS, SUMMARY
+from elsp_cli.experiments.store.folder import EMI, RUNS, SIMULATED, SUMMARY
 from elsp_cli.experiments.store.journal import JournalReader
 from elsp_cli.experiments.store.outcome import InstanceBounds, Outcome
 from elsp_cli.experiments.tables.csv_rows import METRIC_PREFIX, OPTION_PREFIX
@@ -30,6 +30,7 @@ _RUN = (
     *("lots", "cycle_time", "proven_bound"),
 )
 _EMI = "instance", "replication", "method", "emi_pct"
+_SIMULATED = *_EMI[:3], "demand_cv", "cost", "safety_stock_cost", "fill_rate"
 _TRUTH = {True: "true", False: "false", None: None}
 Row = Sequence[object]
 
@@ -65,8 +66,9 @@ class StoredRun(NamedTuple):
 class Tally:
     """`statuses` are by label, as are `proven_gaps`, with each instance's gap to its proven bound.
 
-    `lacks_parts` says whether a row has yet to get its bounds, or a schedule that is to be kept.
-    `false_bounds` are the runs that cost less than was proved possible.
+    `lacks_parts` says whether a row has yet to get its bounds, a simulation or a kept schedule.
+    `false_bounds` are the runs that cost less than was proved possible. `not_simulated` are those
+    with no simulated figures, by the reason.
     """
 
     statuses: defaultdict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
@@ -74,6 +76,7 @@ class Tally:
     solved_by: Counter[int | None] = field(default_factory=Counter)
     lacks_parts: bool = False
     false_bounds: list[StoredRun] = field(default_factory=list)
+    not_simulated: dict[str, list[StoredRun]] = field(default_factory=dict)
 
 
 class Tables:
@@ -99,6 +102,7 @@ class Tables:
         cell_and_method = *_CELL, "method"
         yield Table(SUMMARY, cell_and_method, (*cell_and_method, *STATISTICS), self._summary_rows)
         yield Table(EMI, _EMI[:3], _EMI, self._emi_rows)
+        yield Table(SIMULATED, _SIMULATED[:4], _SIMULATED, list(self._simulated_rows()))
 
     def runs(self) -> Iterator[StoredRun]:
         """In the order of runs.csv. A run with no outcome yet is left out."""
@@ -161,6 +165,18 @@ class Tables:
             for label, own in outcomes.items():
                 self._summary_rows.append((*columns, labels[label], *summarise(own)))
                 self._count(cell, label, own, gaps[label])
+
+    def _simulated_rows(self) -> Iterator[Row]:
+        for run in self.runs() if self.stored.noises else ():
+            self.tally.lacks_parts |= self.stored.lacks_simulation(run.key)
+            name = as_text(run.instance), run.replication, as_text(run.label)
+            for noise in self.stored.noises:
+                figures = (run.outcome.simulated or {}).get(noise.key)
+                if isinstance(figures, str):
+                    self.tally.not_simulated.setdefault(figures, []).append(run)
+                    yield *name, noise.demand_cv, None, None, None
+                elif figures:
+                    yield *name, noise.demand_cv, *figures
 
     def _with_current_bounds(self, run: StoredRun) -> tuple[Outcome, float | None]:
         """Until an instance's bounds are computed, a row's own serve if they are up to date."""

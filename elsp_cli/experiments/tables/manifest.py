@@ -12,15 +12,20 @@ from elsp_cli.experiments.design.methods import Method
 from elsp_cli.experiments.design.runs import Design
 from elsp_cli.experiments.store import provenance
 from elsp_cli.experiments.store.folder import RUNS
-from elsp_cli.experiments.store.outcome import STATUSES
+from elsp_cli.experiments.store.outcome import STATUSES, Noise
 from elsp_cli.experiments.store.progress import now
 from elsp_cli.experiments.tables.contents import Tables
 from elsp_cli.experiments.tables.csv_rows import OPTION_PREFIX, text_rows
+from elsp_cli.simulation.inputs import SIMULATOR_REVISION
 
 
 def plan_of(design: Design, folder: Path) -> dict[str, Any]:
     """The part of the manifest that is known before solving."""
     files = {cell.name: cell.instance(1) for cell in design.cells if cell.is_file}
+    asked = design.config.simulate
+    noises = (
+        [Noise(cv, asked.fill_rate, SIMULATOR_REVISION) for cv in asked.demand_cv] if asked else []
+    )
     return {
         "name": design.name,
         "run_id": secrets.token_hex(4),
@@ -32,6 +37,7 @@ def plan_of(design: Design, folder: Path) -> dict[str, Any]:
         "method_keys": {method.label: method.key_ending() for method in design.methods},
         "bound_revision": BOUND_REVISION,
         "generator_revision": generator.REVISION,
+        "simulations": noises,
     }
 
 

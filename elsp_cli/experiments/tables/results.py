@@ -14,8 +14,10 @@ from elsp_cli.experiments.store.folder import (
     FORMAT,
     JOURNAL,
     MANIFEST,
+    ONLY_WITH_ROWS,
     PROGRESS,
     RUNS,
+    SIMULATED,
     SUMMARY,
     read_json,
 )
@@ -78,6 +80,13 @@ class Results:
         """summary.csv: one row for each cell and method."""
         return self._table(SUMMARY, ["case", "method"])
 
+    @cached_property
+    def simulated(self) -> "DataFrame | None":
+        """simulated.csv; None unless the config has `simulate` and a run was simulated."""
+        exists = self.journal_tables or (self.folder / SIMULATED).exists()
+        table = self._table(SIMULATED, [*_RUN_NAME, "demand_cv", "cost"]) if exists else None
+        return table if table is not None and len(table) else None
+
     def _table(self, name: str, needed: list[str]) -> "DataFrame":
         return _read_table(self.folder / name, self.journal_tables.get(name), needed)
 
@@ -113,7 +122,7 @@ def results_in_journal(folder: Path, plan: dict[str, Any]) -> Results:
 
 
 def rows_as_text(results: Results, table: str) -> Iterator[TextRow]:
-    if table != EMI or results.journal_tables or (results.folder / EMI).exists():
+    if table not in ONLY_WITH_ROWS or results.journal_tables or (results.folder / table).exists():
         yield from text_rows(results.folder / table, results.journal_tables.get(table))
 
 

@@ -3,7 +3,14 @@
 import contextlib
 from pathlib import Path
 
-from elsp_cli.experiments.store.folder import EMI, MANIFEST, TABLES, json_text, replacing, writing
+from elsp_cli.experiments.store.folder import (
+    MANIFEST,
+    ONLY_WITH_ROWS,
+    TABLES,
+    json_text,
+    replacing,
+    writing,
+)
 from elsp_cli.experiments.tables.contents import Tables
 from elsp_cli.experiments.tables.manifest import manifest_of
 from elsp_cli.experiments.tables.previous import keep_tables_that_would_lose_rows
@@ -16,7 +23,7 @@ def write_tables(tables: Tables, folder: Path) -> None:
     with contextlib.ExitStack() as drafts:
         manifest_draft = drafts.enter_context(replacing(folder / MANIFEST))
         for table in tables:
-            if table.name != EMI or table.rows or (folder / EMI).exists():
+            if table.name not in ONLY_WITH_ROWS or table.rows or (folder / table.name).exists():
                 draft = drafts.enter_context(replacing(folder / table.name))
                 draft.write("\N{BYTE ORDER MARK}" if tables.plan["config"]["bom"] else "")
                 table.write(draft)

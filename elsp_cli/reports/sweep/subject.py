@@ -16,6 +16,7 @@ from elsp_cli.experiments.tables.results import Results
 from elsp_cli.model.errors import InputError
 from elsp_cli.reports.estimates import CELL
 from elsp_cli.reports.render.page import cautions, machines_of
+from elsp_cli.reports.sweep.simulated import with_real_costs
 
 _BOUNDS = ["independent_cost", "lower_bound", "proven_bound"]
 
@@ -33,7 +34,8 @@ class Subject:
     @classmethod
     def of(cls, results: Results, notes: Sequence[str] = ()) -> Self:
         grids = results.manifest.get("method_grids", {})
-        return cls(results.manifest["name"], {"": results}, results.runs, grids, list(notes))
+        runs = with_real_costs(results)
+        return cls(results.manifest["name"], {"": results}, runs, grids, list(notes))
 
     @property
     def first_manifest(self) -> dict[str, Any]:
@@ -96,6 +98,9 @@ def compared(alone: Mapping[Path, Subject]) -> Subject:
             ["data", "replication", "method"]
         )
         parts.append(shared.assign(sweep=name, method=f"{name}/" + shared["method"]))
+    asked = filter(None, (each.manifest["config"].get("simulate") for each in sweeps.values()))
+    if len({each.get("fill_rate") for each in asked}) > 1:
+        notes.append("The sweeps simulate different fill rates, so real costs do not compare.")
     return Subject(" against ".join(sweeps), sweeps, _on_one_footing(parts), grids, notes)
 
 
@@ -122,7 +127,8 @@ def _with_data(results: Results, draw: bool) -> pd.DataFrame:
             name, digests[name], _ = cell.identify(replication)
             if draw and isinstance(cell, Cell):
                 digests[name] = instance_digest(cell.instance(replication))
-    return results.runs.assign(data=results.runs["instance"].map(digests)).dropna(subset="data")
+    runs = with_real_costs(results)
+    return runs.assign(data=runs["instance"].map(digests)).dropna(subset="data")
 
 
 def _short_names(folders: list[Path]) -> list[str]:

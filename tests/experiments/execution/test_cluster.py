@@ -71,6 +71,14 @@ def test_dask_gives_the_same_rows_although_a_worker_is_killed(lab, cluster):
     assert untimed(lab.out) == untimed(lab.folder / "undisturbed")
 
 
+def test_dask_simulates_as_this_machine_does(lab, cluster):
+    lab.configure("products: 3\nutilization: 0.6\nmethods: faulty\nsimulate: {demand_cv: 0.5}")
+    assert lab.run("--out", "here").returncode == 0
+    cluster.add_workers(1)
+    assert lab.run("--scheduler", cluster.address).returncode == 0
+    assert rows(lab.out, "simulated.csv") == rows(lab.folder / "here", "simulated.csv") != []
+
+
 def test_a_solve_that_kills_dask_workers_takes_no_other_row_with_it(lab, cluster):
     lab.configure(
         "products: [3, 4, 5, 6]\nutilization: 0.7\nmethods:\n"
