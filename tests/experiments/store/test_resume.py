@@ -216,7 +216,7 @@ def test_a_folder_of_format_2_is_converted_whole_with_its_machine(tmp_path):
     assert len(read_results(folder).runs) == 24
     Recovery(read_design(folder / "sweep.yaml"), folder).mend(fresh=False)
     old, new = (list(JournalReader(each, RESULTS)) for each in (original, folder))
-    assert new == [[*line, None, None, None, 1] for line in old]
+    assert new == [[*line, None, None, None, 1, None] for line in old]
     assert provenance.read_provenance(folder)[1].machine == machine_in(original)
     assert elsp("verify", folder).exit_code == 0
 
