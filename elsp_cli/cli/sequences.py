@@ -7,16 +7,12 @@ from elsp_cli.cli.searching import Search
 from elsp_cli.files.columns.names import NameIndex
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.instance import Instance
-from elsp_cli.model.schedule import Schedule
 
 
 def search_for_sequences(texts: Sequence[str], instance: Instance) -> Search:
-    return _timing(parse_sequences(texts, instance))
+    from elsp_cli.solvers.constrained.given_order import given_order_solver  # late: needs numba
 
-
-def search_for_order_of(wheel: Schedule) -> Search:
-    busy = [timeline for timeline in wheel.machines if timeline.lots]
-    return _timing({each.machine: [lot.product for lot in each.lots] for each in busy})
+    return Search(given_order_solver(parse_sequences(texts, instance)))
 
 
 def parse_sequences(texts: Sequence[str], instance: Instance) -> dict[str, list[str]]:
@@ -36,12 +32,6 @@ def parse_sequences(texts: Sequence[str], instance: Instance) -> dict[str, list[
     except InputError as error:
         raise InputError(f"--sequence: {error}") from error
     return orders
-
-
-def _timing(orders: dict[str, list[str]]) -> Search:
-    from elsp_cli.solvers.constrained.given_order import given_order_solver  # late: needs numba
-
-    return Search(given_order_solver(orders))
 
 
 def _split(text: str, machines: NameIndex, products: NameIndex) -> tuple[str | None, list[str]]:

@@ -120,11 +120,9 @@ def describe_files(
     except ReadingError as error:
         questions = [error]
     files.account.write_to(log)
-    marked = [remedies.worded(each.parts, in_mapping(None), each.origin) for each in questions]
     asked = [remedies.worded(each.parts, spelling, each.origin) for each in questions]
-    return Description(
-        mapping_text(mapping, Path(files.origin).name, marked), asked, files.sources.paths
-    )
+    text = mapping_text(mapping, Path(files.origin).name, asked)
+    return Description(text, asked, files.sources.paths)
 
 
 @dataclass

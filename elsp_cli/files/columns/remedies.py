@@ -106,7 +106,7 @@ def as_keyword(setting: Setting) -> str:
     return f"{setting.option}={setting.value if is_number else repr(setting.value)}"
 
 
-def in_mapping(otherwise: Spelling | None) -> Spelling:
+def in_mapping(otherwise: Spelling) -> Spelling:
     """`Qty: demand_rate [per week]`. What an option can still give is spelt `otherwise`."""
 
     def spelling(setting: Setting) -> str:
@@ -117,7 +117,7 @@ def in_mapping(otherwise: Spelling | None) -> Spelling:
             return "`ignore` in the mapping"
         if setting.option == "changeovers" and setting.value:
             return "its `field` and `unit` in the mapping"
-        return (otherwise or as_config_key)(setting)
+        return otherwise(setting)
 
     return spelling
 

@@ -114,11 +114,9 @@ class HeaderRows:
             return False
         below = [cell_text(self._sheet.cell(row, place)) for place in range(self._width)]
         known = self._headers.columns(self._typed())
-        is_named = any(
-            below[column.index]
-            for column in known
-            if column.field in ("product", *fields.LINE_EVENTS)
-        )
+        keys = [column for column in known if column.field == "product"]
+        keys = keys or [column for column in known if column.field in fields.LINE_EVENTS]
+        is_named = any(below[column.index] for column in keys)
         periods = [low for low in below if period_in(low)]
         if is_named or not _counts_up(periods):
             periods = [low for low in periods if not is_number(low)]

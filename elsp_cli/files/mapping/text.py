@@ -97,8 +97,12 @@ def mapping_text(mapping: Mapping, name: str, questions: Sequence[str]) -> str:
         f"# {line}".rstrip()
         for question in questions
         for part in ("", *f"QUESTION: {question}".splitlines())
-        for line in textwrap.wrap(_printable(part), 96, break_long_words=False) or [""]
+        for line in textwrap.wrap(
+            _printable(part), 96, break_long_words=False, break_on_hyphens=False
+        )
+        or [""]
     ]
+    notes += ["# Answer below, or give those options and describe the file again."] * bool(notes)
     lines = [*notes, *_block(mapping.model_dump(exclude_defaults=True, warnings=False))]
     return _HEADING.format(name=_printable(name)) + "\n".join(lines) + "\n"
 
@@ -140,7 +144,7 @@ def _scalar(value: Any, nested: bool = False) -> str:
         return str(value)
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         value = int(value)
-    return _printable(json.dumps(value, ensure_ascii=False))
+    return _printable(json.dumps(value, ensure_ascii=False, default=float))
 
 
 def _printable(text: str) -> str:

@@ -1,1 +1,0 @@
-"""From a grid of cells to an instance, and back to a file."""
