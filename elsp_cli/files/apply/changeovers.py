@@ -90,9 +90,8 @@ def read_changeovers(
 
 
 def _pairs(table: Table, entry: TableEntry, names: Names) -> Iterator[_Cells]:
-    if not {"from", "to"} <= entry.fields or not (
-        entry.fields - {"from", "to", "machine"} or entry.forbids_all
-    ):
+    says_something = entry.forbids_all or entry.fields - {"from", "to", "machine"}
+    if not (says_something and entry.fields >= {"from", "to"}):
         raise entry.fault("columns", "changeovers need from, to, and a setup_time or setup_cost")
     # A footnote has one cell, which is no name.
     records = zip(*(entries.cells for entries in table.fields.values()), strict=True)
@@ -158,12 +157,10 @@ def _matrix(sheet: Sheet, entry: MatrixEntry, names: Names, account: Account) ->
     column_names = [numbered(along[n], f"row {top + 1}, column {column_letters(n)}") for n in along]
     ends = np.repeat(row_names, len(columns)), np.tile(column_names, len(rows))
     for number in np.flatnonzero(ends[0] == ends[1]).tolist():
-        is_time = (
-            is_number(split_time(cells[number])[0]) or hours_on_clock(cells[number]) is not None
-        )
-        cells[number] = (
-            cells[number] if is_time and entry.field in fields.SETUPS else ""
-        )  # on the diagonal, a mark is no rule
+        cell = cells[number]
+        is_amount = is_number(split_time(cell)[0]) or hours_on_clock(cell) is not None
+        if not (is_amount and entry.field in fields.SETUPS):
+            cells[number] = ""  # on the diagonal, a mark is no rule
     if row_names == column_names and _is_half_empty(cells, len(rows)):
         account.warn(
             "one half of the matrix is empty, and is not mirrored from the other: those "
@@ -172,9 +169,8 @@ def _matrix(sheet: Sheet, entry: MatrixEntry, names: Names, account: Account) ->
         )
     machines = None
     if entry.machine_column:
-        texts = {
-            row: cell_text(sheet.cell(row, column_index(entry.machine_column))) for row in rows
-        }
+        left = column_index(entry.machine_column)
+        texts = {row: cell_text(sheet.cell(row, left)) for row in rows}
         numbers = [numbered(texts[row], f"row {row + 1}", names.machines.place) for row in rows]
         machines = np.repeat(numbers, len(columns))
     way = "rows FROM, columns TO" if entry.rows == "from" else "rows TO, columns FROM"

@@ -113,6 +113,7 @@ def timeline_of(labels: Sequence[str], order: DateOrder | None, gaps: bool) -> T
 
 
 def _dated(days: Sequence[date]) -> Timeline | None:
+    """Dates a month apart are months, most days of a week are days, and any others are weeks."""
     ordered = sorted(set(days))
     steps = [(later - earlier).days for earlier, later in pairwise(ordered)]
     if not steps:
@@ -139,23 +140,21 @@ def _dated(days: Sequence[date]) -> Timeline | None:
 
 
 def _numbered_periods(periods: Sequence[Period], time: str, gaps: bool) -> Timeline | None:
+    """Weeks are counted in days, and months and quarters in months."""
     years, numbers = zip(*map(_year_and_number, periods), strict=True)
     size = {"week": 7, "month": 1, "quarter": 3}[time]
-    is_counted = time == "month" and any(
-        re.match(r"[a-z]+\W*\d\d?$", p.text, re.I) for p in periods if p.kind == "month"
-    )
-    if None in numbers or (is_counted and not years[0]):  # M1 may be January or next month
+    # M1 may be January or next month.
+    is_counted = any(p.kind == "month" and re.fullmatch(r"\D+\d\d?", p.text) for p in periods)
+    if None in numbers or (is_counted and not years[0]):
         return None
     if years[0]:
         starts, year = [], years[0]
         for stated, before, number in zip(years, (0, *numbers), numbers, strict=False):
             year = stated or year + (number < before)  # a year may head only its first column
-            is_week = time == "week"
-            starts.append(
-                date.fromisocalendar(year, number, 1).toordinal()
-                if is_week
-                else 12 * year + size * (number - 1)
-            )
+            if time == "week":
+                starts.append(date.fromisocalendar(year, number, 1).toordinal())
+            else:
+                starts.append(12 * year + size * (number - 1))
     else:
         in_a_year = max(52, *numbers) if time == "week" else 12 // size
         starts = [size * (number - 1) for number in _unwrapped(numbers, in_a_year)]
@@ -182,7 +181,7 @@ def _year_and_number(period: Period) -> tuple[int | None, int | None]:
     years = [int(each) for each in digits if len(each) == 4]
     small = [int(each) for each in digits if len(each) != 4]
     if period.kind == "named month":
-        if re.match(r"\d\d?\D", period.text):  # 4 Jan is a day
+        if re.match(r"\d\d?\D", period.text) or min(small, default=99) < 15:  # 4 Jan, or Jan 4
             return None, None
         small.insert(0, month_number(period.text))
     years += [2000 + each for each in small[1:]]

@@ -18,7 +18,7 @@ from elsp_cli.files.columns.vocabulary import CLOSE, OPEN, listed, mentions, wor
 from elsp_cli.files.grid.sheet import HEADER_SEARCH_ROWS, Sheet
 from elsp_cli.files.guess.header_rows import HeaderRows
 from elsp_cli.files.guess.headers import Headers, chosen_column, qualified
-from elsp_cli.files.guess.usual_headers import LOOSE, Column, usual_column, usual_field
+from elsp_cli.files.guess.usual_headers import LOOSE, Column, usual_field
 
 _CHANGEOVER_WORDS = listed("lists", "changeover_words")
 _DESCRIPTIONS = frozenset({"name", "description", "designation"})
@@ -27,9 +27,9 @@ _TOTALS = listed("lists", "totals")
 # Months with no header above them are demand only where nothing else is.
 _UNLABELLED_TIER = 3 * LOOSE
 _SHORT_DATE = re.compile(r"(?<![\d/.-])\d\d?[-/.]\d\d?[-/.]\d\d")
-_MACHINE_NAME = re.compile(
-    r"(?<![^\W_])(?:[LM] ?\d\d?|(?i:line|linie|machine|press)[ _]?(?:\d\d?|[A-Z]))(?![^\W_])"
-)
+_MACHINE_NAME = re.compile(r"\b(?:[LM] ?\d\d?|(?i:line|linie|machine|press) ?(?:\d\d?|[A-Z]))\b")
+# Taking the machine out of "Rate on L1" or "Rate (L1, per hour)" leaves "on" or a comma.
+_LEFT_BY_NAME = re.compile(r"\(\W*\)|(?<=\()[ ,]+|\b(on|for)\W*(?=\(|$)")
 
 
 @dataclass(frozen=True)
@@ -120,9 +120,7 @@ def _layout(sheet: Sheet, rows: HeaderRows, headers: Headers, by_letter: bool) -
     labels, body = rows.labels, sheet.rows[rows.last + 1 : rows.last + 1001]
     names = distinct_names(header_texts(sheet, range(rows.first, rows.last + 1), len(labels)))
     for index, name in enumerate(names):  # the user may name a column as a mapping does
-        if name != labels[index] and any(
-            c.chosen and " / " in name for c in headers.meanings(name)
-        ):
+        if " / " in name and any(column.chosen for column in headers.meanings(name)):
             labels[index] = name
     columns = _with_machine_columns(labels, headers.columns(labels), headers)
     columns = [c for c in columns if not headers.ignores(qualified(sheet, names[c.index]))]
@@ -155,23 +153,14 @@ def _with_machine_columns(
     """ "Rate L1" and "Rate L2" are those of two machines, where no other column gives the rate."""
     found = {}
     for index, label in enumerate(labels):
-        if (name := _MACHINE_NAME.search(label)) and not headers.ignores(label):
-            rest = re.sub(
-                r"\(\W*\)|(?<=\()[ ,]+|\b(on|for)\W*(?=\(|$)",
-                "",
-                label.replace(name[0], " ").replace("_", " "),
-            )
-            if (
-                (usual := usual_column(rest))
-                and usual.field in fields.BY_MACHINE
-                and headers.meanings(rest)
-            ):
-                found[index] = replace(
-                    usual, header=label, index=index, machine=name[0].replace("_", " ")
-                )
-    machines = MachineIndex(
-        [c.machine or "" for c in found.values() if c.field == "production_rate"], ""
-    )
+        text = label.replace("_", " ")
+        if (name := _MACHINE_NAME.search(text)) and not headers.ignores(label):
+            rest = _LEFT_BY_NAME.sub("", text.replace(name[0], " "))
+            for column in headers.meanings(rest):
+                if column.field in fields.BY_MACHINE:
+                    found[index] = replace(column, header=label, index=index, machine=name[0])
+    rates = [column for column in found.values() if column.field == "production_rate"]
+    machines = MachineIndex([column.machine or "" for column in rates], "")
     others = [column for column in columns if column.index not in found]
     if len(machines.names) < 2 or any(c.field in ("machine", "production_rate") for c in others):
         return columns
@@ -289,7 +278,9 @@ def date_order(
     usual = [order for order in orders if order != "year-first"]
     days = {order: sorted({day_of(read_date(t, order)) for t in texts}) for order in orders}
     daily = [order for order in usual if (days[order][-1] - days[order][0]).days < 1.5 * len(texts)]
-    even = [o for o in orders if o in daily or _length("date", texts, o) not in (None, "uneven")]
+    even: Sequence[DateOrder] = [
+        o for o in orders if o in daily or _length("date", texts, o) not in (None, "uneven")
+    ]
     if in_header and daily and even[1:]:
         even = [order for order in even if {day.day for day in days[order]} == {1}] or daily
     found = even if is_series and len(even) == 1 else usual

@@ -128,9 +128,8 @@ class _Matrix:
         in_cells = ["hours" if ":" in text else text for text in in_cells]
         field, unit = self._marks(texts, bool(in_cells)), Unit()
         if field is None:
-            field = self._request.field or titles.field_in(
-                [f"({self._request.unit or ''})", *texts, *in_cells]
-            )
+            given = f"({self._request.unit or ''})"
+            field = self._request.field or titles.field_in([given, *texts, *in_cells])
             field = field or ("setup_time" if titles.is_about_changeovers(self._around) else None)
             if field is None:
                 cause = "the matrix could hold times or costs; say which: if it is minutes, with "
@@ -159,13 +158,9 @@ class _Matrix:
         )
         if has_yes and forbids:
             return "forbidden"
-        # Beside yes a cross is a no, and alone under "Allowed" it could be either.
-        is_about_cleaning = any(mentions(text, _NEEDS) for text in texts)
-        if (
-            has_yes
-            and (has_no or "x" in marks or "" not in self.cells)
-            and (allows or not is_about_cleaning)
-        ):
+        # Yes allows where the rest says no; beside empty cells it may as well ask for work.
+        has_opposite = has_no or "x" in marks or "" not in self.cells
+        if has_yes and has_opposite and (allows or not any(mentions(t, _NEEDS) for t in texts)):
             return "allowed"
         if has_yes or (allows and not has_no) or not (forbids or allows or self._request.asked_for):
             raise InputError(
