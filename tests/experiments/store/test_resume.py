@@ -12,6 +12,7 @@ from elsp_cli.experiments.store.entries import RESULTS, result_entries
 from elsp_cli.experiments.store.journal import JournalReader
 from elsp_cli.experiments.sweep import run_config
 from elsp_cli.experiments.tables.results import read_results
+from elsp_cli.solvers.registry import get_solver
 from tests.cli.invoking import elsp
 from tests.experiments.lab import rows, untimed
 from tests.instances import path_of
@@ -148,7 +149,9 @@ def test_a_folder_of_format_1_still_opens(tmp_path):
 
 
 @pytest.mark.parametrize("journal_is_lost", [False, True])
-def test_a_folder_of_format_1_resumes_without_solving(tmp_path, journal_is_lost):
+def test_a_folder_of_format_1_resumes_without_solving(tmp_path, monkeypatch, journal_is_lost):
+    for name in "cc", "tvls":  # a later revision would rightly solve again
+        monkeypatch.setitem(vars(get_solver(name)), "revision", 1)
     folder = shutil.copytree(FORMAT_1, tmp_path / "old")
     if journal_is_lost:
         (folder / "journal.jsonl").unlink()
