@@ -63,6 +63,12 @@ def in_whole_lots(instance: Instance, lot_multiple: Floats) -> Instance:
     )
 
 
+def must_expire(instance: Instance, lot_multiple: Floats) -> Flags:
+    """For each product, whether even its least lot outlasts its shelf life."""
+    whole = in_whole_lots(instance, lot_multiple)
+    return has_room_for_a_lot(whole.replace(shelf_life=np.inf)) & ~has_room_for_a_lot(whole)
+
+
 def check_multiples(instance: Instance, lot_multiple: Floats, units: Sequence[str]) -> None:
     def refuse(row: int, why: str) -> NoReturn:
         multiple = f"{lot_multiple[row]:g} {units[row]}".strip()

@@ -1,5 +1,6 @@
 """The steps from files to a checked plan, which the commands and the library share."""
 
+import contextlib
 import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -30,6 +31,7 @@ from elsp_cli.planning.replay.replay import replay_plan
 from elsp_cli.planning.summary import CheckedPlan
 from elsp_cli.planning.wheels import NoWheel, Orders, PlanWheel, Solve
 
+_ROUGH_EFFORT = 0.03
 _WORTH_MOVING = 0.02  # of a machine's time
 log = logging.getLogger(__name__)
 
@@ -84,11 +86,11 @@ def make_plan(
         wheel = _wheel(plant, previous, wheel_source)
     else:
         plant, wheel, stocks = _for_fill_rate(given, wheel_source, fill_rate, steering.seed)
+    if callable(wheel_source) and not previous.lots:
+        wheel = balanced(plant, wheel, wheel_source)
     checked = plan_from_wheel(plant, wheel, previous, steering)
     if isinstance(wheel_source, StatedSchedule):
         checked = _with_margins_if_better(checked, wheel, previous, steering)
-    elif callable(wheel_source) and not previous.lots and not checked.ok:
-        checked = _balanced_if_better(checked, wheel_source, steering)
     is_steady = any(machine.joins_wheel for machine in checked.plan.machines) or not plant.demand
     whole_weeks = wheels.in_whole_weeks(plant, checked.wheel or wheel) if is_steady else None
     return replace(checked, title=given.title, whole_weeks=whole_weeks, safety_stocks=stocks)
@@ -173,11 +175,17 @@ def _with_margins_if_better(
     return other
 
 
-def _balanced_if_better(checked: CheckedPlan, solve: Solve, steering: Steering) -> CheckedPlan:
-    """The wheel knows no peak or downtime, and may fill one machine while another has time."""
-    plant, instance, products = checked.plant, checked.plant.instance, checked.replay.products
-    if not (plant.demand or plant.orders or plant.downtime):
-        return checked
+def balanced(plant: DatedPlant, wheel: PlanWheel, solve: Solve) -> PlanWheel:
+    """A wheel knows no peak or downtime, and may fill one machine while another has time.
+
+    If a rough plan from it has faults, a wheel with evener loads is tried.
+    """
+    instance, rough = plant.instance, Steering(effort=_ROUGH_EFFORT)
+    if len(instance.machines) == 1 or not (plant.demand or plant.orders or plant.downtime):
+        return wheel
+    if (checked := plan_from_wheel(plant, wheel, Previous(), rough)).ok:
+        return wheel
+    products = checked.replay.products
     columns, days = range(len(instance.machines)), plant.horizon.days
     drawn = np.array([each.stock.drawn_by(days) for each in products])
     available = np.array([Clock(plant, column).at(days) for column in columns]).clip(1e-9)
@@ -192,14 +200,13 @@ def _balanced_if_better(checked: CheckedPlan, solve: Solve, steering: Steering) 
             break
         place, column = np.unravel_index(np.nanargmin(after), after.shape)
         homes[rows[place]] = column
-    if (homes == before).all():
-        return checked
     lines = {name: instance.machines[homes[row]] for name, row in plant.row_of.items()}
-    try:
-        other = plan_from_wheel(plant, wheels.find_wheel(plant, solve, lines), Previous(), steering)
-    except NoWheel:
-        return checked
-    return min(checked, other, key=lambda each: len(each.breaches))
+    with contextlib.suppress(NoWheel):
+        other = wheels.find_wheel(plant, solve, lines) if (homes != before).any() else None
+        if other:
+            faults = plan_from_wheel(plant, other, Previous(), rough).breaches
+            return other if len(faults) < len(checked.breaches) else wheel
+    return wheel
 
 
 def _for_fill_rate(

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from elsp_cli.jit.arrays import Flags, Floats
+from elsp_cli.jit.arrays import Floats
 from elsp_cli.model.errors import InvalidSchedule
 from elsp_cli.model.fields import FIELDS
 from elsp_cli.model.instance import Instance
@@ -16,7 +16,7 @@ from elsp_cli.model.replay import Replay, replay
 from elsp_cli.model.result import Result, Status
 from elsp_cli.model.schedule import Schedule
 from elsp_cli.planning.margins import economic_interval, instances_with_margins
-from elsp_cli.planning.multiples import has_room_for_a_lot, in_whole_lots
+from elsp_cli.planning.multiples import in_whole_lots, must_expire
 from elsp_cli.planning.plant import DatedPlant
 from elsp_cli.solvers.interface import NoSchedule
 
@@ -167,9 +167,7 @@ def _for_wheel(
     """The plant's instance on these lines, and the products that stay off the wheel."""
     instance, whole = plant.instance, in_whole_lots(plant.instance, plant.lot_multiple)
     # Where even the least lot would expire, the wheel ignores that, and the replay lists it.
-    expires: Flags = has_room_for_a_lot(whole.replace(shelf_life=np.inf)) & ~has_room_for_a_lot(
-        whole
-    )
+    expires = must_expire(instance, plant.lot_multiple)
     lasts = least_lots(plant) / instance.demand_rate
     usual = np.quantile(np.maximum(economic_interval(instance), lasts), 0.5, method="lower")
     longest = min(

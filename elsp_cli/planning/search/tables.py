@@ -5,7 +5,7 @@ import numpy as np
 from elsp_cli.jit.arrays import Floats, Records
 from elsp_cli.model.features import Feature
 from elsp_cli.planning.line import PlannedLine
-from elsp_cli.planning.multiples import ROUNDING, whole_limits
+from elsp_cli.planning.multiples import ROUNDING, must_expire, whole_limits
 from elsp_cli.planning.search.curves import covered
 from elsp_cli.planning.search.state import KNOT, PRODUCT, SETUP
 
@@ -26,6 +26,8 @@ def product_tables(line: PlannedLine, on_hand: Floats) -> tuple[Records, Records
     decay, safety = instance.deterioration_rate[rows], instance.safety_stock[rows] / multiple
     holding = (instance.holding_cost[rows] + decay * instance.deterioration_cost[rows]) * multiple
     decay, rate = np.where(decay > _NO_DECAY, decay, 0), instance.demand_rate[rows] / multiple
+    # What must expire is made in its least lots, and no shelf life holds them back.
+    expires = must_expire(instance, line.plant.lot_multiple)[rows]
     making = instance.production_cost[rows, line.column] * multiple
     for name, values in {
         "pace": multiple / instance.production_rate[rows, line.column],
@@ -33,7 +35,7 @@ def product_tables(line: PlannedLine, on_hand: Floats) -> tuple[Records, Records
         "holding": holding,
         "spoiling": holding / decay.clip(_NO_DECAY) + making,
         "min_lot": least,
-        "max_lot": np.maximum(least, most),
+        "max_lot": np.where(expires, least, np.maximum(least, most)),
         "min_cover": np.where(decay > 0, 0.01 * least, least),
         "safety": safety,
         "interval": line.interval,
@@ -43,7 +45,7 @@ def product_tables(line: PlannedLine, on_hand: Floats) -> tuple[Records, Records
         products[name] = values
     curves: list[Records] = []
     for place, stock in enumerate(on_hand):
-        curves += _curves(line, place, products[place : place + 1], stock)
+        curves += _curves(line, place, products[place : place + 1], stock, expires[place])
     ends = np.cumsum([0, *map(len, curves)])
     for step, name in enumerate(("demand", "max_stock", "shelf_life", "curves_end")):
         products[name] = ends[step::3][: len(rows)]
@@ -72,7 +74,9 @@ def downtime_curve(line: PlannedLine) -> Records:
     return _curve(clock, clock, working, 1.0)
 
 
-def _curves(line: PlannedLine, place: int, record: Records, on_hand: float) -> list[Records]:
+def _curves(
+    line: PlannedLine, place: int, record: Records, on_hand: float, ignores_life: bool
+) -> list[Records]:
     """When each multiple is needed, fits under `max_stock`, and is sure to be sold in time.
 
     Also sets the `total` of the product's record.
@@ -82,7 +86,7 @@ def _curves(line: PlannedLine, place: int, record: Records, on_hand: float) -> l
     rate = plant.instance.demand_rate[row] / multiple
     edges, in_calendar_days = clock.edges(line.days), plant.shelf_life_days is not None
     lives = plant.instance.shelf_life if plant.shelf_life_days is None else plant.shelf_life_days
-    life = min(lives[row], line.days)
+    life = line.days if ignores_life else min(lives[row], line.days)
     expires = edges + life  # of what is made as a shift starts or ends
     if life < line.days and not in_calendar_days:
         expires = clock.calendar_days(clock.at(edges, "working") + life, "after", "working")

@@ -15,7 +15,7 @@ from elsp_cli.planning.search.state import HEAD, NONE, TAIL, LineSearch
 # Values of a lot's `stale`: what has to be worked out anew. Each includes those before it.
 FRESH, START, LATEST, SIZE, REMOVED = 0, 1, 2, 3, -1
 TINY = 1e-7  # in days or in multiples
-# In typical setups: any fault, and each day of it. A shortage or a broken limit weighs more than a
+# In typical setups: any fault, and each day of it. A shortage or a broken limit is graver than a
 # dip into the safety stock.
 _A_FAULT, _A_DAY_OF_FAULT, _GRAVE = 3.0, 30.0, 5.0
 # A fault past the horizon weighs little, or it would be mended by one within it.
@@ -276,7 +276,8 @@ def _price(search: LineSearch, lot: Record) -> None:
         # Stock that is not there saves no holding.
         cost += product.holding * lot.count * max(lot.start - runs_out, 0.0)
         tally.work += 1
-    fault += _GRAVE * _fault(lot.earliest - lot.start)
+    if lot.earliest - lot.start > TINY:  # each day of it weighs less than one of being late
+        fault += _GRAVE * _A_FAULT + 0.5 * _A_DAY_OF_FAULT * (lot.earliest - lot.start)
     is_in_horizon = min(lot.due, lot.start - lot.setup) <= tally.horizon
     lot.fault = fault if is_in_horizon else 0.0
     lot.cost = cost + tally.scale * fault * (1.0 if is_in_horizon else _PAST_THE_HORIZON)

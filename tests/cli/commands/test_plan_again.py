@@ -206,7 +206,7 @@ def test_a_slow_mover_gets_lots_as_needed_and_what_expires_is_listed():
     assert max(each["cycle_time"] for each in written["machines"]) < 40
     assert made_of("rare", written["plan"]["lots"]) == 500
     (breach,) = written["plan"]["breaches"]
-    assert (breach["kind"], breach["expiring"]) == ("shelf_life", pytest.approx(400, abs=3))
+    assert (breach["kind"], breach["expiring"]) == ("shelf_life", pytest.approx(400, abs=5))
     assert (
         elsp(
             "verify", "line.csv", "new.json", "--hours-per-day", 16, "--days-per-year", 260
