@@ -1,6 +1,6 @@
 """The tutorial shows what its commands print.
 
-`python -m tests.planning.test_tutorial` rewrites its output, its picture and the second stock count.
+`python -m tests.planning.test_tutorial` rewrites its output, picture and second stock count.
 """
 
 import contextlib

@@ -20,6 +20,9 @@ TINY = 1e-7  # in days or in multiples
 _A_FAULT, _A_DAY_OF_FAULT, _GRAVE = 3.0, 30.0, 5.0
 # A fault past the horizon weighs little, or it would be mended by one within it.
 _PAST_THE_HORIZON = 0.01
+# Under soft safety stock a dip costs more the further off it is, as there is time to avoid it, and
+# the stock is then kept for what the forecast gets wrong.
+_NEAR_DAYS = 5.0
 # The change to next week's quantities counts in full, and that to the week after by this share.
 _WEEK_2_SHARE = 0.3
 _MOST_LOTS_REFITTED = 8
@@ -270,7 +273,7 @@ def _price(search: LineSearch, lot: Record) -> None:
         runs_out = scan(search.knots, product.demand, product.max_stock, first, last, pace)[0]
         fault += _GRAVE * _fault(lot.start - runs_out)
         if tally.soft:
-            cost += product.dip_price * late * late
+            cost += product.dip_price * late * (late + max(lot.due, 0.0) / _NEAR_DAYS)
         else:
             fault += _fault(late)
         # Stock that is not there saves no holding.
