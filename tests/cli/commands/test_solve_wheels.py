@@ -115,9 +115,9 @@ def test_messages_wrap_only_at_a_known_width(table, monkeypatch):
     assert all(len(line) <= 40 or len(line.split()) == 1 for line in broken.splitlines())
 
 
-def test_a_constraint_that_is_not_modelled_is_warned_of_even_when_quiet(table):
+def test_every_unread_column_is_warned_of_even_when_quiet(table):
     file = table(f"{HEADER},Colour,Operators needed\n{BOLT},red,2\n{NUT},blue,1\n")
     done = elsp("solve", file, "--method", "cc", "--quiet", "--format", "json")
     (warning,) = json.loads(done.stdout)["warnings"]
-    assert done.stderr.count("Operators needed") == warning.count("Operators needed") > 0
-    assert "Colour" not in done.stderr
+    for header in "Operators needed", "Colour":
+        assert done.stderr.count(header) == warning.count(header) > 0
