@@ -41,8 +41,8 @@ _EXACT_HOT, _EXACT_COLD = 0.03, 0.003
 _STRICTNESS, _STRICTER, _MOST_STRICTNESS = 20.0, 3.0, 1e6
 # On a line of few products, windows leave only a few good wheels, with penalties between them.
 # There each candidate draws a heat, a factor on its temperatures and its penalty alike. It is at
-# most the first number, and the second over the number of products.
-_MOST_HEAT, _HEAT_PRODUCTS = 8.0, 60
+# most the first number up to the second number of products, and falls with their cube: to 1 at 14.
+_MOST_HEAT, _HEAT_PRODUCTS = 8.0, 7
 # There are far more long sequences than short ones, so annealing drifts toward them. One run may
 # add only this share to the lots.
 _GROWTH = 0.2
@@ -97,7 +97,7 @@ class Annealer:
         budget.spend(2e5 + 3e3 * self._products)
         candidate = Candidate(start, _STRICTNESS * _STRICTER ** (2 * uniform(self._random) - 1))
         if has_windows(self._line):
-            most_heat = min(_MOST_HEAT, max(1.0, _HEAT_PRODUCTS / self._products))
+            most_heat = max(1.0, _MOST_HEAT * min(1.0, _HEAT_PRODUCTS / self._products) ** 3)
             candidate.heat = most_heat ** math.sqrt(uniform(self._random))
             candidate.strictness *= candidate.heat
         counts = np.bincount(start.sequence)

@@ -14,6 +14,17 @@ from tests.real_lines import real_line, simulated_cost, timed_cost
 
 LIMITS = {Feature.MIN_LOT, Feature.MAX_LOT, Feature.MAX_STOCK, Feature.SHELF_LIFE}
 SEQUENCE = np.array([0, 1, 2, 3, 1, 2, 3, 2])
+# b runs for 4 days at least, and a's batch lasts 2.5, so a must build stock ahead.
+BATCHES = Instance(
+    "ab",
+    demand_rate=[10, 40],
+    production_rate=100,
+    setup_time=0.1,
+    setup_cost=10,
+    holding_cost=0.1,
+    max_lot=[25, math.inf],
+    min_lot=[0, 400],
+)
 
 
 def timed(instance, sequence):
@@ -56,17 +67,7 @@ def test_timing_never_gives_up_on_a_sequence_that_is_under_the_ceiling(name):
 
 
 def test_batches_of_a_limited_size_run_in_a_row():
-    # b runs for 4 days at least, and a's batch lasts 2.5, so a must build stock ahead.
-    instance = Instance(
-        "ab",
-        demand_rate=[10, 40],
-        production_rate=100,
-        setup_time=0.1,
-        setup_cost=10,
-        holding_cost=0.1,
-        max_lot=[25, math.inf],
-        min_lot=[0, 400],
-    )
+    instance = BATCHES
     assert timed(instance, np.array([0, 0, 0, 0, 1])) == math.inf
     for result in in_order(instance, "aaaab"), solve(instance, options={"effort": 0.3}):
         assert result.cost == pytest.approx(simulated_cost(instance, result.schedule), rel=1e-3)
@@ -80,19 +81,7 @@ def test_batches_of_a_limited_size_run_in_a_row():
 @pytest.mark.parametrize("limit", [{}, {"max_stock": [47, math.inf]}, {"shelf_life": [4.5, 99]}])
 @pytest.mark.parametrize("decay", [1e-9, 0.002, 0.02])
 def test_batches_that_decay_run_in_a_row(decay, limit):
-    instance = Instance(
-        "ab",
-        demand_rate=[10, 40],
-        production_rate=100,
-        setup_time=0.1,
-        setup_cost=10,
-        holding_cost=0.1,
-        deterioration_rate=decay,
-        deterioration_cost=2,
-        max_lot=[25, math.inf],
-        min_lot=[0, 400],
-        **limit,
-    )
+    instance = BATCHES.replace(deterioration_rate=decay, deterioration_cost=2, **limit)
     result = in_order(instance, "aaaaab")
     assert result.cost == pytest.approx(simulated_cost(instance, result.schedule), rel=1e-3)
     plant = ScaledPlant(instance)

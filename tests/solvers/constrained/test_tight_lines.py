@@ -16,9 +16,8 @@ from tests.real_lines import real_line, simulated_cost, timed_cost
 from tests.tight_lines import in_other_unit, shuffled, tight_line
 
 
-def briefly(instance, method="best", seed=0, effort=0.15):
-    options = {"effort": effort} if method == "best" else {}
-    return solve(instance, method, options=options, seed=seed, tighten_bound=False)
+def briefly(instance, effort=0.15):
+    return solve(instance, options={"effort": effort}, tighten_bound=False)
 
 
 @pytest.mark.parametrize("seed", [4, 5, 6, 14, 16, 25, 31, 36])
@@ -37,23 +36,24 @@ def test_units_and_the_order_of_rows_change_nothing(seed):
     assert briefly(other).cost * 24 == pytest.approx(briefly(instance).cost, rel=1e-7)
 
 
-def test_products_whose_lots_last_equally_long_share_a_machine():
-    """Each lot must last 7, 9 or 11 days to within 1%, and no two of those fit one short cycle."""
-    days = np.array([7, 9, 11, 11, 7, 9, 9, 11, 7, 7, 11, 9])
-    demand = np.linspace(15, 25, 12)
+@pytest.mark.parametrize(("machines", "effort"), [(3, 0.15), (4, 1)])  # four go by smaller groups
+def test_products_whose_lots_last_equally_long_share_a_machine(machines, effort):
+    """Each lot must last 7, 9, 11 or 13 days to within 1%, and no two fit one short cycle."""
+    days = np.random.default_rng(0).permutation(np.tile([7, 9, 11, 13][:machines], 4))
+    demand = np.linspace(15, 24, len(days))
     instance = Instance(
-        "abcdefghijkl",
+        "abcdefghijklmnop"[: len(days)],
         demand_rate=demand,
         production_rate=100,
         setup_time=0.1,
         setup_cost=50,
         holding_cost=0.05,
-        machines=3,
+        machines=machines,
         min_lot=demand * days,
         max_stock=demand * (1 - demand / 100) * days * 1.01,
     )
-    machines = [product.machine for product in briefly(instance).replay.products]
-    assert len(set(zip(machines, days, strict=True))) == 3
+    homes = [product.machine for product in briefly(instance, effort=effort).replay.products]
+    assert len(set(zip(homes, days, strict=True))) == machines
 
 
 def test_the_estimate_of_a_set_is_its_cheapest_rotation_if_only_rotations_are_allowed():
@@ -63,20 +63,3 @@ def test_the_estimate_of_a_set_is_its_cheapest_rotation_if_only_rotations_are_al
     orders = ((0, *rest) for rest in itertools.permutations(range(1, 5)))
     cheapest = min(timed_cost(instance, order) for order in orders)
     assert costs[-1] * plant.cost_unit == pytest.approx(cheapest, rel=1e-5)
-
-
-def test_small_groups_of_many_machines_try_all_their_assignments():
-    days = np.tile([7, 9, 11, 13], 4)
-    demand = np.linspace(15, 24, 16)
-    instance = Instance(
-        "abcdefghijklmnop",
-        demand_rate=demand,
-        production_rate=100,
-        setup_time=0.1,
-        setup_cost=50,
-        holding_cost=0.05,
-        machines=4,
-        min_lot=demand * days,
-        max_stock=demand * (1 - demand / 100) * days * 1.01,
-    )
-    assert briefly(instance, effort=1).status == "ok"
