@@ -19,8 +19,10 @@ Found = TypeVar("Found")
 
 def run_with_spare_time(run: Callable[[Instance], Found], instance: Instance) -> Found:
     """The copy is used at once if some machine must be full, and else only as a last resort."""
+    if instance.changeover_time is None and instance.setup_time.all():
+        return run(instance)
     instant = may_need_no_setup_time(instance)
-    if not instant.any() or instance.load.max(axis=1)[instant].sum() < 1 - SLIVER:
+    if instance.load.max(axis=1)[instant].sum() < 1 - SLIVER:
         return run(instance)
     least_load = np.maximum(instance.load.min(axis=1), instance.utilization)
     if least_load.max() < 1 - SLIVER:

@@ -10,7 +10,7 @@ from elsp_cli.model.features import Feature
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.limits import production_cost_depends_on_machine
 from elsp_cli.solvers.interface import Context, NoSchedule, Options, Solver, Unsupported
-from elsp_cli.solvers.options import is_nearly_full
+from elsp_cli.solvers.options import BudgetOptions, is_nearly_full
 
 Run = Callable[[Instance, Any, Context], object]
 Step = Callable[[Instance], None]
@@ -45,7 +45,7 @@ def run_on_sample(first: Step, run: Run, instance: Instance, options: Options) -
     # Switches choose which code runs; numbers only say how long it runs.
     switches = tuple(item for item in vars(options).items() if isinstance(item[1], bool | str))
     costs_differ = production_cost_depends_on_machine(instance)
-    is_full = is_nearly_full(instance)
+    is_full = isinstance(options, BudgetOptions) and is_nearly_full(instance)
     _run_once(first, run, instance.features, costs_differ, is_full, type(options), switches)
 
 

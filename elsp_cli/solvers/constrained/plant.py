@@ -136,7 +136,7 @@ class ScaledPlant(ScaledInstance):
         with contextlib.suppress(InvalidSchedule):  # it may be made for a relaxed instance
             costs = np.array([product.cost for product in replay(self.instance, schedule).products])
         for machine, column in enumerate(self.columns):
-            timeline = schedule.machines[column]
+            timeline = schedule.machines[int(column)]
             made = self.products_named([lot.product for lot in timeline.lots])
             if costs is None or len(made) == 0:
                 yield made, None
