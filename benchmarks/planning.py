@@ -124,9 +124,11 @@ def report() -> str:
         ),
         "Twenty weekly plans of 8 weeks for 12 products, under a season of ±30% and weekly noise "
         "of 25%; the mean of three lines. Each plan's first week is run, and priced under real "
-        "demand. The top-up rule keeps the wheel's order and times, and tops each lot up to the "
-        "forecast until the product's next. The change is that in each product's lots that start "
-        "next week, from one Monday's plan to the next. A collision is a setup within a run.",
+        "demand. The top-up rule keeps the wheel's order and times, and at each setup tops the lot "
+        "up to the wheel's stock; or, following the forecast, to the forecast until the next lot. "
+        "It has the least safety stock that reaches the plans' fill rate. The change is that in "
+        "each product's lots that start next week, from one Monday to the next. A collision is a "
+        "setup within a run. Fill rates rest on a few rare weeks, and vary from line to line.",
         table(
             (
                 "Planner",

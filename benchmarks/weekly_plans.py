@@ -115,8 +115,8 @@ def planned_weekly(line: NoisyLine, safety: np.ndarray) -> Outcome:
     return line.outcome(safety, done, changes)
 
 
-def _topped_up(line: NoisyLine, safety: np.ndarray, demand: np.ndarray, until: float) -> list[Made]:
-    """Each lot tops the stock up to the forecast until the product's next, and the safety stock."""
+def _topped_up(line: NoisyLine, safety, expected, demand, until: float) -> list[Made]:
+    """Each lot tops the stock up to the safety stock, and the demand expected until the next."""
     instance, wheel, cycle = line.instance, line.timeline.lots, line.timeline.cycle_time
     rows = [instance.products.index(lot.product) for lot in wheel]
     supplied, setups, lots, free = line.cycle_stock + safety, instance.changeovers(0).time, [], 0.0
@@ -126,7 +126,7 @@ def _topped_up(line: NoisyLine, safety: np.ndarray, demand: np.ndarray, until: f
         begin = max(free, wheel[place].setup_start + offset)
         ahead, following = divmod(place + 1 + (rows * 2)[place + 1 :].index(row), len(wheel))
         next_start = wheel[following].start + offset + ahead * cycle
-        needed = np.ptp(line.drawn(line.forecast, row, np.array([begin, max(begin, next_start)])))
+        needed = np.ptp(line.drawn(expected, row, np.array([begin, max(begin, next_start)])))
         lacking = needed + safety[row] - supplied[row] + line.drawn(demand, row, begin)
         if lacking > 0 and begin < until:
             quantity = np.ceil(lacking / line.multiple[row]) * line.multiple[row]
@@ -137,27 +137,33 @@ def _topped_up(line: NoisyLine, safety: np.ndarray, demand: np.ndarray, until: f
     return lots
 
 
-def topped_up(line: NoisyLine, days: float) -> Outcome:
+def topped_up(line: NoisyLine, days: float, knows_season: bool) -> Outcome:
     """Its quantities for next week are those that it would make if the forecast came true."""
-    safety, changes = days * line.instance.demand_rate, []
+    rate = line.instance.demand_rate
+    safety, expected = days * rate, line.forecast if knows_season else 0 * line.forecast + 5 * rate
     known = [np.vstack([line.real[:week], line.forecast[week:]]) for week in range(PLANS)]
-    seen = [_topped_up(line, safety, demand, 5 * week + 10) for week, demand in enumerate(known)]
+    seen = [_topped_up(line, safety, expected, demand, 5 * week + 10) for week, demand in enumerate(known)]
     changes = [(_in_week(seen[w - 1], w), _in_week(seen[w], w)) for w in range(1, PLANS)]
-    return line.outcome(safety, _topped_up(line, safety, line.real, TIMES[-1]), changes)
+    return line.outcome(safety, _topped_up(line, safety, expected, line.real, TIMES[-1]), changes)
 
 
 def _mean(outcomes) -> Outcome:
     return Outcome(*np.mean(list(outcomes), axis=0))
 
 
-def rows(seeds=(0, 1, 2)) -> list[list[str]]:
-    lines = list(map(NoisyLine, seeds))
-    planned = _mean(planned_weekly(line, line.instance.safety_stock) for line in lines)
+def _at_fill_rate(lines, fill_rate: float, knows_season: bool) -> tuple[float, Outcome]:
+    """The rule with the fewest days of safety stock that reach it."""
     low, high = 0.0, 16.0
     while high - low > 0.05:
         days = (low + high) / 2
-        is_enough = _mean(topped_up(line, days) for line in lines).fill_rate >= planned.fill_rate
-        low, high = (low, days) if is_enough else (days, high)
+        outcome = _mean(topped_up(line, days, knows_season) for line in lines)
+        low, high = (low, days) if outcome.fill_rate >= fill_rate else (days, high)
+    return high, _mean(topped_up(line, high, knows_season) for line in lines)
+
+
+def rows(seeds=(0, 1, 2)) -> list[list[str]]:
+    lines = list(map(NoisyLine, seeds))
+    planned = _mean(planned_weekly(line, line.instance.safety_stock) for line in lines)
     stocks = [
         least_safety_stocks(
             Uncertain(line.instance, NOISE * 5**0.5 * line.instance.demand_rate, line.multiple),
@@ -171,7 +177,8 @@ def rows(seeds=(0, 1, 2)) -> list[list[str]]:
         [label, f"{days:.1f}", f"{cost:.0f}", f"{100 * filled:.2f}", f"{100 * change:.0f}", f"{hits:g}"]
         for label, days, (cost, filled, change, hits) in (
             ("`elsp plan --previous`", 3, planned),
-            ("The top-up rule, at that fill rate", high, _mean(topped_up(x, high) for x in lines)),
+            ("The top-up rule", *_at_fill_rate(lines, planned.fill_rate, False)),
+            ("The same, following the forecast", *_at_fill_rate(lines, planned.fill_rate, True)),
             ("`elsp plan --previous --fill-rate 98%`", days_for_98, for_98),
         )
     ]

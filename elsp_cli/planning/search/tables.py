@@ -12,7 +12,7 @@ from elsp_cli.planning.search.state import KNOT, PRODUCT, SETUP
 _FAR = 1e5  # days for which a curve goes on past either end, at the mean rate
 _NO_DECAY = 1e-9  # a day; less would drown in rounding
 # Under soft safety stock, a lot x days late into b days of it costs at least this·h·d·x²/b.
-_DIP_PRICE = 20.0
+_DIP_PRICE = 30.0
 # A unit of change to next week's quantity costs as much as holding it for so many days.
 _CHANGE_DAYS = 4.0
 
