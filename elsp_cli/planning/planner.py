@@ -13,9 +13,9 @@ from elsp_cli.planning.dated import DatedLot, MachinePlan
 from elsp_cli.planning.line import PlannedLine
 from elsp_cli.planning.search.annealing import Annealing, linked
 from elsp_cli.planning.search.curves import covered, to_make
-from elsp_cli.planning.search.state import TALLY, LineSearch
+from elsp_cli.planning.search.pricing import share_before
+from elsp_cli.planning.search.state import TALLY, TINY, LineSearch
 from elsp_cli.planning.search.tables import downtime_curve, product_tables, setup_table
-from elsp_cli.planning.search.timing import TINY, share_before
 from elsp_cli.planning.search.unrolling import OFF_WHEEL, Intended, Unrolling
 
 # In usual intervals between a product's lots: the lead-in that is tried first.

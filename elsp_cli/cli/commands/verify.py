@@ -61,8 +61,8 @@ def verify(
 
     source = click.open_file("-", "rb") if schedule == "-" else Path(schedule)
     given = {each.name: reading.pop(each.name) for each in fields(PlanSettings)}
-    if dated := {name: value for name, value in given.items() if value not in (None, (), False)}:
-        _verify_plan(file, source, dated, reading, plot)
+    if any(given.values()):
+        _verify_plan(file, source, given, reading, plot)
     else:
         _verify_wheel(file, source, schedule, reading, plot)
 
@@ -110,7 +110,7 @@ def _verify_plan(
     from elsp_cli.planning.reading.settings import PlanSettings
     from elsp_cli.planning.verifying import check_stated_plan
 
-    if not {"start", "shifts"} <= flags.keys():
+    if not (flags["start"] and flags["shifts"]):
         raise InputError("a dated plan needs both --start and --shifts, as for `elsp plan`")
     stated = read_plan(source, reading["decimal"])
     try:

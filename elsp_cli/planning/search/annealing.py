@@ -11,8 +11,8 @@ from elsp_cli.jit.arrays import Floats, Records
 from elsp_cli.jit.randomness import uniform
 from elsp_cli.planning.search import timing
 from elsp_cli.planning.search.moves import anneal
-from elsp_cli.planning.search.state import HEAD, LOT, NONE, TAIL, LineSearch
-from elsp_cli.planning.search.timing import LATEST, REMOVED, SIZE, TINY
+from elsp_cli.planning.search.state import HEAD, LOT, NONE, TAIL, TINY, LineSearch
+from elsp_cli.planning.search.timing import LATEST, REMOVED, SIZE
 from elsp_cli.planning.search.unrolling import Intended
 
 # Work is counted in lots timed, so that a plan does not depend on the computer. A line with more

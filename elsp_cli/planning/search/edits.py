@@ -6,8 +6,8 @@ from elsp_cli.jit.arrays import Record
 from elsp_cli.jit.compiling import inlined_kernel, kernel
 from elsp_cli.jit.randomness import uniform
 from elsp_cli.planning.search.curves import needed_by
-from elsp_cli.planning.search.state import HEAD, NONE, TAIL, LineSearch
-from elsp_cli.planning.search.timing import LATEST, REMOVED, SIZE, TINY, mark
+from elsp_cli.planning.search.state import HEAD, NONE, TAIL, TINY, LineSearch
+from elsp_cli.planning.search.timing import LATEST, REMOVED, SIZE, mark
 
 # A block mostly goes where its changeovers are cheapest, within so many places of its time.
 _PLACES_TRIED, _SEEKS_CHEAP_PLACE = 3, 0.7

@@ -15,8 +15,8 @@ from elsp_cli.planning.search.edits import (
     setup_cost,
     shift_nearby,
 )
-from elsp_cli.planning.search.state import HEAD, NONE, TAIL, LineSearch
-from elsp_cli.planning.search.timing import REMOVED, TINY, begin_trial, keep, settle, undo
+from elsp_cli.planning.search.state import HEAD, NONE, TAIL, TINY, LineSearch
+from elsp_cli.planning.search.timing import REMOVED, begin_trial, keep, settle, undo
 
 # The moves, each by the chance of it or of one before it.
 _RESIZE, _MOVE, _MOVE_TWO, _DROP, _COPY, _MERGE, _SPLIT = 0.1, 0.38, 0.49, 0.54, 0.59, 0.76, 0.93

@@ -14,6 +14,7 @@ from elsp_cli.jit.randomness import Stream
 
 # The lots are a linked list between these two, which make nothing.
 HEAD, TAIL, NONE = 0, 1, -1
+TINY = 1e-7  # in days or in multiples
 
 
 def _record(whole: str, real: str) -> np.dtype:
