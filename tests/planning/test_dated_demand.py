@@ -10,7 +10,10 @@ import pytest
 
 from elsp_cli import Instance
 from elsp_cli.model.plant import DatedDemand, Order
+from elsp_cli.planning.planner import Steering
 from elsp_cli.planning.plant import Stop
+from elsp_cli.planning.previous import Previous
+from elsp_cli.planning.steps import plan_from_wheel
 from tests.planning.draws import dated_plant, food_line, weekly
 from tests.planning.plants import (
     MONDAY,
@@ -19,6 +22,7 @@ from tests.planning.plants import (
     plant_of,
     simulated,
     stock_by_minute,
+    wheel_for,
     working_minutes,
 )
 
@@ -164,7 +168,8 @@ def cheapest_by_enumeration(instance, dues, following=None, until=math.inf):
 @pytest.mark.parametrize("seed", range(8))
 def test_tiny_cases_get_the_cheapest_plan_that_there_is(seed):
     plant, dues = tiny_case(seed)
-    checked, cheapest = planned(plant, **QUICK), cheapest_by_enumeration(plant.instance, dues)
+    checked = plan_from_wheel(plant, wheel_for(plant, **QUICK), Previous(), Steering())
+    cheapest = cheapest_by_enumeration(plant.instance, dues)
     assert checked.ok == (cheapest < math.inf)
     assert not checked.ok or checked.cost == pytest.approx(cheapest, rel=1e-4)
 
