@@ -43,6 +43,10 @@ def read_variants(
     with _each_notice_once():
         for machines in config.machines[:1] if entry.machines else config.machines:
             variants = _read_grid(path, base, entry, settings, machines)
+            multiples = variants[0].file.lot_multiple
+            is_first = machines == config.machines[0]
+            if config.simulate and is_first and multiples is not None and multiples.any():
+                log.warning("%s: a sweep's simulations do not use lot_multiple", path)
             for variant in variants:
                 yield from _at_utilizations(variant, entry.utilization)
             if not entry.machines and len(variants[0].file.instance.machines) != machines:
