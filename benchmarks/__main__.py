@@ -13,7 +13,16 @@ from pathlib import Path
 from benchmarks.measuring import DOCS
 
 # These come first on the page, and the others follow by name.
-FIRST = "targets", "cost_and_time", "real_lines", "exact", "milp", "timing", "growth"
+FIRST = (
+    "targets",
+    "cost_and_time",
+    "real_lines",
+    "tight_limits",
+    "exact",
+    "milp",
+    "timing",
+    "growth",
+)
 PACKAGES = "numba", "numpy", "ortools", "highspy", "daqp", "quadprog", "piqp"
 
 

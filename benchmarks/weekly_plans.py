@@ -74,15 +74,21 @@ class NoisyLine:
         cost += self.instance.holding_cost @ stock.clip(0).mean(axis=1)
         drawn = np.diff([self.drawn(self.real, row, TIMES) for row in range(PRODUCTS)])
         fill_rate = 1 - (drawn * (stock[:, 1:] < 0)).sum() / drawn.sum()
-        ends = [lot.start + lot.quantity / self.instance.production_rate[lot.row, 0] for lot in lots]
-        collisions = sum(lot.setup_start < end - 1e-4 for lot, end in zip(lots[1:], ends, strict=False))
+        ends = [
+            lot.start + lot.quantity / self.instance.production_rate[lot.row, 0] for lot in lots
+        ]
+        collisions = sum(
+            lot.setup_start < end - 1e-4 for lot, end in zip(lots[1:], ends, strict=False)
+        )
         before, now = np.array(changes).transpose(1, 0, 2)
         return Outcome(cost, fill_rate, abs(now - before).sum() / before.sum(), collisions)
 
 
 def _in_week(lots: list[Made], week: int) -> np.ndarray:
     own = [lot for lot in lots if 5 * week <= lot.start < 5 * week + 5]
-    return np.bincount([lot.row for lot in own] or [0], [lot.quantity for lot in own] or [0], PRODUCTS)
+    return np.bincount(
+        [lot.row for lot in own] or [0], [lot.quantity for lot in own] or [0], PRODUCTS
+    )
 
 
 def _working_days(moment) -> float:
@@ -107,7 +113,11 @@ def planned_weekly(line: NoisyLine, safety: np.ndarray) -> Outcome:
             plant, previous = carried_over(plant, {"1": dated}, "last week's plan", None, None)
         dated = plan_from_wheel(plant, wheel, previous, Steering()).plan.machines[0].lots
         lots = [
-            Made(plant.row_of[lot.product], *map(_working_days, (lot.setup_start, lot.start)), lot.quantity)
+            Made(
+                plant.row_of[lot.product],
+                *map(_working_days, (lot.setup_start, lot.start)),
+                lot.quantity,
+            )
             for lot in dated
         ]
         done += [lot for lot in lots if 5 * week <= lot.setup_start < 5 * week + 5]
@@ -133,7 +143,10 @@ def _topped_up(line: NoisyLine, safety, expected, demand, until: float) -> list[
             quantity = max(quantity, instance.min_lot[row, 0])
             start = begin + setups[lots[-1].row if lots else row, row]
             lots.append(Made(row, begin, start, quantity))
-            supplied[row], free = supplied[row] + quantity, start + quantity / instance.production_rate[row, 0]
+            supplied[row], free = (
+                supplied[row] + quantity,
+                start + quantity / instance.production_rate[row, 0],
+            )
     return lots
 
 
@@ -142,7 +155,10 @@ def topped_up(line: NoisyLine, days: float, knows_season: bool) -> Outcome:
     rate = line.instance.demand_rate
     safety, expected = days * rate, line.forecast if knows_season else 0 * line.forecast + 5 * rate
     known = [np.vstack([line.real[:week], line.forecast[week:]]) for week in range(PLANS)]
-    seen = [_topped_up(line, safety, expected, demand, 5 * week + 10) for week, demand in enumerate(known)]
+    seen = [
+        _topped_up(line, safety, expected, demand, 5 * week + 10)
+        for week, demand in enumerate(known)
+    ]
     changes = [(_in_week(seen[w - 1], w), _in_week(seen[w], w)) for w in range(1, PLANS)]
     return line.outcome(safety, _topped_up(line, safety, expected, line.real, TIMES[-1]), changes)
 
@@ -172,9 +188,18 @@ def rows(seeds=(0, 1, 2)) -> list[list[str]]:
         for line in lines
     ]
     for_98 = _mean(map(planned_weekly, lines, stocks))
-    days_for_98 = np.mean([s.sum() / x.instance.demand_rate.sum() for s, x in zip(stocks, lines, strict=True)])
+    days_for_98 = np.mean(
+        [s.sum() / x.instance.demand_rate.sum() for s, x in zip(stocks, lines, strict=True)]
+    )
     return [
-        [label, f"{days:.1f}", f"{cost:.0f}", f"{100 * filled:.2f}", f"{100 * change:.0f}", f"{hits:g}"]
+        [
+            label,
+            f"{days:.1f}",
+            f"{cost:.0f}",
+            f"{100 * filled:.2f}",
+            f"{100 * change:.0f}",
+            f"{hits:g}",
+        ]
         for label, days, (cost, filled, change, hits) in (
             ("`elsp plan --previous`", 3, planned),
             ("The top-up rule", *_at_fill_rate(lines, planned.fill_rate, False)),
