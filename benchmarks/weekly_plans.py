@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elsp_cli.planning.plant import Horizon
 from elsp_cli.planning.planner import Steering
+from elsp_cli.planning.plant import Horizon
 from elsp_cli.planning.previous import Previous, carried_over
 from elsp_cli.planning.steps import plan_from_wheel
 from elsp_cli.planning.wheels import given_wheel

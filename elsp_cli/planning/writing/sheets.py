@@ -11,6 +11,7 @@ _LONGEST_NAME = 31
 _NOT_IN_A_NAME = re.compile(r"[\[\]:*?/\\]|^'|'$")
 _NARROWEST, _WIDEST = 9, 48
 _A4 = 9
+_ROW_PIXELS, _TITLE_PIXELS = 22, 36
 
 
 class Amount(NamedTuple):
@@ -79,6 +80,13 @@ class Sheet:
             self._write_text(0, printable(text), self._format(**style))
         self._row += 1
 
+    def title_above_header(self, text: str) -> None:
+        """In a box over a tall first row, so that programs still find the header in row 1."""
+        self._worksheet.set_row_pixels(0, _TITLE_PIXELS + _ROW_PIXELS)
+        box = {"width": 1000, "height": _TITLE_PIXELS, "line": {"none": True}}
+        font = {"font": {"bold": True, "size": 14}, "align": {"vertical": "middle"}}
+        self._worksheet.insert_textbox(0, 0, printable(text), box | font)
+
     def table(self, header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
         heading = {"bold": True, "bg_color": "#DDE5EE", "bottom": 1}
         for column, text in enumerate(header):
@@ -101,8 +109,8 @@ class Sheet:
         if columns:
             self._worksheet.repeat_columns(0, columns - 1)
 
-    def add_filter(self, header_row: int = 0) -> None:
-        self._worksheet.autofilter(header_row, 0, self._row - 1, max(self._widths))
+    def add_filter(self) -> None:
+        self._worksheet.autofilter(0, 0, self._row - 1, max(self._widths))
 
     def _write_text(self, column: int, text: str, style: Any) -> None:
         if text.startswith("<r>") and text.endswith("</r>"):

@@ -38,7 +38,7 @@ def as_workbook(checked: CheckedPlan) -> bytes:
             name = f"Machine {machine.machine}" if machine.machine.isdigit() else machine.machine
             sheet = sheets.add(sheets.free_name(name))
             period = period_text(checked.plant.horizon)
-            sheet.line(f"{name}: run list for {checked.title}, {period}", bold=True, font_size=14)
+            sheet.title_above_header(f"{name}: run list for {checked.title}, {period}")
             _runs(sheet, checked, machine, outcome.working)
         few = len(checked.plant.instance.products) <= 16
         _stock(sheets.add(_STOCK, one_page_wide=few), checked)
@@ -156,8 +156,8 @@ def _runs(sheet: Sheet, checked: CheckedPlan, machine: MachinePlan, working: Wor
     header = "Lot", "Product", "Description", "Family", "Setup start", "Start", "End", "Quantity"
     more = "Unit", "Machine", "Phase", "Multiples", "Changeover (min)", "Run-out date"
     sheet.table(*_without_empty_columns((*header, *more), rows))
-    sheet.keep_in_view(rows=2)
-    sheet.add_filter(header_row=1)
+    sheet.keep_in_view(rows=1)
+    sheet.add_filter()
 
 
 def _stock(sheet: Sheet, checked: CheckedPlan) -> None:

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import zipfile
 from datetime import datetime, timedelta
 from xml.etree import ElementTree
 
@@ -61,8 +62,10 @@ def test_the_workbook_has_real_dates_and_numbers_and_keeps_names_as_text(plan, t
     lots = lots_in(plan("--out", "plan.xlsx", "--format", "csv").stdout)
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert book.sheetnames == ["Summary", "Machine 1", "Stock"]
-    title, header, *rows = book["Machine 1"].values
-    assert title[0] == "Machine 1: run list for line.csv, Mon 2027-01-04 to Sun 2027-02-28"
+    header, *rows = book["Machine 1"].values
+    with zipfile.ZipFile(tmp_path / "plan.xlsx") as parts:
+        title = ElementTree.fromstring(parts.read("xl/drawings/drawing1.xml")).find(".//{*}t").text
+    assert title == "Machine 1: run list for line.csv, Mon 2027-01-04 to Sun 2027-02-28"
     for lot, values in zip(lots, rows, strict=True):
         row = dict(zip(header, values, strict=True))
         assert (row["Product"], row["Quantity"]) == (

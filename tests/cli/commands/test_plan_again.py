@@ -245,7 +245,7 @@ def test_a_fill_rate_sets_the_safety_stocks_that_the_table_leaves_open():
 
 def test_a_line_sheet_has_multiples_changeover_minutes_and_the_run_out_date():
     checked = elsp_cli.verify_plan("line.csv", "plan.csv", start=FIRST, shifts=SHIFTS)
-    _, header, *rows = openpyxl.load_workbook(checked.write("new.xlsx"))["B"].values
+    header, *rows = openpyxl.load_workbook(checked.write("new.xlsx"))["B"].values
     lot = dict(zip(header, rows[0], strict=True))
     assert (lot["Product"], lot["Multiples"]) == ("tea", lot["Quantity"] / 15)
     # The 90 on hand last 3.6 days of 16 hours.
