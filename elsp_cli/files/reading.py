@@ -19,8 +19,8 @@ from elsp_cli.files.columns.cells import Cell, cell_text
 from elsp_cli.files.columns.names import plain
 from elsp_cli.files.columns.remedies import ReadingError, Setting, Spelling, in_mapping, located
 from elsp_cli.files.grid.sources import is_frame
-from elsp_cli.files.guess.changeovers.finding import Request
-from elsp_cli.files.guess.drafts import Context
+from elsp_cli.files.guess.changeovers.finding import ChangeoverSource
+from elsp_cli.files.guess.drafts import Guessing
 from elsp_cli.files.guess.headers import Headers
 from elsp_cli.files.guess.mapping import Guesser
 from elsp_cli.files.guess.settings import settings_of
@@ -154,7 +154,7 @@ class _Files:
         reading, account = self.reading, self.account
         headers = Headers(reading.columns or {}, as_list(reading.ignore))
         self.sources = Sources(self.main, reading.encoding, headers.count_fields, account)
-        context = Context(self.sources, reading, headers, account, self.spare - {*headers.chosen})
+        context = Guessing(self.sources, reading, headers, account, self.spare - {*headers.chosen})
         return Guesser(context, self.folder, self.default_machines).guess()
 
     def load(self) -> Mapping:
@@ -185,7 +185,8 @@ class _Files:
         given = as_list(getattr(self.reading, option))
         if option == "changeovers":
             given = [
-                each if is_frame(each) else Request.of(each, self.folder).name for each in given
+                each if is_frame(each) else ChangeoverSource.of(each, self.folder).name
+                for each in given
             ]
         sheets = {plain(entry.sheet) for entry in entries if entry.sheet and entry.file is None}
         given = [each for each in given if is_frame(each) or plain(str(each)) not in sheets]

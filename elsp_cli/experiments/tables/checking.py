@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
 from elsp_cli.experiments.store.folder import SUMMARY
-from elsp_cli.experiments.tables.contents import Table
+from elsp_cli.experiments.tables.contents import ResultsTable
 from elsp_cli.experiments.tables.csv_rows import TEXT_COLUMNS, TextRow
 from elsp_cli.experiments.tables.results import LATER_COLUMNS, Results, rows_as_text
 from elsp_cli.files.csv_text import from_text
@@ -14,7 +14,7 @@ from elsp_cli.files.csv_text import from_text
 _SAME_FIGURE = 1e-8
 
 
-def differences(results: Results, tables: Iterable[Table]) -> Iterator[str]:
+def differences(results: Results, tables: Iterable[ResultsTable]) -> Iterator[str]:
     """One for each row that is altered, added or missing. Raises InputError for a lost table.
 
     Rows may be in another order, and have further columns.
@@ -34,7 +34,7 @@ def differences(results: Results, tables: Iterable[Table]) -> Iterator[str]:
 
 
 def _paired(
-    table: Table, found_rows: Iterable[TextRow]
+    table: ResultsTable, found_rows: Iterable[TextRow]
 ) -> Iterator[tuple[str, TextRow | None, TextRow | None]]:
     """Only rows that are out of order wait in memory."""
     waiting: tuple[dict[str, list[TextRow]], ...] = {}, {}

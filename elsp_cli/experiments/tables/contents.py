@@ -35,7 +35,7 @@ _TRUTH = {True: "true", False: "false", None: None}
 Row = Sequence[object]
 
 
-class Table(NamedTuple):
+class ResultsTable(NamedTuple):
     """The columns in `key` tell its rows apart."""
 
     name: str
@@ -92,17 +92,19 @@ class Tables:
         entries = result_entries(JournalReader(folder, RESULTS))
         return cls(plan, stored_cells(plan), Stored.read(folder, plan, entries))
 
-    def __iter__(self) -> Iterator[Table]:
+    def __iter__(self) -> Iterator[ResultsTable]:
         metrics, options = self._metric_names(), self.plan["option_cells"]
         header = (
             *(*_RUN, *(OPTION_PREFIX + name for name in options)),
             *("class_bound", "optimal_in_class", *(METRIC_PREFIX + name for name in metrics)),
         )
-        yield Table(RUNS, _EMI[:3], header, self._run_rows(metrics))
+        yield ResultsTable(RUNS, _EMI[:3], header, self._run_rows(metrics))
         cell_and_method = *_CELL, "method"
-        yield Table(SUMMARY, cell_and_method, (*cell_and_method, *STATISTICS), self._summary_rows)
-        yield Table(EMI, _EMI[:3], _EMI, self._emi_rows)
-        yield Table(SIMULATED, _SIMULATED[:4], _SIMULATED, list(self._simulated_rows()))
+        yield ResultsTable(
+            SUMMARY, cell_and_method, (*cell_and_method, *STATISTICS), self._summary_rows
+        )
+        yield ResultsTable(EMI, _EMI[:3], _EMI, self._emi_rows)
+        yield ResultsTable(SIMULATED, _SIMULATED[:4], _SIMULATED, list(self._simulated_rows()))
 
     def runs(self) -> Iterator[StoredRun]:
         """In the order of runs.csv. A run with no outcome yet is left out."""

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from elsp_cli.files.account import Account
-from elsp_cli.files.apply.table import NO_ROW, Entries, Table
+from elsp_cli.files.apply.table import NO_ROW, Entries, FieldTable
 from elsp_cli.files.apply.values import Values
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import BLANKS
@@ -169,7 +169,7 @@ def _one_a_product(field: str, values: Values, rows_of: dict[str, list[int]]) ->
 
 
 def _labels(
-    field: str, table: Table, rows_of: dict[str, list[int]], products: list[str]
+    field: str, table: FieldTable, rows_of: dict[str, list[int]], products: list[str]
 ) -> list[str]:
     if field not in table.fields:
         return [""] * len(products)
@@ -191,7 +191,7 @@ def _labels(
     return labels
 
 
-def machine_names(table: Table, machines: int | None, default_machines: int) -> list[str]:
+def machine_names(table: FieldTable, machines: int | None, default_machines: int) -> list[str]:
     if "machine" not in table.fields:
         count = default_machines if machines is None else machines
         if not 1 <= count <= MAX_MACHINES:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from elsp_cli.files.apply.table import Entries, Table
+from elsp_cli.files.apply.table import Entries, FieldTable
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text
 from elsp_cli.files.columns.numbers import NumberReader, hours_on_clock, is_number, split_time
@@ -22,7 +22,7 @@ _ON_A_CLOCK = *fields.DURATIONS, *fields.WORKING_HOURS, *fields.LOT_SIZES
 _SIGNED = "demand", "on_hand"
 
 
-def stated_for(field: str, table: Table, mapping: Mapping) -> list[Entries]:
+def stated_for(field: str, table: FieldTable, mapping: Mapping) -> list[Entries]:
     """The field takes its number from the first of these that has one in the row."""
     stated = list(_by_unit(table.fields[field])) if field in table.fields else []
     if default := mapping.defaults.get(field):

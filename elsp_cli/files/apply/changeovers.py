@@ -10,7 +10,7 @@ from elsp_cli.files.account import Account
 from elsp_cli.files.apply.changeover_rules import EVERY_MACHINE, Indices, Names, Rules, resolve
 from elsp_cli.files.apply.lists import by_cell, machine_in, read_names
 from elsp_cli.files.apply.sources import Sources
-from elsp_cli.files.apply.table import Table
+from elsp_cli.files.apply.table import FieldTable
 from elsp_cli.files.apply.table_reading import read_table
 from elsp_cli.files.apply.values import Values
 from elsp_cli.files.columns import fields
@@ -89,7 +89,7 @@ def read_changeovers(
     return {f: resolve([each for each in rules if each.field == f], names) for f in fields.SETUPS}
 
 
-def _pairs(table: Table, entry: TableEntry, names: Names) -> Iterator[_Cells]:
+def _pairs(table: FieldTable, entry: TableEntry, names: Names) -> Iterator[_Cells]:
     says_something = entry.forbids_all or entry.fields - {"from", "to", "machine"}
     if not (says_something and entry.fields >= {"from", "to"}):
         raise entry.fault("columns", "changeovers need from, to, and a setup_time or setup_cost")

@@ -10,7 +10,7 @@ from elsp_cli.files.account import Account
 from elsp_cli.files.apply.cell_numbers import read_numbers
 from elsp_cli.files.apply.conversion import Converter
 from elsp_cli.files.apply.lists import by_cell, read_dates, read_names
-from elsp_cli.files.apply.table import Entries, Table
+from elsp_cli.files.apply.table import Entries, FieldTable
 from elsp_cli.files.columns.cells import cell_text
 from elsp_cli.files.columns.dates import day_of
 from elsp_cli.files.columns.names import NameIndex
@@ -65,7 +65,7 @@ class PeriodDemand:
         return self.timeline.working_days(converter.calendar)
 
 
-def demand_in_columns(table: Table, account: Account) -> PeriodDemand:
+def demand_in_columns(table: FieldTable, account: Account) -> PeriodDemand:
     """Of the table of products itself."""
     every_row, products = np.ones(len(table), bool), table.names("product")
     amounts = np.array([read_numbers(e, every_row, products, {})[0] for e in table.periods])
@@ -85,7 +85,7 @@ def demand_in_columns(table: Table, account: Account) -> PeriodDemand:
     return _with_unit(table.periods[0], kept, np.nan_to_num(amounts[filled]), timeline)
 
 
-def demand_in_list(demand: Table, table: Table, account: Account) -> PeriodDemand:
+def demand_in_list(demand: FieldTable, table: FieldTable, account: Account) -> PeriodDemand:
     """Rows of one product and period are summed, whatever else differs."""
     if not (len(demand) and demand.periods and "product" in demand.fields):
         raise ReadingError("it needs rows with a product and its demand", origin=demand.origin)
@@ -112,7 +112,7 @@ def demand_in_list(demand: Table, table: Table, account: Account) -> PeriodDeman
     return replace(read, amounts=sums[:, places])
 
 
-def _periods_of_rows(demand: Table) -> tuple[list[str], np.ndarray, Timeline | None]:
+def _periods_of_rows(demand: FieldTable) -> tuple[list[str], np.ndarray, Timeline | None]:
     """The periods' names, each row's period, and their timeline."""
     dates = demand.fields["date"]
     labels = by_cell(dates, lambda cell: _period_label(cell_text(cell), dates.unit.time))

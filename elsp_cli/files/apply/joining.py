@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from elsp_cli.files.account import Account
 from elsp_cli.files.apply.sources import Sources
-from elsp_cli.files.apply.table import NO_ROW, Entries, Table, stacked
+from elsp_cli.files.apply.table import NO_ROW, Entries, FieldTable, stacked
 from elsp_cli.files.apply.table_reading import read_table
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import BLANKS, cell_text
@@ -22,10 +22,10 @@ class RepeatedKey(ReadingError):
     """The other table has several rows for one key, as a history or a list of orders does."""
 
 
-def product_table(mapping: Mapping, sources: Sources, account: Account) -> Table:
+def product_table(mapping: Mapping, sources: Sources, account: Account) -> FieldTable:
     """The tables of products, one below the other, with all their details."""
 
-    def read(entry: TableEntry) -> Table:
+    def read(entry: TableEntry) -> FieldTable:
         return read_table(entry, sources, mapping.decimal, account)
 
     table = stacked([read(entry) for entry in mapping.tables if entry.holds == "products"])
@@ -39,7 +39,7 @@ def product_table(mapping: Mapping, sources: Sources, account: Account) -> Table
     return table
 
 
-def with_default_names(table: Table, mapping: Mapping) -> Table:
+def with_default_names(table: FieldTable, mapping: Mapping) -> FieldTable:
     """Differences between names that cannot be seen are dropped too, where there are machines."""
     for field in ("machine", *fields.LABELS):
         if field in mapping.defaults:
@@ -61,8 +61,12 @@ def keys_between(have: Collection[str], other: Collection[str]) -> list[str]:
 
 
 def join(
-    table: Table, other: Table, entry: TableEntry, defaulted: Collection[str], account: Account
-) -> Table:
+    table: FieldTable,
+    other: FieldTable,
+    entry: TableEntry,
+    defaulted: Collection[str],
+    account: Account,
+) -> FieldTable:
     """A product gets a row for each machine, if it is `other` that names the machines."""
     keys: Sequence[str] = entry.join_on or keys_between(table.fields, other.fields)
     if not keys or any(key not in each.fields for key in keys for each in (table, other)):
@@ -108,7 +112,7 @@ def _label(columns: Sequence[Entries], place: int) -> str:
 
 
 def _rows_by_key(
-    columns: Sequence[Entries], indexes: Sequence[NameIndex], with_machines: Table | None
+    columns: Sequence[Entries], indexes: Sequence[NameIndex], with_machines: FieldTable | None
 ) -> dict[_Key, list[int]]:
     machines = with_machines.names("machine") if with_machines else [""] * len(columns[0].cells)
     rows_of: dict[_Key, list[int]] = {}
@@ -126,7 +130,7 @@ def _rows_by_key(
     return rows_of
 
 
-def _without_demand(table: Table) -> set[int]:
+def _without_demand(table: FieldTable) -> set[int]:
     columns = [table.fields["demand_rate"]] if "demand_rate" in table.fields else table.periods
     rows = zip(*(entries.texts() for entries in columns), strict=True)
     return {n for n, row in enumerate(rows) if all(c in BLANKS or not c.strip("0.,") for c in row)}
@@ -136,8 +140,8 @@ def _report_unmatched(
     lacking: Sequence[str],
     strangers: Sequence[str],
     added: set[str],
-    table: Table,
-    other: Table,
+    table: FieldTable,
+    other: FieldTable,
     account: Account,
 ) -> None:
     no_row = f"it has no row for {quoted(lacking)}" if lacking else ""

@@ -9,7 +9,7 @@ import numpy as np
 
 from elsp_cli.files.account import Account
 from elsp_cli.files.apply.cell_numbers import read_numbers
-from elsp_cli.files.apply.table import Entries, Table
+from elsp_cli.files.apply.table import Entries, FieldTable
 from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text, fault_in
 from elsp_cli.files.columns.dates import DateOrder, read_date, read_time
 from elsp_cli.files.columns.names import MachineIndex, NameIndex
@@ -68,7 +68,9 @@ def machine_in(name: str, machines: MachineIndex) -> int | None:
     return None if is_all else machines.place(name)
 
 
-def read_orders(table: Table, of: Table, made: Sequence[str], account: Account) -> list[Order]:
+def read_orders(
+    table: FieldTable, of: FieldTable, made: Sequence[str], account: Account
+) -> list[Order]:
     """`of` is the table of products, which also has those that are not `made`, having no demand."""
     products = NameIndex(of.names("product"), f"not a product in {of.origin}")
     if missing := [field for field in ("product", "due", "quantity") if field not in table.fields]:
@@ -89,7 +91,7 @@ def read_orders(table: Table, of: Table, made: Sequence[str], account: Account) 
     return [order for order in orders if order.product not in idle]
 
 
-def read_downtime(table: Table, machines: MachineIndex) -> Iterator[Downtime]:
+def read_downtime(table: FieldTable, machines: MachineIndex) -> Iterator[Downtime]:
     """A row with no end is for that one day."""
     table = _with_any(table, "down_from", "down_to")
     if not len(table):
@@ -115,7 +117,7 @@ def read_downtime(table: Table, machines: MachineIndex) -> Iterator[Downtime]:
 
 
 def read_line_states(
-    tables: Sequence[Table], machines: MachineIndex, products: NameIndex
+    tables: Sequence[FieldTable], machines: MachineIndex, products: NameIndex
 ) -> Iterator[LineState]:
     seen = set()
     for table in (_with_any(each, "last_product", "free_at") for each in tables):
@@ -135,14 +137,14 @@ def read_line_states(
             yield LineState(machine, product, free_at)
 
 
-def _with_any(table: Table, *fields: str) -> Table:
+def _with_any(table: FieldTable, *fields: str) -> FieldTable:
     """The rows that have something in one of these fields."""
     columns = [table.fields[field].cells for field in fields if field in table.fields]
     rows = enumerate(zip(*columns, strict=True))
     return table.take([n for n, row in rows if any(c not in BLANKS or fault_in(c) for c in row)])
 
 
-def _machines(table: Table, machines: MachineIndex) -> list[str | None]:
+def _machines(table: FieldTable, machines: MachineIndex) -> list[str | None]:
     if "machine" not in table.fields:
         return [None] * len(table)
     places = read_names(table.fields["machine"], lambda name: machine_in(name, machines))

@@ -17,7 +17,7 @@ from elsp_cli.files.apply.demand import PeriodDemand, demand_in_columns, demand_
 from elsp_cli.files.apply.joining import product_table, with_default_names
 from elsp_cli.files.apply.required import check_required
 from elsp_cli.files.apply.sources import Sources
-from elsp_cli.files.apply.table import Table, stacked
+from elsp_cli.files.apply.table import FieldTable, stacked
 from elsp_cli.files.apply.table_reading import read_table
 from elsp_cli.files.apply.values import Use, Values
 from elsp_cli.files.apply.working_hours import calendar_of
@@ -68,12 +68,12 @@ class PlantReader:
         notices.note_unused_options(values, mapping, account)
         return self._plant_data(instance, pairs, values, for_plans)
 
-    def _tables(self, holds: str, with_any: set[str] | None = None) -> list[Table]:
+    def _tables(self, holds: str, with_any: set[str] | None = None) -> list[FieldTable]:
         entries = [each for each in self._mapping.tables if each.holds == holds]
         entries = [each for each in entries if with_any is None or each.fields & with_any]
         return [read_table(e, self._sources, self._mapping.decimal, self._account) for e in entries]
 
-    def _table_and_demand(self, machines: int) -> tuple[Table, PeriodDemand | None]:
+    def _table_and_demand(self, machines: int) -> tuple[FieldTable, PeriodDemand | None]:
         mapping, account = self._mapping, self._account
         table = product_table(mapping, self._sources, account)
         check_required(mapping, self._sources)
@@ -91,7 +91,7 @@ class PlantReader:
             return table, demand_in_list(stacked(demand), table, account)
         return table, demand_in_columns(table, account) if table.periods else None
 
-    def _other_units(self, table: Table) -> Iterator[Use]:
+    def _other_units(self, table: FieldTable) -> Iterator[Use]:
         for _, unit in self._cycles.values():
             yield "the cycle", unit, [""]
         if self._mapping.setup_cost_per_hour:

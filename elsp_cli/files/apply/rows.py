@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from elsp_cli.files.account import Account
 from elsp_cli.files.apply.sources import Body
-from elsp_cli.files.apply.table import Table
+from elsp_cli.files.apply.table import FieldTable
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import Cell, cell_text
 from elsp_cli.files.columns.numbers import is_number
@@ -18,7 +18,7 @@ _RULES, _MACHINE_WORDS = listed("lists", "rules"), listed("lists", "machine_word
 _NEEDED = *fields.REQUIRED[1:], "unit_cost"
 
 
-def kept_rows(entry: TableEntry, body: Body, table: Table, account: Account) -> Sequence[int]:
+def kept_rows(entry: TableEntry, body: Body, table: FieldTable, account: Account) -> Sequence[int]:
     places: Sequence[int] = range(len(body.rows))
     if skip := set(entry.skip_rows):
         totals = {n for n in places if not skip.isdisjoint((body.row_numbers[n], body.label(n)))}
@@ -46,7 +46,9 @@ def kept_rows(entry: TableEntry, body: Body, table: Table, account: Account) -> 
     return [n for n in places if n not in notes and n not in unused] if notes or unused else places
 
 
-def _notes_among_products(table: Table, places: Sequence[int]) -> tuple[dict[int, str], set[int]]:
+def _notes_among_products(
+    table: FieldTable, places: Sequence[int]
+) -> tuple[dict[int, str], set[int]]:
     """The text of each row that has only one required cell, and the rows that have none."""
     required = [table.fields[field] for field in ("product", *_NEEDED) if field in table.fields]
     required += [] if "demand_rate" in table.fields else table.periods
@@ -71,7 +73,7 @@ def _is_note(record: Sequence[Cell]) -> bool:
     return not any(map(is_number, record[1:])) and len(numbers_inside) < 4
 
 
-def _check_note(text: str, row: int, table: Table, account: Account) -> None:
+def _check_note(text: str, row: int, table: FieldTable, account: Account) -> None:
     if len(text.split()) <= 4 and mentions(text, _MACHINE_WORDS) and "machine" not in table.fields:
         cause = "is not read as a machine; to keep lines apart, name them in a column"
         account.warn(f"row {row}: the heading {text!r} {cause}", origin=table.origin)
@@ -80,7 +82,7 @@ def _check_note(text: str, row: int, table: Table, account: Account) -> None:
         account.warn(f"row {row}: {text[:80]!r} {cause}", origin=table.origin)
 
 
-def _check_length(table: Table) -> None:
+def _check_length(table: FieldTable) -> None:
     """Refuses what is plainly too large before any number is parsed."""
     # Up to half of the products may yet be left out for having no demand.
     for field, limit, slack in (("product", MAX_PRODUCTS, 2), ("machine", MAX_MACHINES, 1)):

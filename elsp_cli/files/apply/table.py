@@ -60,7 +60,7 @@ class Entries:
 
 
 @dataclass(frozen=True)
-class Table:
+class FieldTable:
     """All columns are equally long. `periods` each hold one period's demand."""
 
     origin: str
@@ -74,33 +74,33 @@ class Table:
     def names(self, field: str) -> list[str]:
         return self.fields[field].texts() if field in self.fields else [""] * len(self)
 
-    def take(self, places: Sequence[int]) -> "Table":
+    def take(self, places: Sequence[int]) -> "FieldTable":
         fields = {field: entries.take(places) for field, entries in self.fields.items()}
         return replace(self, fields=fields, periods=[each.take(places) for each in self.periods])
 
-    def distinct_rows(self) -> "Table":
+    def distinct_rows(self) -> "FieldTable":
         firsts: dict[tuple[Cell, ...], int] = {}
         for place, row in enumerate(zip(*(e.cells for e in self.fields.values()), strict=True)):
             firsts.setdefault(row, place)
         return self.take(list(firsts.values()))
 
-    def without(self, *fields: str) -> "Table":
+    def without(self, *fields: str) -> "FieldTable":
         return replace(self, fields={f: e for f, e in self.fields.items() if f not in fields})
 
-    def with_names(self, field: str, names: Iterable[str]) -> "Table":
+    def with_names(self, field: str, names: Iterable[str]) -> "FieldTable":
         """The table need not have the field yet."""
         like = self.fields.get(field)
         like = like or replace(next(iter(self.fields.values())), field=field, header=field)
         entries = replace(like, cells=list(map(as_text, names)))
         return replace(self, fields=self.fields | {field: entries})
 
-    def on_machines(self, machines: Sequence[Sequence[str]]) -> "Table":
+    def on_machines(self, machines: Sequence[Sequence[str]]) -> "FieldTable":
         """Each row once for each of its machines."""
         places = [place for place, names in enumerate(machines) for _ in names]
         return self.take(places).with_names("machine", (n for names in machines for n in names))
 
 
-def stacked(tables: Sequence[Table]) -> Table:
+def stacked(tables: Sequence[FieldTable]) -> FieldTable:
     """One below the other, as the sheets or the columns of several machines."""
     first = tables[0]
     if len(tables) == 1:
@@ -114,7 +114,7 @@ def stacked(tables: Sequence[Table]) -> Table:
     return replace(first, fields=fields, periods=periods)
 
 
-def _stacked(columns: Sequence[Entries | None], tables: Sequence[Table]) -> Entries:
+def _stacked(columns: Sequence[Entries | None], tables: Sequence[FieldTable]) -> Entries:
     first = next(filter(None, columns))
     cells, rows = [], []
     parts: list[tuple[str, str]] = []

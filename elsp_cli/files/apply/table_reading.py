@@ -7,7 +7,7 @@ from dataclasses import replace
 from elsp_cli.files.account import Account
 from elsp_cli.files.apply.rows import kept_rows
 from elsp_cli.files.apply.sources import Body, Sources
-from elsp_cli.files.apply.table import Entries, Table, stacked
+from elsp_cli.files.apply.table import Entries, FieldTable, stacked
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import BLANKS, cell_text, column_index
 from elsp_cli.files.columns.names import plain
@@ -18,7 +18,9 @@ from elsp_cli.files.mapping.model import IGNORE, ColumnEntry, TableEntry
 from elsp_cli.model.errors import InputError, suggest
 
 
-def read_table(entry: TableEntry, sources: Sources, decimal: str | None, account: Account) -> Table:
+def read_table(
+    entry: TableEntry, sources: Sources, decimal: str | None, account: Account
+) -> FieldTable:
     body = sources.body(sources.sheet(entry), entry.header, entry.transposed)
     origin = body.sheet.origin
     with located(origin):
@@ -39,9 +41,9 @@ def read_table(entry: TableEntry, sources: Sources, decimal: str | None, account
             else:
                 by_machine.setdefault(column.machine or "", {})[field] = entries
         shared = by_machine.pop("")
-        kept = kept_rows(entry, body, Table(origin, shared, periods), account)
+        kept = kept_rows(entry, body, FieldTable(origin, shared, periods), account)
         tables = [
-            Table(origin, shared | own, periods, entry.date_order)
+            FieldTable(origin, shared | own, periods, entry.date_order)
             for own in by_machine.values() or [{}]
         ]
         if len(kept) < len(body.rows):
@@ -113,7 +115,7 @@ def _check_not_merged(
                 raise entries.fault(place, product_in[down.start + 1], cause)
 
 
-def _on_machine(table: Table, machine: str) -> Table:
+def _on_machine(table: FieldTable, machine: str) -> FieldTable:
     """Under a machine's own heading, an empty rate bars the product from it."""
     if rate := table.fields.get("production_rate"):
         cells = [0.0 if type(cell) is str and cell in BLANKS else cell for cell in rate.cells]
@@ -121,7 +123,7 @@ def _on_machine(table: Table, machine: str) -> Table:
     return table.with_names("machine", [machine] * len(table))
 
 
-def _one_machine_a_row(table: Table, entry: TableEntry) -> Table:
+def _one_machine_a_row(table: FieldTable, entry: TableEntry) -> FieldTable:
     if entry.machines:
         return table.on_machines([entry.machines] * len(table))
     columns = [table.fields[f] for f in ("machine", "alternative_machine") if f in table.fields]

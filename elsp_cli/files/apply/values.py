@@ -10,7 +10,7 @@ from elsp_cli.files.apply import unit_checks
 from elsp_cli.files.apply.cell_numbers import read_numbers, stated_for
 from elsp_cli.files.apply.conversion import Converter
 from elsp_cli.files.apply.demand import PeriodDemand
-from elsp_cli.files.apply.table import Entries, Table
+from elsp_cli.files.apply.table import Entries, FieldTable
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import BLANKS
 from elsp_cli.files.columns.remedies import Message, ReadingError, Setting, quoted
@@ -35,7 +35,7 @@ class Values:
 
     def __init__(
         self,
-        table: Table,
+        table: FieldTable,
         by_period: PeriodDemand | None,
         mapping: Mapping,
         converter: Converter,

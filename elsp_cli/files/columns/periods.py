@@ -16,7 +16,7 @@ from elsp_cli.model.plant import months_after
 ANY_PERIOD = "<period>"
 
 
-class Period(NamedTuple):
+class PeriodLabel(NamedTuple):
     """`kind` is a unit of time, "date", "named month" or "unknown". `rest` is the other text."""
 
     kind: str
@@ -50,12 +50,12 @@ _PATTERNS = {
 
 
 @lru_cache(maxsize=4096)
-def period_in(header: str) -> Period | None:
+def period_in(header: str) -> PeriodLabel | None:
     for kind, pattern in _PATTERNS.items():
         if found := pattern.search(header[:200]):
             rest = f"{header[: found.start()]} {header[found.end() :]}"
             rest = " ".join(re.sub(r"[(\[]\s*[)\]]", "", rest).split()).strip("-_:, ")
-            return Period(kind, found[0], rest)
+            return PeriodLabel(kind, found[0], rest)
     return None
 
 
@@ -139,7 +139,7 @@ def _dated(days: Sequence[date]) -> Timeline | None:
     return Timeline("calendar", spans, "day", open_days, len(weekdays))
 
 
-def _numbered_periods(periods: Sequence[Period], time: str, gaps: bool) -> Timeline | None:
+def _numbered_periods(periods: Sequence[PeriodLabel], time: str, gaps: bool) -> Timeline | None:
     """Weeks are counted in days, and months and quarters in months."""
     years, numbers = zip(*map(_year_and_number, periods), strict=True)
     size = {"week": 7, "month": 1, "quarter": 3}[time]
@@ -175,7 +175,7 @@ def _numbered_periods(periods: Sequence[Period], time: str, gaps: bool) -> Timel
     return Timeline("calendar", [(day[first], day[end]) for first, end in spans], time, counts)
 
 
-def _year_and_number(period: Period) -> tuple[int | None, int | None]:
+def _year_and_number(period: PeriodLabel) -> tuple[int | None, int | None]:
     """(2027, 3) for Mar-27, 2027-03, 202703, W3 2027, or Q3 under the heading 2027."""
     digits = re.findall(r"20\d\d(?=\d\d\b|\D|$)|\d+", period.text)
     years = [int(each) for each in digits if len(each) == 4]

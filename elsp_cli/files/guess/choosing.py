@@ -14,7 +14,7 @@ from elsp_cli.files.columns.numbers import is_number
 from elsp_cli.files.columns.remedies import ReadingError, Setting, or_ignore
 from elsp_cli.files.columns.units import ADJECTIVES, TIMES
 from elsp_cli.files.columns.vocabulary import CLOSE
-from elsp_cli.files.guess.drafts import Context
+from elsp_cli.files.guess.drafts import Guessing
 from elsp_cli.files.guess.header_units import unit_of
 from elsp_cli.files.guess.layout import Layout, PeriodColumns
 from elsp_cli.files.guess.machine_lists import numbers_the_rows
@@ -28,7 +28,7 @@ _PERIODS_IN_A_YEAR = {4: "quarter", 12: "month", 52: "week", 53: "week"}
 
 
 def candidates(
-    layout: Layout, wanted: set[str], body: Body, context: Context
+    layout: Layout, wanted: set[str], body: Body, context: Guessing
 ) -> dict[tuple[str, str | None], list[Column]]:
     """The columns that could be each `wanted` field, for all machines or for one."""
     found: dict[tuple[str, str | None], list[Column]] = {}
@@ -57,7 +57,7 @@ def demand_among(
     return None, _with_unit(first)
 
 
-def _is_surely_share(column: Column, filled: Sequence[Cell], context: Context) -> bool:
+def _is_surely_share(column: Column, filled: Sequence[Cell], context: Guessing) -> bool:
     """Unlike an efficiency, a scrap of 0.05 is as likely in percent as it is a share."""
     largest = max((_roughly(c) for c in filled if "%" not in cell_text(c)), default=0)
     if column.field == "yield" or largest > 100:  # 1,200 is a batch's yield, or a count
@@ -70,7 +70,7 @@ def _is_surely_share(column: Column, filled: Sequence[Cell], context: Context) -
     return False
 
 
-def _is_what_it_seems(column: Column, layout: Layout, body: Body, context: Context) -> bool:
+def _is_what_it_seems(column: Column, layout: Layout, body: Body, context: Guessing) -> bool:
     if column.chosen or column.field in (*fields.REQUIRED, "unit_cost", *fields.DECAY):
         return True
     cells = body.cells(column.index)

@@ -22,7 +22,7 @@ _NUMERIC = {*fields.NUMBERS, "demand", "quantity"}
 
 
 @dataclass(frozen=True)
-class Context:
+class Guessing:
     """A doubt about one of the `spare` fields, which the reading can do without, is no question."""
 
     sources: Sources
@@ -42,11 +42,11 @@ def unit_keys(field: str, unit: Unit) -> dict[str, Any]:
     return {"unit": unit_text(field, unit), "measure": unit.measure, "currency": unit.currency}
 
 
-class Draft:
+class TableDraft:
     """`columns` are by index, and `keys` are the entry's others."""
 
     def __init__(
-        self, context: Context, holds: str, sheet: Sheet, header: range, transposed: bool = False
+        self, context: Guessing, holds: str, sheet: Sheet, header: range, transposed: bool = False
     ) -> None:
         self._context, self.sheet = context, sheet
         self.body = context.sources.body(sheet, header, transposed)

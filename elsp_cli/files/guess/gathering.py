@@ -5,12 +5,12 @@ from itertools import product
 
 from elsp_cli.files.account import Account
 from elsp_cli.files.apply.joining import OF_PRODUCTS_ONLY, RepeatedKey, keys_between, product_table
-from elsp_cli.files.apply.table import Table
+from elsp_cli.files.apply.table import FieldTable
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import cell_text
 from elsp_cli.files.columns.names import NameIndex
 from elsp_cli.files.columns.remedies import ReadingError, located, or_ignore
-from elsp_cli.files.guess.drafts import Context, Draft
+from elsp_cli.files.guess.drafts import Guessing, TableDraft
 from elsp_cli.files.guess.layout import Layout
 from elsp_cli.files.guess.main_table import RATES, draft_main, main_layout
 from elsp_cli.files.guess.tables import draft_table
@@ -26,7 +26,7 @@ class Gathering:
     """`drafts` are those of the main table and of its details. The layouts in `unread` remain."""
 
     def __init__(
-        self, context: Context, layouts: Sequence[Layout], settings: Mapping, has_demand_list: bool
+        self, context: Guessing, layouts: Sequence[Layout], settings: Mapping, has_demand_list: bool
     ) -> None:
         self._context, self._settings = context, settings
         self._periods = set() if has_demand_list else {"demand"}
@@ -43,7 +43,7 @@ class Gathering:
     def mapping(self) -> Mapping:
         return self._settings.model_copy(update={"tables": [each.entry() for each in self.drafts]})
 
-    def table(self) -> Table:
+    def table(self) -> FieldTable:
         """As the mapping so far gives it."""
         return product_table(self.mapping(), self._context.sources, Account(""))
 
@@ -106,7 +106,7 @@ class Gathering:
             if is_last_round:
                 self._context.account.notice("not joined: ", *error.parts, origin=error.origin)
 
-    def _add(self, layout: Layout, draft: Draft, offered: set[str]) -> None:
+    def _add(self, layout: Layout, draft: TableDraft, offered: set[str]) -> None:
         draft.keys["join_on"] = keys = keys_between(self.fields, draft.fields)
         if keys[:1] == ["product"]:
             keys[0] = self._name_to_join_on(draft)
@@ -131,7 +131,7 @@ class Gathering:
         is_alike = keys[0] == keys[1] and (one in self._asked_for) == (other in self._asked_for)
         return is_alike and one is not other and not _is_list_of_pairs(one)
 
-    def _name_to_join_on(self, draft: Draft) -> str:
+    def _name_to_join_on(self, draft: TableDraft) -> str:
         """One sheet may go by the code and the next by the name, so the best match is taken."""
         main = self.drafts[0]
         own = [
@@ -145,7 +145,7 @@ class Gathering:
             draft
         )
 
-        def matches(pair: tuple[tuple[Draft, int, str], int]) -> int:
+        def matches(pair: tuple[tuple[TableDraft, int, str], int]) -> int:
             (of, index, _), key = pair
             known = NameIndex(set(map(cell_text, of.body.cells(index))) - {""}, "")
             return len({known.find(cell_text(cell)) for cell in draft.body.cells(key)} - {None})
@@ -158,7 +158,7 @@ class Gathering:
         return field
 
 
-def _spare_names(draft: Draft) -> list[int]:
+def _spare_names(draft: TableDraft) -> list[int]:
     return [index for index in draft.unused() if usual_field(draft.labels[index]) == "product"]
 
 

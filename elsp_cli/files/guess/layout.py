@@ -11,7 +11,7 @@ from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text, column_letters
 from elsp_cli.files.columns.dates import ORDERS, DateOrder, day_of, is_date, read_date
 from elsp_cli.files.columns.names import MachineIndex
 from elsp_cli.files.columns.numbers import is_number
-from elsp_cli.files.columns.periods import Period, period_in, timeline_of
+from elsp_cli.files.columns.periods import PeriodLabel, period_in, timeline_of
 from elsp_cli.files.columns.remedies import quoted
 from elsp_cli.files.columns.units import MEASURES
 from elsp_cli.files.columns.vocabulary import CLOSE, OPEN, listed, mentions, words_of
@@ -193,7 +193,7 @@ def _period_columns(
 ) -> list[PeriodColumns]:
     demands = {column.index: column for column in columns if column.field == "demand_rate"}
     others = {column.index for column in columns} - demands.keys()
-    groups: dict[tuple[str, str], dict[int, Period]] = {}
+    groups: dict[tuple[str, str], dict[int, PeriodLabel]] = {}
     for index, label in enumerate(labels):
         if index not in others and not headers.ignores(label) and (period := period_in(label)):
             groups.setdefault((period.kind, period.rest), {})[index] = period

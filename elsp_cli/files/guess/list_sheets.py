@@ -8,7 +8,7 @@ from elsp_cli.files.columns.remedies import ReadingError, Setting, quoted
 from elsp_cli.files.columns.vocabulary import listed, mentions
 from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.guess import lists
-from elsp_cli.files.guess.drafts import Context, Draft
+from elsp_cli.files.guess.drafts import Guessing, TableDraft
 from elsp_cli.files.guess.layout import Layout, find_layout
 from elsp_cli.files.guess.tables import draft_table
 from elsp_cli.files.guess.usual_headers import usual_field
@@ -18,7 +18,7 @@ _NAMES = {"demand": listed("lists", "forecasts"), "orders": listed("lists", "ord
 _DOWNTIME, _NOT_AHEAD = listed("lists", "downtime"), listed("lists", "not_ahead")
 
 
-def asked_list(context: Context, holds: str, sheets: Sequence[Sheet]) -> Draft:
+def asked_list(context: Guessing, holds: str, sheets: Sequence[Sheet]) -> TableDraft:
     """Of a workbook, the sheet that is named for it, or else the first that has it."""
     layouts = [find_layout(sheet, context.headers) for sheet in sheets if sheet.rows]
     drafts = [lists.draft_list(context, holds, layout) for layout in layouts]
@@ -28,7 +28,9 @@ def asked_list(context: Context, holds: str, sheets: Sequence[Sheet]) -> Draft:
     return max(drafts, key=lambda draft: (_says(holds, draft.sheet.name), not draft.questions))
 
 
-def take_lists(context: Context, layouts: Sequence[Layout]) -> tuple[list[Draft], list[Layout]]:
+def take_lists(
+    context: Guessing, layouts: Sequence[Layout]
+) -> tuple[list[TableDraft], list[Layout]]:
     """The lists that are read, and the layouts that remain for the products and their details."""
     chosen = plain(str(context.reading.sheet))
     drafts = {
@@ -52,7 +54,7 @@ def take_lists(context: Context, layouts: Sequence[Layout]) -> tuple[list[Draft]
     return found + dated if is_sure else found, rest
 
 
-def _as_list(context: Context, layout: Layout, others: Sequence[Layout]) -> Draft | None:
+def _as_list(context: Guessing, layout: Layout, others: Sequence[Layout]) -> TableDraft | None:
     name = layout.sheet.name
     if not any("product" in other.fields for other in others) or "production_rate" in layout.fields:
         return None
@@ -93,14 +95,14 @@ def _says(holds: str, *texts: str) -> bool:
     return any(mentions(text, _NAMES[holds]) for text in texts) and not is_other
 
 
-def _is_forecast(draft: Draft) -> bool:
+def _is_forecast(draft: TableDraft) -> bool:
     headers = [draft.labels[index] for index, column in draft.columns if column.field == "demand"]
     return _says("demand", draft.sheet.name, *headers)
 
 
 def line_events(
-    context: Context, layouts: Sequence[Layout], joined: Sequence[Draft]
-) -> Iterator[Draft]:
+    context: Guessing, layouts: Sequence[Layout], joined: Sequence[TableDraft]
+) -> Iterator[TableDraft]:
     """Those on a sheet of lines. If that is `joined` already, they are added to its draft."""
     for layout in layouts:
         wanted = layout.fields & {*LINE_EVENTS}

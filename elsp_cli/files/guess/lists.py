@@ -13,7 +13,7 @@ from elsp_cli.files.columns.remedies import quoted
 from elsp_cli.files.columns.units import MEASURES, Unit
 from elsp_cli.files.columns.vocabulary import listed, mentions
 from elsp_cli.files.grid.sheet import Sheet
-from elsp_cli.files.guess.drafts import Context, Draft
+from elsp_cli.files.guess.drafts import Guessing, TableDraft
 from elsp_cli.files.guess.header_units import unit_of
 from elsp_cli.files.guess.headers import chosen_column
 from elsp_cli.files.guess.layout import Layout, date_order, header_row
@@ -30,7 +30,7 @@ _NOT_COUNTS = frozenset({"price", "cost", "value", "revenue", "no", "number", "i
 _ROWS_SAMPLED = 50
 
 
-def draft_list(context: Context, holds: str, layout: Layout) -> Draft:
+def draft_list(context: Guessing, holds: str, layout: Layout) -> TableDraft:
     """Of demand or of orders, with a question for each column that is missing or has a rival."""
     if holds == "demand" and layout.periods and "product" in layout.fields:
         draft = draft_table(context, holds, layout, {"product", "demand"})
@@ -51,7 +51,7 @@ def draft_list(context: Context, holds: str, layout: Layout) -> Draft:
     return draft
 
 
-def repeats_products(draft: Draft) -> bool:
+def repeats_products(draft: TableDraft) -> bool:
     """Whether a product has rows for several dates or depots, as opposed to several machines."""
     machines = [i for i, label in enumerate(draft.labels) if usual_field(label) == "machine"]
     keys = zip(draft.cells("product"), *map(draft.body.cells, machines), strict=True)
@@ -59,7 +59,7 @@ def repeats_products(draft: Draft) -> bool:
     return len(set(named)) < len(named)
 
 
-def add_dates(draft: Draft) -> None:
+def add_dates(draft: TableDraft) -> None:
     _choose(draft, "date", _date_columns(draft), needed=False)
     if (index := draft.index("date")) is None:
         return
@@ -72,7 +72,7 @@ def add_dates(draft: Draft) -> None:
     draft.keys["date_order"] = date_order(draft.cells("date"), is_series=True)
 
 
-def add_quantity(draft: Draft, field: str) -> None:
+def add_quantity(draft: TableDraft, field: str) -> None:
     """A forecast before sales, a quantity before any other number, and never a price."""
     numeric = [index for index in _filled(draft) if _is_numeric(draft, index)]
     others = [i for i in numeric if i not in _saying(draft, numeric, _NOT_COUNTS | _DATES)]
@@ -92,7 +92,7 @@ def add_quantity(draft: Draft, field: str) -> None:
     draft.settle_decimal()
 
 
-def draft_downtime(context: Context, sheet: Sheet) -> Draft | None:
+def draft_downtime(context: Guessing, sheet: Sheet) -> TableDraft | None:
     draft = _empty_draft(context, "details", sheet)
     _choose(draft, "machine", _headed(context, draft, "machine"), needed=False)
     dates = [index for index in _filled(draft) if _is_dated(draft, index)]
@@ -107,17 +107,17 @@ def draft_downtime(context: Context, sheet: Sheet) -> Draft | None:
     return draft if "down_from" in draft.fields and not draft.questions else None
 
 
-def settle_event_dates(draft: Draft) -> None:
+def settle_event_dates(draft: TableDraft) -> None:
     cells = [cell for field in fields.LINE_EVENTS[1:] for cell in draft.cells(field)]
     draft.keys["date_order"] = date_order(cells)
 
 
-def _empty_draft(context: Context, holds: str, sheet: Sheet) -> Draft:
+def _empty_draft(context: Guessing, holds: str, sheet: Sheet) -> TableDraft:
     top = header_row(sheet, context.headers)
-    return Draft(context, holds, sheet, range(top, top + 1))
+    return TableDraft(context, holds, sheet, range(top, top + 1))
 
 
-def _choose(draft: Draft, field: str, indices: Sequence[int], needed: bool = True) -> None:
+def _choose(draft: TableDraft, field: str, indices: Sequence[int], needed: bool = True) -> None:
     with draft.asking(field, indices):
         seen = quoted(draft.labels[index] for index in indices or draft.unused())
         if len(indices) > 1:
@@ -128,30 +128,30 @@ def _choose(draft: Draft, field: str, indices: Sequence[int], needed: bool = Tru
             draft.add(index, field)
 
 
-def _headed(context: Context, draft: Draft, field: str) -> list[int]:
+def _headed(context: Guessing, draft: TableDraft, field: str) -> list[int]:
     columns = sorted(context.headers.columns(draft.labels), key=lambda column: column.tier)
     return [column.index for column in columns if column.field == field][:1]
 
 
 def _saying(
-    draft: Draft, among: list[int], words: Set[str], unless: Set[str] = frozenset()
+    draft: TableDraft, among: list[int], words: Set[str], unless: Set[str] = frozenset()
 ) -> list[int]:
     labels = draft.labels
     return [i for i in among if mentions(labels[i], words) and not mentions(labels[i], unless)]
 
 
-def _sample(draft: Draft, index: int) -> list[Cell]:
+def _sample(draft: TableDraft, index: int) -> list[Cell]:
     cells = (row[index] for row in draft.body.rows[:_ROWS_SAMPLED] if index < len(row))
     return [cell for cell in cells if cell not in BLANKS]
 
 
-def _filled(draft: Draft) -> list[int]:
+def _filled(draft: TableDraft) -> list[int]:
     """In a week with no orders, only the headers are there to go by."""
     columns = [index for index in draft.unused() if not draft.ignores(index)]
     return [index for index in columns if _sample(draft, index) or not draft.body.rows]
 
 
-def _date_columns(draft: Draft) -> list[int]:
+def _date_columns(draft: TableDraft) -> list[int]:
     """A date before its week's number, a start before an end, and a due date before any other."""
     filled = _filled(draft)
     named = _saying(draft, filled, _DATES | _DUE, unless=_QUANTITIES)
@@ -162,16 +162,16 @@ def _date_columns(draft: Draft) -> list[int]:
     return _saying(draft, found, _DUE) or _saying(draft, found, _PERIODS["week"]) or found
 
 
-def _clock_columns(draft: Draft) -> list[int]:
+def _clock_columns(draft: TableDraft) -> list[int]:
     filled = _filled(draft) if draft.body.rows else []
     return [i for i in filled if None not in map(hours_on_clock, _sample(draft, i))]
 
 
-def _is_numeric(draft: Draft, index: int) -> bool:
+def _is_numeric(draft: TableDraft, index: int) -> bool:
     return any(map(is_number, _sample(draft, index) or [0.0]))
 
 
-def _is_dated(draft: Draft, index: int) -> bool:
+def _is_dated(draft: TableDraft, index: int) -> bool:
     sample = _sample(draft, index)
     dates = sum(any(is_date(cell, order) for order in ORDERS) for cell in sample)
     return 2 * dates >= len(sample) > 0

@@ -11,7 +11,7 @@ from elsp_cli.files.columns.names import as_seen
 from elsp_cli.files.columns.remedies import quoted
 from elsp_cli.files.columns.vocabulary import is_one_of, listed, words_of
 from elsp_cli.files.csv_text import from_text
-from elsp_cli.files.guess.drafts import Draft
+from elsp_cli.files.guess.drafts import TableDraft
 from elsp_cli.files.guess.usual_headers import Column
 
 _LAST_TIER_OF_ONE_MACHINE = 2
@@ -35,7 +35,7 @@ def numbers_the_rows(header: str, cells: Sequence[Cell]) -> bool:
 
 
 def machine_cells(
-    draft: Draft, column: Column, totals: Sequence[int], account: Account
+    draft: TableDraft, column: Column, totals: Sequence[int], account: Account
 ) -> dict[str, list[str]]:
     """The machines that each cell names; nothing if all cells say "any"."""
     cells, others = (

@@ -7,7 +7,7 @@ from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.remedies import ReadingError, Setting, quoted
 from elsp_cli.files.grid.sheet import HEADER_SEARCH_ROWS
 from elsp_cli.files.guess import lists
-from elsp_cli.files.guess.drafts import Context, Draft
+from elsp_cli.files.guess.drafts import Guessing, TableDraft
 from elsp_cli.files.guess.headers import Headers
 from elsp_cli.files.guess.layout import Layout, find_layout
 from elsp_cli.files.guess.tables import draft_table
@@ -17,7 +17,7 @@ from elsp_cli.model.errors import InputError
 RATES = {"product", "demand_rate", "production_rate"}
 
 
-def main_layout(context: Context, layouts: Sequence[Layout]) -> Layout:
+def main_layout(context: Guessing, layouts: Sequence[Layout]) -> Layout:
     """Only on this sheet do column letters count, and may the headers run down the side."""
     headers = context.headers
     if not any(layout.fields >= {"product", "production_rate"} for layout in layouts):
@@ -36,7 +36,7 @@ def _or_transposed(layout: Layout, headers: Headers) -> Layout:
     return turned if len(turned.fields) > 3 and "product" in turned.fields else layout
 
 
-def draft_main(context: Context, layout: Layout, wanted: set[str]) -> Draft:
+def draft_main(context: Guessing, layout: Layout, wanted: set[str]) -> TableDraft:
     draft = draft_table(context, "products", layout, wanted)
     is_plain = not (draft.questions or layout.periods or "machine" in draft.fields)
     # The table itself may have a row for each product and date.
@@ -57,7 +57,7 @@ def draft_main(context: Context, layout: Layout, wanted: set[str]) -> Draft:
     return draft
 
 
-def _chosen_or_best(context: Context, layouts: Sequence[Layout]) -> Layout:
+def _chosen_or_best(context: Guessing, layouts: Sequence[Layout]) -> Layout:
     wanted = context.reading.sheet
     visible = [layout for layout in layouts if not layout.sheet.hidden]
     if wanted is not None and any(layout.sheet.name for layout in layouts):

@@ -16,10 +16,14 @@ from elsp_cli.files.columns.remedies import ReadingError, Setting, located
 from elsp_cli.files.grid.sheet import HEADER_SEARCH_ROWS, Sheet
 from elsp_cli.files.grid.sources import is_frame
 from elsp_cli.files.guess import list_sheets, unread
-from elsp_cli.files.guess.changeovers.finding import Request, no_changeovers, take_family_from
+from elsp_cli.files.guess.changeovers.finding import (
+    ChangeoverSource,
+    no_changeovers,
+    take_family_from,
+)
 from elsp_cli.files.guess.changeovers.matrices import guess_matrices
 from elsp_cli.files.guess.changeovers.pairs import draft_pairs
-from elsp_cli.files.guess.drafts import Context, Draft
+from elsp_cli.files.guess.drafts import Guessing, TableDraft
 from elsp_cli.files.guess.gathering import Gathering
 from elsp_cli.files.guess.layout import Layout, find_layout
 from elsp_cli.files.guess.rate_factors import settle_rate_factors
@@ -27,20 +31,20 @@ from elsp_cli.files.guess.settings import settings_of
 from elsp_cli.files.mapping.model import FORMAT, Mapping, MatrixEntry, TableEntry
 from elsp_cli.files.options import as_list
 
-_Requests = Sequence[tuple[list[Sheet], Request]]
+_Requests = Sequence[tuple[list[Sheet], ChangeoverSource]]
 
 
 class Guesser:
     """Further files that the options name are found from `folder`."""
 
-    def __init__(self, context: Context, folder: Path, default_machines: int) -> None:
+    def __init__(self, context: Guessing, folder: Path, default_machines: int) -> None:
         self._context, self._folder, self._default_machines = context, folder, default_machines
         self._reading, self._headers = context.reading, context.headers
         self._settings = Mapping.model_construct(format=FORMAT, **settings_of(self._reading))
         self._own = context.sources.open(None).sheets
         first_rows = [row for sheet in self._own for row in sheet.rows[:HEADER_SEARCH_ROWS]]
         self._headers.width = max(map(len, first_rows), default=0)
-        self._lists: list[Draft] = []
+        self._lists: list[TableDraft] = []
         self._matrices: list[tuple[Sheet, MatrixEntry]] = []
         self._questions: list[ReadingError] = []
 
@@ -125,8 +129,12 @@ class Guesser:
         sheets = sources.open(sources.name_of(given), is_list).sheets
         return [sheet for sheet in sheets if not self._headers.ignores_sheet(sheet)]
 
-    def _request(self, given: Any) -> tuple[list[Sheet], Request]:
-        request = Request("DataFrame") if is_frame(given) else Request.of(given, self._folder)
+    def _request(self, given: Any) -> tuple[list[Sheet], ChangeoverSource]:
+        request = (
+            ChangeoverSource("DataFrame")
+            if is_frame(given)
+            else ChangeoverSource.of(given, self._folder)
+        )
         return self._sheets(given if is_frame(given) else request.name), request
 
     def _find_changeovers(self, gathered: Gathering, requests: _Requests) -> None:
@@ -134,7 +142,7 @@ class Guesser:
         found = [(sheet, request) for sheets, request in requests for sheet in sheets]
         taken = [*self._read_sheets(), *(sheet for sheet, _ in found)]
         spare = [layout.sheet for layout in gathered.unread if layout.sheet not in taken]
-        found += [(sheet, Request(sheet.name, asked_for=False)) for sheet in spare]
+        found += [(sheet, ChangeoverSource(sheet.name, asked_for=False)) for sheet in spare]
         found = [each for each in found if each[0] is not gathered.drafts[0].sheet]
         path = context.sources.open(None).path
         if path and not requests and os.path.isfile(beside := path.with_suffix(".changeovers.csv")):  # noqa: PTH113

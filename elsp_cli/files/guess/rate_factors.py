@@ -8,7 +8,7 @@ from elsp_cli.files.columns.cells import Cell
 from elsp_cli.files.columns.numbers import NumberReader
 from elsp_cli.files.columns.remedies import ReadingError, Setting, or_ignore
 from elsp_cli.files.columns.vocabulary import listed, mentions
-from elsp_cli.files.guess.drafts import Context
+from elsp_cli.files.guess.drafts import Guessing
 from elsp_cli.files.guess.gathering import Gathering
 from elsp_cli.jit.arrays import Floats
 from elsp_cli.model.errors import InputError
@@ -17,7 +17,7 @@ _NET_RATES = listed("lists", "net_rates")
 _OEE = frozenset({"oee", "overall equipment effectiveness"})
 
 
-def settle_rate_factors(context: Context, gathered: Gathering) -> None:
+def settle_rate_factors(context: Guessing, gathered: Gathering) -> None:
     def header_of(field: str) -> str:
         labels = (d.labels[i] for d in gathered.drafts for i, c in d.columns if c.field == field)
         return next(labels, "")

@@ -11,7 +11,7 @@ from elsp_cli.files.columns.numbers import is_number, split_time
 from elsp_cli.files.columns.units import TIMES, Unit
 from elsp_cli.files.columns.vocabulary import CLOSE, listed, mentions, words_of
 from elsp_cli.files.guess import choosing
-from elsp_cli.files.guess.drafts import Context, Draft
+from elsp_cli.files.guess.drafts import Guessing, TableDraft
 from elsp_cli.files.guess.header_units import unit_of
 from elsp_cli.files.guess.layout import Layout
 from elsp_cli.files.guess.machine_lists import machine_cells
@@ -22,10 +22,10 @@ _TOTALS = listed("lists", "totals")
 _MAY_BE_TOTAL = re.compile(r"tota|s[uo]m|gesamt|[计計]", re.IGNORECASE)
 
 
-def draft_table(context: Context, holds: str, layout: Layout, wanted: set[str]) -> Draft:
+def draft_table(context: Guessing, holds: str, layout: Layout, wanted: set[str]) -> TableDraft:
     """With those of the `wanted` fields that the sheet has. "demand" stands for its periods."""
     sheet = layout.transposed_from or layout.sheet
-    draft = Draft(context, holds, sheet, layout.header, sheet is not layout.sheet)
+    draft = TableDraft(context, holds, sheet, layout.header, sheet is not layout.sheet)
     draft.labels[: len(layout.labels)] = layout.labels
     columns: dict[tuple[str, str | None], Column] = {}
     for key, found in choosing.candidates(layout, wanted, draft.body, context).items():
@@ -52,7 +52,7 @@ def draft_table(context: Context, holds: str, layout: Layout, wanted: set[str]) 
     return draft
 
 
-def _unit(column: Column, draft: Draft) -> Unit:
+def _unit(column: Column, draft: TableDraft) -> Unit:
     """Under a header with no unit of time, the cells may each have one: 45 min, 2 h."""
     if column.field not in fields.NUMBERS:
         return Unit()
@@ -65,7 +65,7 @@ def _unit(column: Column, draft: Draft) -> Unit:
     return unit_of(column)
 
 
-def skip_totals(draft: Draft) -> list[int]:
+def skip_totals(draft: TableDraft) -> list[int]:
     """Has the mapping skip them, by a label that no product has if it can. Gives their places."""
     body, names = draft.body, draft.cells("product")
     suspects = {cell for cell in set(names) if cell == "" or _MAY_BE_TOTAL.search(cell_text(cell))}
@@ -84,7 +84,7 @@ def skip_totals(draft: Draft) -> list[int]:
     return totals
 
 
-def _is_total(draft: Draft, place: int, label: str, totals: Sequence[int]) -> bool:
+def _is_total(draft: TableDraft, place: int, label: str, totals: Sequence[int]) -> bool:
     """A product may be called Total, but then it is complete and is not the others' sum."""
     says_no_more = set(words_of(label)) <= {*_TOTALS, "grand", "sub", "general", "geral"}
     if "demand_rate" not in draft.fields or "date" in draft.fields:

@@ -12,7 +12,7 @@ from elsp_cli.files.columns.numbers import is_number, split_time
 from elsp_cli.files.columns.remedies import ReadingError, Setting, or_ignore
 from elsp_cli.files.columns.vocabulary import listed, mentions
 from elsp_cli.files.grid.sheet import Sheet
-from elsp_cli.files.guess.drafts import Context, Draft
+from elsp_cli.files.guess.drafts import Guessing, TableDraft
 from elsp_cli.files.guess.headers import Headers, qualified
 from elsp_cli.files.guess.layout import Layout
 from elsp_cli.files.guess.usual_headers import usual_field
@@ -32,7 +32,9 @@ class _Unread(NamedTuple):
     qualified: str
 
 
-def warn_of_unread(context: Context, drafts: Sequence[Draft], sheets: Sequence[Sheet]) -> None:
+def warn_of_unread(
+    context: Guessing, drafts: Sequence[TableDraft], sheets: Sequence[Sheet]
+) -> None:
     """Words that suggest a constraint only decide what is named first."""
     unread = [*dict.fromkeys(_columns(context, drafts)), *_sheets(context.headers, sheets)]
     if not unread:
@@ -52,7 +54,7 @@ def warn_of_unread(context: Context, drafts: Sequence[Draft], sheets: Sequence[S
     )
 
 
-def _columns(context: Context, drafts: Sequence[Draft]) -> Iterator[_Unread]:
+def _columns(context: Guessing, drafts: Sequence[TableDraft]) -> Iterator[_Unread]:
     for draft in drafts:
         names, sheet = draft.names(), draft.sheet
         place = f"sheet {sheet.name!r}" if sheet.name else Path(sheet.origin).name
@@ -83,7 +85,9 @@ def _sheets(headers: Headers, sheets: Sequence[Sheet]) -> Iterator[_Unread]:
             yield _Unread(what, sheet.name, qualified(sheet, ""))
 
 
-def check_ignored(context: Context, drafts: Sequence[Draft], layouts: Sequence[Layout]) -> None:
+def check_ignored(
+    context: Guessing, drafts: Sequence[TableDraft], layouts: Sequence[Layout]
+) -> None:
     """A misspelt name would leave in what the user believes to be out."""
     sheets = [sheet for _, sheet in context.sources.sheets]
     known = [*fields.COLUMNS, CHANGEOVERS, *(sheet.name for sheet in sheets)]
@@ -100,7 +104,7 @@ def check_ignored(context: Context, drafts: Sequence[Draft], layouts: Sequence[L
             raise ReadingError(Setting("ignore"), f": no field, header or sheet {name!r}; {hint}")
 
 
-def warn_of_titles(context: Context, draft: Draft, in_use: set[str]) -> None:
+def warn_of_titles(context: Guessing, draft: TableDraft, in_use: set[str]) -> None:
     """Above the table, "Demand in thousands" or "OEE: 85%"."""
     sheet, reading = draft.body.sheet, context.reading
     known = {

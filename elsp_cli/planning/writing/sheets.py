@@ -45,14 +45,14 @@ class Sheets:
         self._taken.add(name.casefold())
         return name
 
-    def add(self, name: str, *, one_page_wide: bool = True) -> "Sheet":
+    def add(self, name: str, *, one_page_wide: bool = True) -> "SheetWriter":
         worksheet = self._book.add_worksheet(name)
         worksheet.set_landscape()
         worksheet.set_paper(_A4)
         worksheet.set_footer("&L&A&RPage &P of &N")
         if one_page_wide:
             worksheet.fit_to_pages(1, 0)
-        return Sheet(self, worksheet)
+        return SheetWriter(self, worksheet)
 
     def format(self, **properties: Any) -> Any:
         key = tuple(properties.items())
@@ -66,7 +66,7 @@ def _cut(name: str, length: int) -> str:
     return name.strip().encode("utf-16-le")[: 2 * length].decode("utf-16-le", "ignore").strip()
 
 
-class Sheet:
+class SheetWriter:
     """Written from the top down."""
 
     def __init__(self, sheets: Sheets, worksheet: Any) -> None:

@@ -19,9 +19,9 @@ from elsp_cli.planning.summary import (
     period_text,
     verdict,
 )
-from elsp_cli.planning.writing.sheets import Amount, Cell, Share, Sheet, Sheets
+from elsp_cli.planning.writing.sheets import Amount, Cell, Share, Sheets, SheetWriter
 
-Table = tuple[Sequence[str], Sequence[Sequence[Cell]]]
+HeaderAndRows = tuple[Sequence[str], Sequence[Sequence[Cell]]]
 _SUMMARY, _STOCK = "Summary", "Stock"
 _MOST_STOCK_CELLS = 500_000
 _LETTERS_A_LINE = 140
@@ -45,7 +45,7 @@ def as_workbook(checked: CheckedPlan) -> bytes:
     return data.getvalue()
 
 
-def _summary(sheet: Sheet, checked: CheckedPlan) -> None:
+def _summary(sheet: SheetWriter, checked: CheckedPlan) -> None:
     plant = checked.plant
     sheet.line(f"Plan for {checked.title}, {period_text(plant.horizon)}", bold=True, font_size=14)
     colour = "#1B6E20" if checked.ok else "#C00000"
@@ -65,7 +65,7 @@ def _summary(sheet: Sheet, checked: CheckedPlan) -> None:
         for part in textwrap.wrap(line, _LETTERS_A_LINE):
             sheet.line(part)
     changes = [(c.product, c.week, _exact(c.before), _exact(c.now)) for c in checked.changes]
-    tables: list[Table] = [
+    tables: list[HeaderAndRows] = [
         _breaches(checked),
         (("Changed product", "Week", "Previous plan", "This plan"), changes),
         _machines(checked),
@@ -79,7 +79,7 @@ def _summary(sheet: Sheet, checked: CheckedPlan) -> None:
             sheet.table(*_without_empty_columns(header, rows))
 
 
-def _breaches(checked: CheckedPlan) -> Table:
+def _breaches(checked: CheckedPlan) -> HeaderAndRows:
     rows: list[list[Cell]] = [
         [
             *(breach.product, BREACH_WORDS[breach.kind], breach.when, breach.until),
@@ -91,7 +91,7 @@ def _breaches(checked: CheckedPlan) -> Table:
     return ("Product", "Problem", "From", "Until", "By up to", "Unit", "Quantity expiring"), rows
 
 
-def _machines(checked: CheckedPlan) -> Table:
+def _machines(checked: CheckedPlan) -> HeaderAndRows:
     rows: list[list[Cell]] = []
     for machine, outcome in zip(checked.plan.machines, checked.replay.machines, strict=True):
         week = checked.plant.weeks[checked.plant.instance.machines.index(machine.machine)]
@@ -103,7 +103,7 @@ def _machines(checked: CheckedPlan) -> Table:
     return (*header, "Production", "Setup"), rows
 
 
-def _costs(checked: CheckedPlan) -> Table:
+def _costs(checked: CheckedPlan) -> HeaderAndRows:
     costs = checked.replay.costs
     amounts = {
         "Whole plan": sum(costs.values()),
@@ -114,7 +114,7 @@ def _costs(checked: CheckedPlan) -> Table:
     return ("Cost", "Amount"), [(label, _money(cost)) for label, cost in amounts.items()]
 
 
-def _products(checked: CheckedPlan) -> Table:
+def _products(checked: CheckedPlan) -> HeaderAndRows:
     plant = checked.plant
     quantities: dict[str, list[float]] = {name: [] for name in plant.instance.products}
     for lot in (lot for machine in checked.plan.machines for lot in machine.lots):
@@ -137,7 +137,9 @@ def _products(checked: CheckedPlan) -> Table:
     return (*header, "Unit", "Safety stock for the fill rate"), rows
 
 
-def _runs(sheet: Sheet, checked: CheckedPlan, machine: MachinePlan, working: WorkingTime) -> None:
+def _runs(
+    sheet: SheetWriter, checked: CheckedPlan, machine: MachinePlan, working: WorkingTime
+) -> None:
     """A lot's run-out date is when its product would run out without it."""
     plant, rows = checked.plant, list[list[Cell]]()
     for number, lot in enumerate(machine.lots, 1):
@@ -160,7 +162,7 @@ def _runs(sheet: Sheet, checked: CheckedPlan, machine: MachinePlan, working: Wor
     sheet.add_filter()
 
 
-def _stock(sheet: Sheet, checked: CheckedPlan) -> None:
+def _stock(sheet: SheetWriter, checked: CheckedPlan) -> None:
     """At the end of each day, or of every few days where the sheet would be too large."""
     plant, horizon = checked.plant, checked.plant.horizon
     first = datetime.combine(horizon.start.date(), time())
@@ -189,7 +191,7 @@ def _stock(sheet: Sheet, checked: CheckedPlan) -> None:
     sheet.keep_in_view(rows=1, columns=1)
 
 
-def _without_empty_columns(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Table:
+def _without_empty_columns(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> HeaderAndRows:
     kept = [place for place in range(len(header)) if not rows or any(r[place] != "" for r in rows)]
     return [header[place] for place in kept], [[row[place] for place in kept] for row in rows]
 

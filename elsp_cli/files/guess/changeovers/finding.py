@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from elsp_cli.files.apply.sources import path_in
-from elsp_cli.files.apply.table import Table
+from elsp_cli.files.apply.table import FieldTable
 from elsp_cli.files.columns.cells import cell_text
 from elsp_cli.files.columns.fields import SETUPS
 from elsp_cli.files.columns.names import split_unit
@@ -16,13 +16,13 @@ from elsp_cli.files.columns.units import Unit
 from elsp_cli.files.columns.vocabulary import words_of
 from elsp_cli.files.grid.sheet import HEADER_SEARCH_ROWS, Sheet
 from elsp_cli.files.guess.changeovers.titles import is_about_changeovers
-from elsp_cli.files.guess.drafts import Draft
+from elsp_cli.files.guess.drafts import TableDraft
 from elsp_cli.files.guess.header_units import parse_unit
 from elsp_cli.model.errors import InputError
 
 
 @dataclass(frozen=True)
-class Request:
+class ChangeoverSource:
     """`name` is the file or the sheet. Unless `asked_for`, it may hold something else entirely."""
 
     name: str
@@ -31,7 +31,7 @@ class Request:
     asked_for: bool = True
 
     @classmethod
-    def of(cls, text: Any, folder: Path) -> "Request":
+    def of(cls, text: Any, folder: Path) -> "ChangeoverSource":
         """From a path, or from "[FIELD=]FILE [UNIT]"."""
         if not isinstance(text, str) or os.path.isfile(path_in(folder, text)):  # noqa: PTH113
             return cls(str(text))
@@ -66,7 +66,7 @@ class Request:
         return Setting("changeovers", f"{field}={self.name}" + (f" [{unit}]" if unit else ""))
 
 
-def no_changeovers(sheets: Sequence[Sheet], table: Table) -> ReadingError:
+def no_changeovers(sheets: Sequence[Sheet], table: FieldTable) -> ReadingError:
     sheet = next((sheet for sheet in sheets if sheet.fault), sheets[0])
     seen = [cell_text(cell)[:40] for row in sheet.rows[:2] for cell in row if cell != ""]
     families = quoted(filter(None, table.names("family")))
@@ -79,7 +79,9 @@ def no_changeovers(sheets: Sequence[Sheet], table: Table) -> ReadingError:
     )
 
 
-def take_family_from(sheets: Sequence[tuple[Sheet, Request]], drafts: Sequence[Draft]) -> None:
+def take_family_from(
+    sheets: Sequence[tuple[Sheet, ChangeoverSource]], drafts: Sequence[TableDraft]
+) -> None:
     """Changeovers may go by a column that is not called family, such as Colour or Allergen."""
     texts: set[str] = set()
     for sheet, request in sheets:
@@ -88,11 +90,11 @@ def take_family_from(sheets: Sequence[tuple[Sheet, Request]], drafts: Sequence[D
         if request.asked_for or is_about_changeovers([sheet.name, *words[:3]]):
             texts.update(word.casefold() for word in words)
 
-    def share(column: tuple[Draft, int]) -> float:
+    def share(column: tuple[TableDraft, int]) -> float:
         cells = column[0].body.cells(column[1])
         return sum(isinstance(c, str) and c.casefold() in texts for c in cells) / max(len(cells), 1)
 
-    def holding(*fields: str) -> list[tuple[Draft, int]]:
+    def holding(*fields: str) -> list[tuple[TableDraft, int]]:
         return [(d, index) for d in drafts for index, column in d.columns if column.field in fields]
 
     is_key = any("family" in draft.keys.get("join_on", ()) for draft in drafts)

@@ -15,8 +15,8 @@ from elsp_cli.files.columns.vocabulary import is_one_of, mentions
 from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.guess.changeovers import titles
 from elsp_cli.files.guess.changeovers.blocks import Block, find_blocks
-from elsp_cli.files.guess.changeovers.finding import Request
-from elsp_cli.files.guess.drafts import Context, unit_keys
+from elsp_cli.files.guess.changeovers.finding import ChangeoverSource
+from elsp_cli.files.guess.drafts import Guessing, unit_keys
 from elsp_cli.files.guess.usual_headers import usual_field
 from elsp_cli.files.mapping.model import OPEN_QUESTION, MatrixEntry
 from elsp_cli.model.errors import InputError
@@ -28,7 +28,11 @@ _FORBIDS, _ALLOWS = FORBIDDEN - {"x", "no"}, frozenset({"allowed", "permitted", 
 
 
 def guess_matrices(
-    context: Context, sheet: Sheet, request: Request, names: Names, questions: list[ReadingError]
+    context: Guessing,
+    sheet: Sheet,
+    request: ChangeoverSource,
+    names: Names,
+    questions: list[ReadingError],
 ) -> list[MatrixEntry]:
     """Adds to the `questions` what the titles leave open."""
     filled = replace(sheet, rows=sheet.unmerged(across=True))
@@ -81,7 +85,7 @@ class _Matrix:
         sheet: Sheet,
         block: Block,
         all_blocks: Sequence[Block],
-        request: Request,
+        request: ChangeoverSource,
         names: Names,
     ) -> None:
         self._sheet, self.block, self._request, self._names = sheet, block, request, names

@@ -9,8 +9,8 @@ from elsp_cli.files.columns.units import Unit
 from elsp_cli.files.columns.vocabulary import mentions
 from elsp_cli.files.grid.sheet import HEADER_SEARCH_ROWS, Sheet
 from elsp_cli.files.guess.changeovers import titles
-from elsp_cli.files.guess.changeovers.finding import Request
-from elsp_cli.files.guess.drafts import Context, Draft
+from elsp_cli.files.guess.changeovers.finding import ChangeoverSource
+from elsp_cli.files.guess.drafts import Guessing, TableDraft
 from elsp_cli.files.guess.header_units import parse_unit
 from elsp_cli.files.guess.usual_headers import usual_column, usual_field
 from elsp_cli.model.errors import InputError
@@ -18,13 +18,15 @@ from elsp_cli.model.errors import InputError
 _SHORT_ENDS = {"von": "from", "de": "from", "nach": "to", "a": "to", "à": "to"}
 
 
-def draft_pairs(context: Context, sheet: Sheet, request: Request, names: Names) -> Draft | None:
+def draft_pairs(
+    context: Guessing, sheet: Sheet, request: ChangeoverSource, names: Names
+) -> TableDraft | None:
     """None, if the sheet holds no such list."""
     first_rows = enumerate(sheet.rows[:HEADER_SEARCH_ROWS])
     top = next((number for number, row in first_rows if _is_header(row, names)), None)
     if top is None:
         return None
-    draft = Draft(context, "changeovers", sheet, range(top, top + 1))
+    draft = TableDraft(context, "changeovers", sheet, range(top, top + 1))
     around = [cell_text(cell) for row in sheet.rows[:top][::-1] for cell in row if cell != ""]
     # The plain form means what it says, whatever its file is called.
     if sheet.name or not {*SETUPS}.intersection(draft.labels):
@@ -53,7 +55,7 @@ def draft_pairs(context: Context, sheet: Sheet, request: Request, names: Names) 
     return draft
 
 
-def _unit(field: str, label: str, around: Sequence[str], request: Request) -> Unit:
+def _unit(field: str, label: str, around: Sequence[str], request: ChangeoverSource) -> Unit:
     """From the option, else from the header, else from the titles."""
     if field == (request.field or "setup_time") and (given := request.given_unit(field)):
         return given
@@ -78,7 +80,7 @@ def _is_header(row: Sequence[Cell], names: Names) -> bool:
 
 
 def _columns(
-    labels: Sequence[str], around: Sequence[str], request: Request
+    labels: Sequence[str], around: Sequence[str], request: ChangeoverSource
 ) -> dict[str, list[int]]:
     """Here "Minutes" or "Cost" can only be the changeover's."""
     found: dict[str, list[int]] = {}
