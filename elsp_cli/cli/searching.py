@@ -13,9 +13,11 @@ from elsp_cli.cli.interruption import Interruption
 from elsp_cli.cli.output.messages import tell
 from elsp_cli.cli.reading_flags import key_values
 from elsp_cli.model.errors import InputError
+from elsp_cli.model.features import LOT_LIMITS
 
 if TYPE_CHECKING:
     from elsp_cli.model.instance import Instance
+    from elsp_cli.model.plant import PlantData
     from elsp_cli.model.result import Result
     from elsp_cli.solvers.interface import Solver
 
@@ -161,12 +163,23 @@ def check_supported(file: Path, result: "Result") -> None:
         raise InputError(f"{file}: {result.message}")
 
 
-def exit_without_schedule(file: Path, result: "Result", interruption: Interruption) -> NoReturn:
+def exit_without_schedule(
+    file: Path, data: "PlantData", result: "Result", interruption: Interruption
+) -> NoReturn:
     failure = _FAILURES.get(result.status, f"{result.method} failed")
     tell(f"{file}: {failure}: {result.message}")
+    if result.status == "infeasible" and data.in_days and data.instance.features & LOT_LIMITS:
+        tell(_unit_of_time(data))
     if result.traceback:
         _leave_traceback(result.traceback)
     raise click.exceptions.Exit(interruption.exit_code or 1)
+
+
+def _unit_of_time(data: "PlantData") -> str:
+    """A proof counts in working days, where the file may give a shelf life in calendar time."""
+    if data.shelf_life_days is None or not data.days_per_year:
+        return "Times are in working days."
+    return f"Times are in working days; one is {365 / data.days_per_year:.3g} days of shelf life."
 
 
 def _leave_traceback(text: str) -> None:

@@ -97,8 +97,6 @@ class PlantData:
     """Empty text where there is none."""
     units: tuple[str, ...]
     """Units of measure, from their column or else from the demand's header."""
-    time_units: dict[str, str]
-    """For messages, the file's unit of time by field, such as "minute" for setup_time."""
     safety_stock_given: Flags
     on_hand: Floats | None = None
     """None without the column. An empty cell is 0, and a negative one is a backlog."""

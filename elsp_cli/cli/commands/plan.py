@@ -110,7 +110,7 @@ def plan(
             raise InputError(f"{schedule} is not a wheel for {file}: {fault}") from fault
         except NoWheel as failure:
             check_supported(file, failure.result)
-            exit_without_schedule(file, failure.result, interruption)
+            exit_without_schedule(file, given.data, failure.result, interruption)
     _write(checked, form, out, plot, bom)
     raise click.exceptions.Exit(interruption.exit_code or (0 if checked.ok else 1))
 

@@ -118,7 +118,7 @@ def simulate(
             interruption.searching = False
             check_supported(file, wheel)
             if wheel.schedule is None:
-                exit_without_schedule(file, wheel, interruption)
+                exit_without_schedule(file, data, wheel, interruption)
             if wheel.message:
                 log.warning("%s: %s", file, wheel.message)
         solver = None if stated or interruption.requested() else search.solver

@@ -87,7 +87,7 @@ def solve(
         comparison = {"best_cost": free_order.cost} if free_order else {}
         click.echo(as_json(result, **comparison).encode(), nl=False)
     if result.schedule is None:
-        exit_without_schedule(file, result, interruption)
+        exit_without_schedule(file, read, result, interruption)
     if result.message:
         log.warning("%s: %s", file, result.message)
     if form == "csv":

@@ -183,7 +183,6 @@ class PlantReader:
         self, instance: Instance, pairs: Pairs, values: Values, for_plans: dict[str, Any]
     ) -> PlantData:
         calendar, measure = self._converter.calendar, unit_checks.measure_of_rates(values.stated)
-        times = {field: e.unit.time for field, (e, *_) in values.stated.items() if e.unit.time}
         days = (
             calendar.days_per_year
             if any(e.unit.time for e in values.stated.get("shelf_life", ()))
@@ -195,7 +194,6 @@ class PlantReader:
             self._converter.in_days,
             descriptions=tuple(pairs.labels["description"]),
             units=tuple(unit or measure for unit in pairs.labels["unit_of_measure"]),
-            time_units=times,
             safety_stock_given=~np.isnan(pairs.numbers.get("safety_stock", none)),
             demand_sd=pairs.numbers.get("demand_sd"),
             shelf_life_days=instance.shelf_life * 365 / days if days else None,

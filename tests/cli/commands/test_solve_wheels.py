@@ -121,3 +121,14 @@ def test_every_unread_column_is_warned_of_even_when_quiet(table):
     (warning,) = json.loads(done.stdout)["warnings"]
     for header in "Operators needed", "Colour":
         assert done.stderr.count(header) == warning.count(header) > 0
+
+
+def test_a_proof_of_infeasibility_says_how_its_times_relate_to_the_files(table):
+    file = table(
+        "Product,Demand (per day),Production rate (per day),Setup time (days),Setup cost,"
+        "Holding cost (per day),Min lot,Shelf life (days)\nbolt,10,200,0.5,800,0.06,1000,73\n"
+    )
+    done = elsp("solve", file, "--method", "cc", "--days-per-year", 250)
+    assert done.exit_code == 1
+    assert "a lot of min_lot lasts 100" in done.stderr
+    assert "Times are in working days; one is 1.46 days of shelf life." in done.stderr
