@@ -6,13 +6,21 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri, stdtrit
 
-from elsp_cli.model.result import Status
+from elsp_cli.experiments.store.outcome import STATUSES
 
-STATUSES = [status.value for status in Status]
+COUNTS = ["runs", *STATUSES]
 CELL = ["case", "products", "machines", "utilization_low", "utilization_high"]
 DRAW = [*CELL, "instance", "replication"]
 # Costs closer than this, in percent, differ by rounding alone.
 TIE_PCT = 1e-6
+
+GAP, BOUND_GAP, PROVEN_GAP = "gap_independent_pct", "gap_bound_pct", "gap_proven_pct"
+# What each gap is measured against.
+BASES = {
+    BOUND_GAP: "the capacity bound",
+    GAP: "the independent solution",
+    PROVEN_GAP: "the strongest proven bound",
+}
 
 
 def with_interval(column: str) -> list[str]:
@@ -54,7 +62,7 @@ def summarise(runs: pd.DataFrame, keys: Sequence[str], columns: Sequence[str]) -
         **{column: runs[column].where(runs["status"] == "ok") for column in columns},
     )
     groups = rows.groupby(list(keys), sort=False, dropna=False)
-    table = groups[["runs", *STATUSES]].sum().reset_index()
+    table = groups[COUNTS].sum().reset_index()
     for column in columns:
         # Both groupings are in order of first appearance, so their rows correspond.
         table[with_interval(column)] = mean_interval(rows, keys, column).to_numpy()
@@ -70,6 +78,11 @@ def side_by_side(runs: pd.DataFrame, column: str = "cost") -> pd.DataFrame:
     values = np.full((len(index), len(methods)), np.nan)
     values[draws, places] = runs[column].where(runs["status"] == "ok")
     return pd.DataFrame(values, index=index, columns=methods)
+
+
+def gap_pct(cost: pd.Series, bound: pd.Series) -> pd.Series:
+    """NaN where there is no positive bound to measure against."""
+    return 100 * (cost / bound.where(bound > 0) - 1)
 
 
 def saving_pct(cost: pd.Series, rival: pd.Series) -> pd.Series:

@@ -8,11 +8,11 @@ import pandas as pd
 from elsp_cli.experiments.store.folder import JOURNAL, MANIFEST, RUNS, SIMULATED
 from elsp_cli.experiments.tables.checking import differences
 from elsp_cli.experiments.tables.contents import Tables
-from elsp_cli.experiments.tables.csv_rows import unreadable_as_input_error
+from elsp_cli.experiments.tables.csv_rows import ADVICE, unreadable_as_input_error
 from elsp_cli.experiments.tables.manifest import as_current
 from elsp_cli.experiments.tables.results import Results, read_results, results_in_journal
 from elsp_cli.model.errors import InputError
-from elsp_cli.reports.estimates import DRAW
+from elsp_cli.reports.estimates import DRAW, gap_pct
 
 _COLUMNS = (
     *(*DRAW, "utilization", "model_cost", "independent_cost", "lower_bound"),
@@ -22,7 +22,6 @@ _MANIFEST_KEYS = (
     *("name", "written", "complete", "planned_runs", "statuses", "config_file", "config"),
     *("revisions", "versions", "commit", "machine"),
 )
-_ADVICE = "`elsp run` writes it again, and repeats no solve"
 # In points of a gap: more than a spreadsheet's rounding explains.
 _ROUNDING_PCT = 0.01
 
@@ -45,13 +44,13 @@ def _check_shape(results: Results, folder: Path) -> None:
         (RUNS, _COLUMNS, runs),
     ):
         if missing := [name for name in needed if name not in present]:
-            raise InputError(f"{folder / file} is damaged: it has no {missing[0]!r}; {_ADVICE}")
+            raise InputError(f"{folder / file} is damaged: it has no {missing[0]!r}; {ADVICE}")
     if runs.empty:
         raise InputError(f"{folder} has no finished runs yet; `elsp run` carries on")
     stored = sum(results.manifest["statuses"].values())
     if len(runs) != stored or runs.duplicated([*DRAW, "method"]).any():
         raise InputError(
-            f"{folder / RUNS} does not hold the {stored:,} runs that {MANIFEST} counts; {_ADVICE}"
+            f"{folder / RUNS} does not hold the {stored:,} runs that {MANIFEST} counts; {ADVICE}"
         )
 
 
@@ -78,7 +77,7 @@ def _held_against_journal(results: Results) -> tuple[Results, list[str]]:
 
 def _check_costs(runs: pd.DataFrame, folder: Path) -> None:
     bound = runs[["lower_bound", "proven_bound"]].max(axis=1)
-    gap = 100 * (runs["cost"] / runs["lower_bound"].where(runs["lower_bound"] > 0) - 1)
+    gap = gap_pct(runs["cost"], runs["lower_bound"])
     faults = {
         "has no cost": (runs["status"] == "ok") & runs["cost"].isna(),
         "costs less than its bound": runs["cost"] < bound * (1 - _ROUNDING_PCT / 100),

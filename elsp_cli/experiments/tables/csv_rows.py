@@ -11,6 +11,7 @@ from elsp_cli.model.errors import InputError
 
 OPTION_PREFIX, METRIC_PREFIX = "option_", "metric_"
 TEXT_COLUMNS = "case", "instance", "method", "status", "message"
+ADVICE = "`elsp run` writes it again, and repeats no solve"
 TextRow = dict[str, str]
 
 
@@ -32,14 +33,13 @@ def figure(row: TextRow, column: str) -> float | None:
 
 @contextlib.contextmanager
 def unreadable_as_input_error(path: Path) -> Iterator[None]:
-    advice = "`elsp run` writes it again, and repeats no solve"
     try:
         yield
     except InputError:
         raise
     except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}; {advice}") from error
+        raise InputError(f"{path} cannot be read: {error.strerror}; {ADVICE}") from error
     except KeyError as error:
-        raise InputError(f"{path} is damaged: it has no {error}; {advice}") from error
+        raise InputError(f"{path} is damaged: it has no {error}; {ADVICE}") from error
     except (ValueError, csv.Error) as error:
-        raise InputError(f"{path} is damaged: {str(error).strip()}; {advice}") from error
+        raise InputError(f"{path} is damaged: {str(error).strip()}; {ADVICE}") from error

@@ -1,7 +1,7 @@
 """What the charts of sweeps share: colour-blind safe styles, scales, legends and saving."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,6 +37,12 @@ def saved(chart: Figure, kind: str) -> bytes:
     chart.savefig(picture, format=kind, dpi=130, metadata=_UNDATED.get(kind))
     chart.set_layout_engine("none")  # the layout is slow, and serves every later format
     return picture.getvalue()
+
+
+def pictures(charts: Mapping[str, Figure], latex: bool) -> dict[str, bytes]:
+    """By the names of their files."""
+    kinds = ("png", "pdf") if latex else ("png",)
+    return {f"{name}.{kind}": saved(charts[name], kind) for name in charts for kind in kinds}
 
 
 def slant_ticks(axes: Axes) -> None:

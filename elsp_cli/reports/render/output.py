@@ -1,20 +1,21 @@
 """Writing a report's files."""
 
+import codecs
 import contextlib
 import hashlib
 import json
 import logging
 import re
-from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
 
-from elsp_cli.files.csv_text import as_text, csv_bytes
+from elsp_cli.files.csv_text import as_text
 from elsp_cli.model.errors import InputError
 from elsp_cli.support.replacing import is_in_use, replacing
 
-Files = dict[str, bytes]
+# By name: a picture, a text, or a table to be written as CSV.
+Files = dict[str, bytes | str | pd.DataFrame]
 PAGE = "report.html"
 # Each file of the last report with its checksum, by which the next one knows what it may remove.
 _LISTING = ".report-files.json"
@@ -26,19 +27,21 @@ _NAMES_BEFORE_THE_LISTING = re.compile(
 log = logging.getLogger(__name__)
 
 
-def as_csv(table: pd.DataFrame) -> bytes:
-    safe = table.map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)
-    return safe.to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
+def file_bytes(content: bytes | str | pd.DataFrame) -> bytes:
+    if isinstance(content, pd.DataFrame):
+        safe = content.map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)
+        content = safe.to_csv(index=False, float_format="%.6g", lineterminator="\n")
+    return content.encode(errors="backslashreplace") if isinstance(content, str) else content
 
 
-def write_files(folder: Path, files: Mapping[str, bytes], bom: bool = False) -> None:
+def write_files(folder: Path, contents: Files, bom: bool = False) -> None:
     """Replaces the report in the folder, so that no table of an earlier one passes for this one's.
 
     Each file is replaced whole, so a browser or a second report never meets half of one.
     """
     files = {
-        name: csv_bytes(content.decode(), bom) if name.endswith(".csv") else content
-        for name, content in files.items()
+        name: (codecs.BOM_UTF8 if bom and name.endswith(".csv") else b"") + file_bytes(content)
+        for name, content in contents.items()
     }
     # None for tables of times, so that two reproductions differ in those files alone.
     listing = {name: "" if "times" in name else _checksum(files[name]) for name in files}

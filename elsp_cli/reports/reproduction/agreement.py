@@ -5,14 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from elsp_cli.reports.estimates import with_interval
+from elsp_cli.reports.estimates import GAP, with_interval
 from elsp_cli.reports.reproduction.readings import (
     DETERIORATING_METHOD,
     PRINTED_RUNS,
     READINGS,
     printed_figures,
 )
-from elsp_cli.reports.reproduction.tables import GAP, SIZE_AND_BAND
+from elsp_cli.reports.reproduction.tables import SIZE_AND_BAND
 
 RANKS = "primary", "second", "third"
 VERDICTS = "agrees", "between", "differs"

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from elsp_cli.reports.estimates import saving_pct, side_by_side
-from elsp_cli.reports.reproduction.tables import BOUND_GAP, GAP
+from elsp_cli.reports.estimates import BASES, BOUND_GAP, GAP, saving_pct, side_by_side
 
 FINDINGS: dict[int | str, str] = {
     1: "EBP is cheaper than CC in most settings",
@@ -86,10 +85,9 @@ def of_parallel_tvls(runs: pd.DataFrame) -> Iterator[Claim]:
         (larger, "ga-dobson", BOUND_GAP, "30 or more products", True),
         (larger, "carreno", BOUND_GAP, "30 or more products", True),
     ):
-        base = "independent solution" if gap == GAP else "capacity bound"
         yield Claim(
             6,
-            f"{method} is further from the {base} in the top band than in the next, {sizes}",
+            f"{method} is further from {BASES[gap]} in the top band than in the next, {sizes}",
             "mean rise of the gap, in points",
             _rise(rows[rows["method"] == method], gap, "utilization_low", _BAND_BELOW, _TOP_BAND),
             variant=variant,

@@ -4,16 +4,16 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from elsp_cli.reports.estimates import BASES, BOUND_GAP, GAP
 from elsp_cli.reports.render.charts import Legend, scale_gaps
 from elsp_cli.reports.render.table import Row, band, rows_of
-from elsp_cli.reports.reproduction.tables import BOUND_GAP, GAP
 
 # Setup cost rises to the right, and setup time upwards.
 _MAP = ("D3", "C2", "D4"), ("B1", "A", "B2"), ("D2", "C1", "D1")
 _PLACES = {case: (x, 2 - y) for y, row in enumerate(_MAP) for x, case in enumerate(row)}
 _COSTS, _TIMES = ("low setup cost", "", "high setup cost"), ("short setups", "", "long setups")
 _FILLS = {"A": "#F0E442", "B": "#BFE3F7", "C": "#BFE3F7", "D": "#E8E8E8"}
-_BASES = {GAP: "% above the independent solution", BOUND_GAP: "% above the capacity bound"}
+_BASES = {gap: f"% above {BASES[gap]}" for gap in (GAP, BOUND_GAP)}
 
 
 def case_map(cases: pd.DataFrame) -> Figure:

@@ -10,10 +10,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from elsp_cli.reports.estimates import TIE_PCT, with_interval
+from elsp_cli.reports.estimates import GAP, TIE_PCT, with_interval
 from elsp_cli.reports.reproduction.agreement import UNTESTED
 from elsp_cli.reports.reproduction.readings import PRINTED_RUNS, READINGS, printed_figures
-from elsp_cli.reports.reproduction.tables import GAP, SIZE_AND_BAND
+from elsp_cli.reports.reproduction.tables import SIZE_AND_BAND
 
 _TABLE = "parallel_tvls"
 _SIMULATIONS = 100_000

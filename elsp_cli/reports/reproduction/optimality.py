@@ -3,8 +3,8 @@
 import pandas as pd
 
 from elsp_cli.model.result import OPTIMALITY_TOLERANCE
-from elsp_cli.reports.estimates import CELL, DRAW, share_interval, summarise, with_interval
-from elsp_cli.reports.reproduction.tables import COUNTS, SIZE_AND_BAND
+from elsp_cli.reports.estimates import CELL, COUNTS, DRAW, share_interval, summarise, with_interval
+from elsp_cli.reports.reproduction.tables import SIZE_AND_BAND
 
 EXACT = "ebp-exact"
 _KEYS = [*CELL, "method"]

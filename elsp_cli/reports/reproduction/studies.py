@@ -7,10 +7,9 @@ from matplotlib.figure import Figure
 
 from elsp_cli.experiments.tables.results import Results
 from elsp_cli.reports.estimates import CELL
-from elsp_cli.reports.render.charts import STYLE, saved
+from elsp_cli.reports.render.charts import STYLE, pictures
 from elsp_cli.reports.render.drawing import drawing
-from elsp_cli.reports.render.latex import latex_files
-from elsp_cli.reports.render.output import Files, as_csv
+from elsp_cli.reports.render.output import Files
 from elsp_cli.reports.reproduction import claims, comparisons, figures, tables
 from elsp_cli.reports.reproduction.agreement import AGREEMENTS, NOT_TESTABLE, agreement
 from elsp_cli.reports.reproduction.agreement_figure import agreement_chart
@@ -18,7 +17,7 @@ from elsp_cli.reports.reproduction.findings import findings
 from elsp_cli.reports.reproduction.maxima import maxima
 from elsp_cli.reports.reproduction.optimality import optimality
 from elsp_cli.reports.reproduction.readings import READINGS
-from elsp_cli.reports.reproduction.summary import summary, summary_tables, time_tables, times_page
+from elsp_cli.reports.reproduction.summary import summary_pages
 
 _REQUIRED = "deteriorating", "strategies", "parallel_ebp", "parallel_tvls", "nonidentical"
 _OPTIMALITY = "optimality", "optimality_decay", "optimality_integers", "optimality_parallel"
@@ -70,25 +69,17 @@ def reproduction_files(studies: Mapping[str, Results], latex: bool) -> Files:
 
     Only the files with `times` in their names depend on the clock or the machine.
     """
-    frames, pictures = _frames(studies), {}
+    frames, charts = _frames(studies), {}
     labels = [label for results in studies.values() for label in results.runs["method"].unique()]
     with drawing(labels, STYLE):
         for name, frame, chart in _figures(studies, frames):
-            frames[name] = frame
-            for kind in ("png", "pdf") if latex else ("png",):
-                pictures[f"{name}.{kind}"] = saved(chart, kind)
-    shown, timed = summary_tables(frames), time_tables(frames)
-    texts = {
-        "summary.md": summary(studies, shown, [name for name in pictures if name.endswith(".png")]),
-        "times.md": times_page(studies, timed),
+            frames[name], charts[name] = frame, chart
+        drawn = pictures(charts, latex)
+    return {
+        **drawn,
+        **summary_pages(studies, frames, [f"{name}.png" for name in charts], latex),
+        **{f"{name}.csv": frame for name, frame in frames.items()},
     }
-    if latex:
-        texts |= latex_files(shown | timed, proof="reproduction")
-    return (
-        pictures
-        | {name: text.encode() for name, text in texts.items()}
-        | {f"{name}.csv": as_csv(frame) for name, frame in frames.items()}
-    )
 
 
 def _frames(studies: Mapping[str, Results]) -> dict[str, pd.DataFrame]:

@@ -1,31 +1,31 @@
 """The reproduction in brief, for reading: summary.md, times.md, and their tables for LaTeX."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
 from elsp_cli.experiments.tables.results import Results
-from elsp_cli.reports.estimates import with_interval
+from elsp_cli.reports.estimates import BASES, BOUND_GAP, GAP, with_interval
+from elsp_cli.reports.render.latex import latex_files
 from elsp_cli.reports.render.page import cautions
 from elsp_cli.reports.render.table import (
+    Columns,
     Row,
     Table,
     band,
     by_method,
-    estimate,
+    cell,
     number,
     rows_of,
-    seconds,
     shortfall,
 )
 from elsp_cli.reports.reproduction.agreement import AGREEMENTS, verdict_counts, verdicts_in
 from elsp_cli.reports.reproduction.claims import SHARE
-from elsp_cli.reports.reproduction.tables import BOUND_GAP, GAP
 from elsp_cli.reports.templates import render
 from elsp_cli.support.printable import printable
 
-_ABOVE, _TO_BOUND = "% above the independent solution", "% above the capacity bound"
+_ABOVE, _TO_BOUND = f"% above {BASES[GAP]}", f"% above {BASES[BOUND_GAP]}"
 _EBP, _TVLS = "Basic periods on 5 machines", "Time-varying lots on 3 machines"
 _OPTIMALITY = {
     "optimality": "Power-of-two basic periods",
@@ -57,8 +57,6 @@ _VIEWS = {
         for study, model in _OPTIMALITY.items()
         for measure, meaning in _MISSES.items()
     },
-}
-_TIME_VIEWS = {
     "deteriorating_seconds": ("table_deteriorating_times", "seconds", "Deteriorating: seconds"),
     "parallel_ebp_seconds": ("table_parallel_ebp_times", "seconds", f"{_EBP}: seconds"),
     "parallel_tvls_seconds": ("table_parallel_tvls_times", "seconds", f"{_TVLS}: seconds"),
@@ -66,44 +64,30 @@ _TIME_VIEWS = {
 _MARKUP = re.compile(r"[\\`*_<>|$&~\[\]]")
 
 
-def summary_tables(frames: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
-    shown = {name: _agreement(name, frames[name]) for name in AGREEMENTS if name in frames}
-    shown |= {of: _findings(of, frames[of]) for of in ("findings", "comparisons") if of in frames}
-    return shown | _views(frames, _VIEWS)
-
-
-def time_tables(frames: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
-    shown = {of: _findings(of, frames[of]) for of in ("comparisons_times",) if of in frames}
-    return shown | _views(frames, _TIME_VIEWS)
-
-
-def summary(
-    studies: Mapping[str, Results], tables: Mapping[str, Table], pictures: Sequence[str]
-) -> str:
-    return render(
-        "summary.md.j2",
-        studies=studies,
-        warnings=[
-            f"{study}: {caution}"
-            for study, results in studies.items()
-            for caution in cautions(results)
-        ],
-        tables=tables.values(),
-        pictures=pictures,
-        plain=_plain,
-    )
-
-
-def times_page(studies: Mapping[str, Results], tables: Mapping[str, Table]) -> str:
-    return render("times.md.j2", studies=studies, tables=tables.values(), plain=_plain)
-
-
-def _views(
-    frames: Mapping[str, pd.DataFrame], views: Mapping[str, tuple[str, str, str]]
-) -> dict[str, Table]:
+def summary_pages(
+    studies: Mapping[str, Results],
+    frames: Mapping[str, pd.DataFrame],
+    pictures: Sequence[str],
+    latex: bool,
+) -> dict[str, str]:
+    """`frames` are by the name of their CSV file. Those of times have a page of their own."""
+    timed = _tables({name: frame for name, frame in frames.items() if "times" in name})
+    shown = _tables({name: frame for name, frame in frames.items() if "times" not in name})
+    warnings = [f"{study}: {text}" for study, own in studies.items() for text in cautions(own)]
+    facts = {"studies": studies, "warnings": warnings, "pictures": pictures, "plain": _plain}
     return {
+        "summary.md": render("summary.md.j2", tables=shown.values(), **facts),
+        "times.md": render("times.md.j2", tables=timed.values(), **facts),
+        **(latex_files(shown | timed, proof="reproduction") if latex else {}),
+    }
+
+
+def _tables(frames: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
+    tables = {name: _agreement(name, frames[name]) for name in AGREEMENTS if name in frames}
+    tables |= {name: _findings(name, frame) for name, frame in frames.items() if "claim" in frame}
+    return tables | {
         name: _view(frames[file], column, title, f"From {file}.csv.")
-        for name, (file, column, title) in views.items()
+        for name, (file, column, title) in _VIEWS.items()
         if file in frames
     }
 
@@ -113,21 +97,14 @@ def _plain(text: str) -> str:
 
 
 def _view(frame: pd.DataFrame, column: str, title: str, note: str) -> Table:
-    labels: dict[str, Callable[[Row], str]] = (
-        {
-            "Stand-in": lambda row: row["stand_in"],
-            "Utilisation": lambda row: f"{row['utilization']:.4f}",
-        }
-        if "stand_in" in frame
-        else {"Products": lambda row: str(row["products"]), "Utilisation": band}
-    )
-
+    labels: Columns = {"Products": "products", "Utilisation": band}
+    if "stand_in" in frame:
+        labels = {"Stand-in": "stand_in", "Utilisation": lambda row: f"{row['utilization']:.4f}"}
     if "case" in frame and frame["case"].nunique() > 1:
-        labels = {"Case": lambda row: row["case"], **labels}
+        labels = {"Case": "case", **labels}
 
     def entry(row: Row) -> str:
-        spelled = _share if column == "missed_pct" else estimate
-        ours = seconds(row[column]) if column == "seconds" else spelled(row, column)
+        ours = _share(row, column) if column == "missed_pct" else cell(row, column)
         printed = row.get(f"printed_{column}")
         return ours + shortfall(row) + ("" if pd.isna(printed) else f" ({printed:g})")
 
@@ -135,7 +112,7 @@ def _view(frame: pd.DataFrame, column: str, title: str, note: str) -> Table:
         note += " The report's figures are in round brackets."
     if "unproved" in frame and frame["unproved"].any():
         note += " Instances whose optimum was not proved are left out, and counted in that file."
-    return by_method(title, note, rows_of(frame), labels, entry)
+    return by_method(title, note, frame, labels, entry)
 
 
 def _share(row: Row, column: str) -> str:
@@ -166,7 +143,7 @@ def _findings(name: str, findings: pd.DataFrame) -> Table:
             lost = f" [{row['failed_pairs']} pairs failed]" if row["failed_pairs"] else ""
             claim = f"Variant: {row['claim']}" if row["setting"] == "variant" else row["claim"]
             test = f"{row['statistic']}: {row['holds_if']}"
-            spelled = _share if row["statistic"] == SHARE else estimate
+            spelled = _share if row["statistic"] == SHARE else cell
             rows.append(["", claim, test, spelled(row, "estimate") + lost, row["holds"]])
     note = (
         f"From {name}.csv. A claim holds if its whole interval passes the test. A variant changes "

@@ -7,11 +7,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from elsp_cli.reports.estimates import DRAW, STATUSES, summarise, with_interval
+from elsp_cli.reports.estimates import BOUND_GAP, COUNTS, DRAW, GAP, summarise, with_interval
 from elsp_cli.reports.reproduction.readings import READINGS, printed_by_method
 
-GAP, BOUND_GAP = "gap_independent_pct", "gap_bound_pct"
-COUNTS = ["runs", *STATUSES]
 SIZE_AND_BAND = ["products", "machines", "utilization_low", "utilization_high"]
 _KEYS = [*SIZE_AND_BAND, "method"]
 _STAND_IN_KEYS = ["stand_in", "utilization", "method"]

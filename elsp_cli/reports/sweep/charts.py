@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from elsp_cli.reports.estimates import CELL
+from elsp_cli.reports.estimates import BASES, BOUND_GAP, CELL, PROVEN_GAP, with_interval
 from elsp_cli.reports.render.charts import (
     LONGEST_LABEL,
     Legend,
@@ -15,12 +15,10 @@ from elsp_cli.reports.render.charts import (
 )
 from elsp_cli.reports.render.labels import counted, shortened
 from elsp_cli.reports.render.table import Row, band, rows_of
-from elsp_cli.reports.sweep.comparison import PROVEN_GAP, Comparison
+from elsp_cli.reports.sweep.comparison import Comparison
 from elsp_cli.reports.sweep.grid_charts import grid_charts
 
 _MOST_PANELS, _MOST_TICKS, _MOST_METHODS = 30, 40, 40
-_GAP = "gap_bound_pct"
-_BASES = {_GAP: "the capacity bound", PROVEN_GAP: "the strongest proven bound"}
 # The proven bound gets charts too once it narrows some cell's gap by this many points.
 _TELLING_POINTS = 5
 
@@ -38,12 +36,15 @@ def sweep_charts(comparison: Comparison) -> dict[str, Figure]:
     if len(comparison.methods) > _MOST_METHODS:
         for chart in charts.values():
             chart.suptitle(f"The first {_MOST_METHODS} methods. {chart.get_suptitle()}")
-    return charts | grid_charts(comparison.options, comparison.settings)
+    charts |= grid_charts(comparison.options, comparison.settings)
+    if len(comparison.real_cost):
+        charts["real_cost"] = _real_cost(comparison.real_cost)
+    return charts
 
 
 def _gap_charts(gaps: pd.DataFrame, legend: Legend) -> dict[str, Figure]:
-    columns = {"": _GAP}
-    if PROVEN_GAP in gaps and (gaps[_GAP] - gaps[PROVEN_GAP]).max() > _TELLING_POINTS:
+    columns = {"": BOUND_GAP}
+    if PROVEN_GAP in gaps and (gaps[BOUND_GAP] - gaps[PROVEN_GAP]).max() > _TELLING_POINTS:
         columns["proven_"] = PROVEN_GAP
     return {
         prefix + name: _gaps(cells, column, legend)
@@ -95,7 +96,7 @@ def _gaps(gaps: pd.DataFrame, column: str, legend: Legend) -> Figure:
         if by_band and place + across >= len(panels):
             axes.set_xlabel("Utilisation")
     scale = scale_gaps(axes, gaps, column)
-    chart.supylabel(f"% above {_BASES[column]}{scale}", fontsize=9)
+    chart.supylabel(f"% above {BASES[column]}{scale}", fontsize=9)
     if cut:
         chart.suptitle("Only the first cells are drawn; gaps.csv has them all.")
     return chart
@@ -146,4 +147,22 @@ def _times(times: pd.DataFrame, legend: Legend) -> Figure:
     axes.xaxis.set_major_formatter(plain_numbers())
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.set_xlabel("Seconds for a solved run: least, median and most (log scale)")
+    return chart
+
+
+def _real_cost(noise: pd.DataFrame) -> Figure:
+    legend = Legend(list(noise["method"].unique()[:_MOST_METHODS]))
+    chart = legend.chart(10, 3.6)
+    cost, saving = chart.subplots(1, 2)
+    for method in legend.methods:
+        own, look = noise[noise["method"] == method], legend.look(method)
+        mean, low, high = own[with_interval("saving_pct")].to_numpy(float).T
+        cost.plot(own["demand_cv"], own["cost"], **look)
+        saving.plot(own["demand_cv"], mean, **look)
+        saving.fill_between(own["demand_cv"], low, high, color=look["color"], alpha=0.12, lw=0)
+    cost.yaxis.set_major_formatter(plain_numbers())
+    cost.set(xlabel="demand_cv", ylabel="Mean real cost per unit time")
+    saving.set(xlabel="demand_cv", ylabel=f"% saved on {shortened(noise['rival'].iloc[0])}")
+    if noise["method"].nunique() > _MOST_METHODS:
+        chart.suptitle(f"The first {_MOST_METHODS} methods; real_cost.csv has them all.")
     return chart

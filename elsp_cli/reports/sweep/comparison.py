@@ -7,9 +7,13 @@ import numpy as np
 import pandas as pd
 
 from elsp_cli.reports.estimates import (
+    BOUND_GAP,
     CELL,
-    STATUSES,
+    COUNTS,
+    GAP,
+    PROVEN_GAP,
     TIE_PCT,
+    gap_pct,
     mean_interval,
     summarise,
     with_interval,
@@ -18,9 +22,8 @@ from elsp_cli.reports.sweep.grids import Grids, against_options, against_setting
 from elsp_cli.reports.sweep.instances import ByInstance, by_instance
 from elsp_cli.reports.sweep.pairs import paired
 from elsp_cli.reports.sweep.reference import REFERENCE_GAP, against_reference, reference_gaps
+from elsp_cli.reports.sweep.simulated import under_noise
 
-PROVEN_GAP = "gap_proven_pct"
-_GAPS = "gap_bound_pct", "gap_independent_pct"
 _PROFILE_STEPS = 0.0, *(float(f"{step:.3g}") for step in np.logspace(-2, 4, 121))
 
 
@@ -37,6 +40,7 @@ class Comparison:
     options: pd.DataFrame
     settings: pd.DataFrame
     reference: pd.DataFrame
+    real_cost: pd.DataFrame
 
 
 def compare(
@@ -47,18 +51,17 @@ def compare(
     reference: str | None = None,
 ) -> Comparison:
     """`files` names the instances that are files. The grids are as in the manifest."""
-    gaps = list(_GAPS)
+    gaps = [BOUND_GAP, GAP]
     # A resumed folder of format 1 has the proven bound in some rows only.
     if "proven_bound" in runs and runs["proven_bound"][runs["status"] == "ok"].notna().all():
-        bound = runs["proven_bound"].where(runs["proven_bound"] > 0)
-        runs = runs.assign(**{PROVEN_GAP: 100 * (runs["cost"] / bound - 1)})
+        runs = runs.assign(**{PROVEN_GAP: gap_pct(runs["cost"], runs["proven_bound"])})
         gaps.append(PROVEN_GAP)
     if reference is not None:
         runs = runs.assign(**{REFERENCE_GAP: reference_gaps(runs, reference)})
         gaps.append(REFERENCE_GAP)
     instances = by_instance(runs, files, gaps)
     keys = [*CELL, "method"]
-    cells = summarise(runs, keys, gaps)[[*keys, "runs", *STATUSES, *_gap_columns(gaps)]]
+    cells = summarise(runs, keys, gaps)[[*keys, *COUNTS, *_gap_columns(gaps)]]
     is_file = runs["instance"].isin(list(files))
     source = runs.assign(source=np.where(is_file, "file", "generated"))[[*CELL, "source"]]
     return Comparison(
@@ -70,9 +73,8 @@ def compare(
         failures=_failures(runs),
         options=against_options(instances, method_grids or {}),
         settings=against_settings(instances, file_grids or {}),
-        reference=pd.DataFrame()
-        if reference is None
-        else against_reference(runs, instances, reference),
+        reference=against_reference(runs, instances, reference) if reference else pd.DataFrame(),
+        real_cost=under_noise(runs, files, reference),
     )
 
 
@@ -89,7 +91,7 @@ def _methods(runs: pd.DataFrame, instances: ByInstance, gaps: list[str]) -> pd.D
     common = instances.solved_by_all(excess.columns)
     shared_runs = instances.wide("runs")[common].sum().where(excess[common].count() > 0, 0)
     return (
-        table[["runs", *STATUSES, *_gap_columns(gaps)]]
+        table[[*COUNTS, *_gap_columns(gaps)]]
         .assign(
             cheapest=(excess <= TIE_PCT).sum(),
             common_runs=shared_runs.astype(int),

@@ -3,17 +3,12 @@
 from collections.abc import Collection
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from elsp_cli.experiments.tables.results import Results
-from elsp_cli.reports.estimates import mean_interval, saving_pct, with_interval
-from elsp_cli.reports.render.charts import Legend, plain_numbers
-from elsp_cli.reports.render.labels import figure, shortened
-from elsp_cli.reports.render.table import Table, estimate, rows_of
+from elsp_cli.reports.estimates import mean_interval, saving_pct
 from elsp_cli.reports.sweep.instances import by_instance
 
 _PREFIX, _RUN_NAME = "real_cost_at_", ["instance", "replication", "method"]
-_MOST_METHODS = 20
 
 
 def with_real_costs(results: Results) -> pd.DataFrame:
@@ -47,39 +42,3 @@ def under_noise(runs: pd.DataFrame, files: Collection[str], reference: str | Non
     table = rows.groupby(keys, sort=False).agg(instances=("cost", "size"), cost=("cost", "mean"))
     table = table.assign(rival=rival).join(mean_interval(rows, keys, "saving_pct", "draw"))
     return table.reset_index()
-
-
-def noise_table(noise: pd.DataFrame) -> Table:
-    rival = noise["rival"].iloc[0]
-    return Table(
-        "Real cost for each demand_cv",
-        "Means over the instances on which every method was simulated. A demand_cv of 0 is the "
-        f"schedule's own cost. Saving is percent of the cost of {rival}, ± half its 95% interval.",
-        ["demand_cv", "Method", "Instances", "Real cost", "Saving"],
-        [
-            [
-                *(f"{row['demand_cv']:g}", row["method"], f"{row['instances']:,}"),
-                *(figure(row["cost"], 5), estimate(row, "saving_pct")),
-            ]
-            for row in rows_of(noise)
-        ],
-        2,
-    )
-
-
-def noise_chart(noise: pd.DataFrame) -> Figure:
-    legend = Legend(list(noise["method"].unique()[:_MOST_METHODS]))
-    chart = legend.chart(10, 3.6)
-    cost, saving = chart.subplots(1, 2)
-    for method in legend.methods:
-        own, look = noise[noise["method"] == method], legend.look(method)
-        mean, low, high = own[with_interval("saving_pct")].to_numpy(float).T
-        cost.plot(own["demand_cv"], own["cost"], **look)
-        saving.plot(own["demand_cv"], mean, **look)
-        saving.fill_between(own["demand_cv"], low, high, color=look["color"], alpha=0.12, lw=0)
-    cost.yaxis.set_major_formatter(plain_numbers())
-    cost.set(xlabel="demand_cv", ylabel="Mean real cost per unit time")
-    saving.set(xlabel="demand_cv", ylabel=f"% saved on {shortened(noise['rival'].iloc[0])}")
-    if noise["method"].nunique() > _MOST_METHODS:
-        chart.suptitle(f"The first {_MOST_METHODS} methods; real_cost.csv has them all.")
-    return chart

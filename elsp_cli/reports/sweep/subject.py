@@ -14,7 +14,7 @@ from elsp_cli.experiments.design.stored import stored_cells
 from elsp_cli.experiments.tables.manifest import as_current
 from elsp_cli.experiments.tables.results import Results
 from elsp_cli.model.errors import InputError
-from elsp_cli.reports.estimates import CELL
+from elsp_cli.reports.estimates import BOUND_GAP, CELL, GAP, gap_pct
 from elsp_cli.reports.render.page import cautions, machines_of
 from elsp_cli.reports.sweep.simulated import with_real_costs
 
@@ -36,11 +36,6 @@ class Subject:
         grids = results.manifest.get("method_grids", {})
         runs = with_real_costs(results)
         return cls(results.manifest["name"], {"": results}, runs, grids, list(notes))
-
-    @property
-    def first_manifest(self) -> dict[str, Any]:
-        """Of the sweep that names the instances."""
-        return next(iter(self.sweeps.values())).manifest
 
     @property
     def titles(self) -> dict[str, str]:
@@ -77,7 +72,7 @@ def compared(alone: Mapping[Path, Subject]) -> Subject:
     subjects = dict(zip(_short_names(list(alone)), alone.values(), strict=True))
     sweeps = {name: subject.sweeps[""] for name, subject in subjects.items()}
     has_files = any(each.manifest["instance_digests"] for each in sweeps.values())
-    tables = {name: _with_data(results, has_files) for name, results in sweeps.items()}
+    tables = {name: _with_data(subject, has_files) for name, subject in subjects.items()}
     common = set.intersection(*(set(table["data"]) for table in tables.values()))
     if not common:
         raise InputError(
@@ -110,16 +105,17 @@ def _on_one_footing(parts: list[pd.DataFrame]) -> pd.DataFrame:
     by_data = runs.groupby("data", sort=False)
     runs[[*CELL, "instance"]] = by_data[[*CELL, "instance"]].transform("first")
     runs[_BOUNDS] = by_data[_BOUNDS].transform("last")
-    for gap, bound in ("gap_bound_pct", "lower_bound"), ("gap_independent_pct", "independent_cost"):
-        runs[gap] = 100 * (runs["cost"] / runs[bound].where(runs[bound] > 0) - 1)
+    for gap, bound in (BOUND_GAP, "lower_bound"), (GAP, "independent_cost"):
+        runs[gap] = gap_pct(runs["cost"], runs[bound])
     return runs
 
 
-def _with_data(results: Results, draw: bool) -> pd.DataFrame:
+def _with_data(subject: Subject, draw: bool) -> pd.DataFrame:
     """The runs, with the digest of each one's instance.
 
     A generated instance is known by its recipe, unless we `draw` it to match it with a file.
     """
+    results, runs = subject.sweeps[""], subject.runs
     manifest, digests = as_current(results.manifest, results.folder), {}
     draw = draw and manifest.get("generator_revision", 1) == generator.REVISION
     for cell in stored_cells(manifest):
@@ -127,7 +123,6 @@ def _with_data(results: Results, draw: bool) -> pd.DataFrame:
             name, digests[name], _ = cell.identify(replication)
             if draw and isinstance(cell, Cell):
                 digests[name] = instance_digest(cell.instance(replication))
-    runs = with_real_costs(results)
     return runs.assign(data=runs["instance"].map(digests)).dropna(subset="data")
 
 

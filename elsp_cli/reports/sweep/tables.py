@@ -2,27 +2,27 @@
 
 import math
 from collections.abc import Callable
-from operator import itemgetter
 
 import pandas as pd
 
-from elsp_cli.reports.estimates import TIE_PCT
+from elsp_cli.reports.estimates import BASES, BOUND_GAP, GAP, PROVEN_GAP, TIE_PCT
 from elsp_cli.reports.render.labels import counted, figure
 from elsp_cli.reports.render.table import (
     MISSING,
     SHORTFALL_NOTE,
+    Columns,
     Row,
     Table,
     band,
     by_method,
-    estimate,
+    by_row,
+    cell,
     least,
     number,
     rows_of,
-    seconds,
     shortfall,
 )
-from elsp_cli.reports.sweep.comparison import PROVEN_GAP, Comparison
+from elsp_cli.reports.sweep.comparison import Comparison
 from elsp_cli.reports.sweep.pairs import MOST_PAIRED, SIGNIFICANCE
 from elsp_cli.reports.sweep.reference import REFERENCE_GAP
 
@@ -32,27 +32,26 @@ _CELL_LABELS: dict[str, Callable[[Row], str]] = {
     "Machines": lambda row: str(row["machines"]),
     "Utilisation": band,
 }
+_GAP_TABLES = {"gaps": BOUND_GAP, "gaps_independent": GAP, "gaps_proven": PROVEN_GAP}
 
 
 def sweep_tables(comparison: Comparison) -> dict[str, Table]:
-    bases = {"gaps": ("gap_bound_pct", "the capacity bound")}
-    bases["gaps_independent"] = "gap_independent_pct", "the independent solution"
-    if PROVEN_GAP in comparison.gaps:
-        bases["gaps_proven"] = PROVEN_GAP, "the strongest proven bound"
-    reference = {}
+    tables, gaps = {"methods": _methods(comparison.methods)}, comparison.gaps
+    bases = {name: (gap, BASES[gap]) for name, gap in _GAP_TABLES.items() if gap in gaps}
     if len(comparison.reference):
-        reference["reference"] = _reference(comparison.reference)
+        tables["reference"] = _reference(comparison.reference)
         bases["gaps_reference"] = REFERENCE_GAP, comparison.reference["reference"].iloc[0]
-    return {
-        "methods": _methods(comparison.methods),
-        **reference,
-        **{name: _gaps(comparison.gaps, *base) for name, base in bases.items()},
+    tables |= {
+        **{name: _gaps(gaps, *base) for name, base in bases.items()},
         "options": _options(comparison.options),
         "settings": _settings(comparison.settings),
         "pairs": _pairs(comparison.pairs),
         "times": _times(comparison.times),
         "failures": _failures(comparison.failures),
     }
+    if len(comparison.real_cost):
+        tables["real_cost"] = _real_cost(comparison.real_cost)
+    return tables
 
 
 def _gaps(gaps: pd.DataFrame, column: str, base: str) -> Table:
@@ -72,7 +71,7 @@ def _gaps(gaps: pd.DataFrame, column: str, base: str) -> Table:
     return by_method(
         f"Percent above {base}",
         " ".join(notes),
-        rows,
+        gaps,
         varying,
         lambda row: _cell_gap(row, column) + shortfall(row),
         lambda row: row[column] if row["ok"] == row["runs"] else math.nan,
@@ -83,7 +82,7 @@ def _cell_gap(row: Row, column: str) -> str:
     """Seeds that all give one cost say nothing, and "± 0.00" would suggest certainty."""
     if row["source"] == "file" and row[f"max_{column}"] - row[column] <= TIE_PCT:
         return number(row[column])
-    return estimate(row, column)
+    return cell(row, column)
 
 
 def _solved(row: Row) -> str:
@@ -96,8 +95,7 @@ def _methods(methods: pd.DataFrame) -> Table:
         "over instances ± half its 95% interval. Cheapest counts the instances on which no method "
         "was cheaper. The best of each column is bold."
     )
-    means = {"Gap to bound": "gap_bound_pct", "Worst": "max_gap_bound_pct"}
-    means["Gap to independent"] = "gap_independent_pct"
+    means = {"Gap to bound": BOUND_GAP, "Worst": f"max_{BOUND_GAP}", "Gap to independent": GAP}
     if PROVEN_GAP in methods:
         means["Proven gap"] = PROVEN_GAP
         note += " Proven gap is against the strongest bound for each instance."
@@ -109,47 +107,38 @@ def _methods(methods: pd.DataFrame) -> Table:
             f"like is the gap to the bound on the {methods['common_instances'].max():,} that they "
             "share."
         )
-    header = ["Method", "Solved", "Cheapest", *means]
-    rows = [
-        [row["method"], _solved(row), f"{row['cheapest']:,}"]
-        + [
-            estimate(row, each) if f"{each}_high" in row else number(row[each])
-            for each in means.values()
-        ]
-        for row in rows_of(methods)
-    ]
     best = {name: least(list(methods[means[name]])) for name in ranked}
     best["Cheapest"] = least(list(-methods["cheapest"].where(methods["cheapest"] > 0)))
-    bold = frozenset((row, header.index(name)) for name, places in best.items() for row in places)
-    return Table("Methods over all instances", note, header, rows, bold=bold)
+    columns: Columns = {"Method": "method", "Solved": _solved, "Cheapest": "cheapest", **means}
+    return by_row("Methods over all instances", note, methods, columns, bold=best)
+
+
+def _named(*columns: str) -> Columns:
+    """Headed by their own names: `first_instance` as "First instance"."""
+    return {column.replace("_", " ").capitalize(): column for column in columns}
 
 
 def _reference(table: pd.DataFrame) -> Table:
-    rows = rows_of(table)
-    name = rows[0]["reference"]
+    name = table["reference"].iloc[0]
     note = (
         f"On the instances that both solved. Gap is percent above {name}: the mean ± half its 95% "
         "interval."
     )
-    counts = "instances", "cheaper", "equal", "dearer"
-    columns: dict[str, Callable[[Row], str]] = {}
-    columns["Gap"] = lambda row: estimate(row, REFERENCE_GAP)
-    columns["Worst"] = lambda row: number(row[f"max_{REFERENCE_GAP}"])
+    columns = {
+        **_named("method", "instances", "cheaper", "equal", "dearer"),
+        "Gap": REFERENCE_GAP,
+        "Worst": f"max_{REFERENCE_GAP}",
+    }
     if "proved" in table:
-        own = next(row for row in rows if row["method"] == name)
+        (own,) = rows_of(table[table["method"] == name])
         note += (
             f" {name} proved {own['proved']:,} of the {counted(own['instances'], 'instance')} that "
             "it solved optimal in its class of schedules. Reached counts those on which a method "
             "came within 0.01% of that cost, or went below it with another kind of schedule."
         )
-        columns["Gap where proved"] = lambda row: number(row["gap_proved_pct"])
+        columns["Gap where proved"] = "gap_proved_pct"
         columns["Reached"] = lambda row: f"{row['reached']:,} of {row['proved']:,}"
-    cells = [
-        [row["method"], *(f"{row[key]:,}" for key in counts), *(f(row) for f in columns.values())]
-        for row in rows
-    ]
-    header = ["Method", *map(str.capitalize, counts), *columns]
-    return Table(f"Methods against {name}", note, header, cells)
+    return by_row(f"Methods against {name}", note, table, columns)
 
 
 def _pairs(pairs: pd.DataFrame) -> Table:
@@ -169,44 +158,34 @@ def _pairs(pairs: pd.DataFrame) -> Table:
         note += " The failures counted are those on instances that the other solved."
     if pairs["method"].nunique() >= MOST_PAIRED:
         note += f" With over {MOST_PAIRED} methods, each is paired with the first alone."
-    header = ["Method", "Rival", *counts, "Saving", "p"]
-    rows = [
-        [
-            row["method"],
-            row["rival"],
-            *(f"{row[column]:,}" for column in counts.values()),
-            estimate(row, "saving_pct"),
-            _probability(row["p_holm"]),
-        ]
-        for row in rows_of(pairs)
-    ]
-    bold = {(row, header.index("p")) for row, p in enumerate(pairs["p_holm"]) if p < SIGNIFICANCE}
-    return Table("Pairs of methods", note, header, rows, 2, frozenset(bold))
+    columns = {**_named("method", "rival"), **counts, "Saving": "saving_pct", "p": _probability}
+    significant = [line for line, p in enumerate(pairs["p_holm"]) if p < SIGNIFICANCE]
+    return by_row("Pairs of methods", note, pairs, columns, 2, {"p": significant})
 
 
-def _probability(p: float) -> str:
-    if math.isnan(p):
+def _probability(row: Row) -> str:
+    if math.isnan(p := row["p_holm"]):
         return MISSING
     return "< 0.001" if p < 0.001 else f"{p:.3f}"
 
 
 def _options(options: pd.DataFrame) -> Table:
-    return Table(
+    columns = {
+        "Option": "option",
+        "Method": "series",
+        **_named("value", "instances"),
+        "Above cheapest": "excess_pct",
+        "Gap to bound": BOUND_GAP,
+        "Seconds": "seconds",
+    }
+    return by_row(
         "Cost and time for each value of an option",
         "Means over the instances that all methods with that option solved, apart from any that "
         "solved none. Above cheapest is percent above the cheapest method of the sweep on the same "
         "instance, ± half its 95% interval.",
-        ["Option", "Method", "Value", "Instances", "Above cheapest", "Gap to bound", "Seconds"],
-        [
-            [
-                *(row["option"], row["series"], row["value"], f"{row['instances']:,}"),
-                estimate(row, "excess_pct"),
-                number(row["gap_bound_pct"]),
-                seconds(row["seconds"]),
-            ]
-            for row in rows_of(options)
-        ],
-        3,
+        options,
+        columns,
+        text_columns=3,
     )
 
 
@@ -214,40 +193,35 @@ def _settings(settings: pd.DataFrame) -> Table:
     return by_method(
         "Cost for each value of a file's setting",
         f"The mean over seeds; bold is within 0.005% of the least. {MISSING} marks a failed run.",
-        rows_of(settings),
-        {name: itemgetter(name.lower()) for name in ("Setting", "File", "Value")},
+        settings,
+        _named("setting", "file", "value"),
         lambda row: MISSING if math.isnan(row["cost"]) else figure(row["cost"]),
         lambda row: row["excess_pct"],
     )
 
 
 def _times(times: pd.DataFrame) -> Table:
-    kinds = "median", "mean", "max", "total"
-    return Table(
-        "Seconds a run",
-        "Median, mean and max are over solved runs; the total includes the failed ones.",
-        ["Method", "Solved", *map(str.capitalize, kinds)],
-        [
-            [row["method"], _solved(row), *(seconds(row[f"{kind}_seconds"]) for kind in kinds)]
-            for row in rows_of(times)
-        ],
-    )
+    note = "Median, mean and max are over solved runs; the total includes the failed ones."
+    kinds = {kind.capitalize(): f"{kind}_seconds" for kind in ("median", "mean", "max", "total")}
+    return by_row("Seconds a run", note, times, {"Method": "method", "Solved": _solved, **kinds})
 
 
 def _failures(failures: pd.DataFrame) -> Table:
-    return Table(
-        "Runs without a schedule",
-        "The status infeasible means that no schedule exists; no_schedule, that none was found.",
-        ["Method", "Status", "First instance", "Message", "Runs"],
-        [
-            [
-                row["method"],
-                row["status"],
-                row["first_instance"],
-                row["message"],
-                f"{row['runs']:,}",
-            ]
-            for row in rows_of(failures)
-        ],
-        4,
+    note = "The status infeasible means that no schedule exists; no_schedule, that none was found."
+    columns = _named("method", "status", "first_instance", "message", "runs")
+    return by_row("Runs without a schedule", note, failures, columns, text_columns=4)
+
+
+def _real_cost(costs: pd.DataFrame) -> Table:
+    note = (
+        "Means over the instances on which every method was simulated. A demand_cv of 0 is the "
+        f"schedule's own cost. Saving is percent of the cost of {costs['rival'].iloc[0]}, ± half "
+        "its 95% interval."
     )
+    columns: Columns = {
+        "demand_cv": lambda row: f"{row['demand_cv']:g}",
+        **_named("method", "instances"),
+        "Real cost": lambda row: figure(row["cost"], 5),
+        "Saving": "saving_pct",
+    }
+    return by_row("Real cost for each demand_cv", note, costs, columns, text_columns=2)

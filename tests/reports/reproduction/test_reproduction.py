@@ -5,10 +5,12 @@ import re
 import shutil
 
 import pytest
+from filelock import FileLock
 from matplotlib.image import imread
 
 from elsp_cli.experiments.design.runs import read_design
 from elsp_cli.experiments.tables.results import read_results
+from elsp_cli.reports.render.output import file_bytes
 from elsp_cli.reports.reproduction.studies import STUDIES, reproduction_files, whole_reproduction
 from tests.cli.invoking import elsp
 from tests.instances import ROOT
@@ -20,13 +22,17 @@ GAP = "gap_independent_pct"
 
 
 @pytest.fixture(scope="module")
-def results(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("study")
-    assert elsp("init", folder).exit_code == 0
-    configs = sorted((folder / "configs" / "report" / "quick").iterdir())
-    for arguments in ("run", *configs, "--jobs=1", "--out"), ("report",):
-        done = elsp(*arguments, folder / "results")
-        assert done.exit_code == 0, done.stderr
+def results(tmp_path_factory, worker_id):
+    """Made once: pytest's workers share the folder above their own."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own if worker_id == "master" else own.parent) / "quick_reproduction"
+    with FileLock(folder.with_suffix(".lock")):
+        if not (folder / "results" / "report_quick" / "summary.md").exists():
+            assert elsp("init", folder).exit_code == 0
+            configs = sorted((folder / "configs" / "report" / "quick").iterdir())
+            for arguments in ("run", *configs, "--jobs=1", "--out"), ("report",):
+                done = elsp(*arguments, folder / "results")
+                assert done.exit_code == 0, done.stderr
     return folder / "results"
 
 
@@ -142,7 +148,8 @@ def test_only_files_of_times_depend_on_the_clock_or_the_machine(results):
             stored.runs["seconds"] += factor * stored.runs["replication"]
             stored.manifest["machine"]["processor"] = f"model {factor}"
             studies[study] = stored
-        return reproduction_files(studies, latex=False)
+        contents = reproduction_files(studies, latex=False)
+        return {name: file_bytes(content) for name, content in contents.items()}
 
     first, second = files(1), files(50)
     changed = {name for name in first if first[name] != second[name]}
