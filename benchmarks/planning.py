@@ -12,9 +12,8 @@ from elsp_cli import solve
 from elsp_cli.planning.clock import Clock
 from elsp_cli.planning.dated import DatedLot, MachinePlan, Plan
 from elsp_cli.planning.planner import Steering
-from elsp_cli.planning.previous import Previous
 from elsp_cli.planning.replay.replay import replay_plan
-from elsp_cli.planning.steps import PlanInput, make_plan
+from elsp_cli.planning.steps import make_plan
 from elsp_cli.planning.summary import CheckedPlan
 from tests.planning.draws import dated_plant
 
@@ -33,7 +32,7 @@ def timed_plan(plant) -> tuple[CheckedPlan, float]:
         return result
 
     began = time.process_time()
-    checked = make_plan(PlanInput(plant, None, Previous(), ""), search, Steering())
+    checked = make_plan(plant, search, Steering())
     return checked, time.process_time() - began - sum(solving)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from elsp_cli.planning.planner import Steering
 from elsp_cli.planning.plant import Horizon
-from elsp_cli.planning.previous import Previous, carried_over
+from elsp_cli.planning.previous import carried_over
 from elsp_cli.planning.steps import plan_from_wheel
 from elsp_cli.planning.wheels import given_wheel
 from elsp_cli.simulation.inputs import Uncertain
@@ -108,10 +108,10 @@ def planned_weekly(line: NoisyLine, safety: np.ndarray) -> Outcome:
             on_hand=line.stock(safety, done, np.array([5.0 * week]))[:, 0],
             soft_safety_stock=dated is not None,
         )
-        previous, before = Previous(), _in_week(lots, week)
+        before = _in_week(lots, week)
         if dated is not None:
-            plant, previous = carried_over(plant, {"1": dated}, "last week's plan", None, None)
-        dated = plan_from_wheel(plant, wheel, previous, Steering()).plan.machines[0].lots
+            plant = carried_over(plant, {"1": dated}, "last week's plan", None, None)
+        dated = plan_from_wheel(plant, wheel, Steering()).plan.machines[0].lots
         lots = [
             Made(
                 plant.row_of[lot.product],

@@ -1,5 +1,7 @@
 """A dated plan. Like a schedule, it carries no cost until its replay prices it."""
 
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import takewhile
@@ -51,13 +53,21 @@ class Plan:
 
 @dataclass(frozen=True)
 class Carried:
-    """What one machine takes over from the previous plan, which is known `until` some time.
+    """What one machine takes over from the previous plan, whose `lots` are known `until` some time.
 
-    The `fixed` lots are running or frozen. No other may begin before the freeze `thaws`.
-    The `open` ones follow, and may change.
+    The `fixed` lots are running or frozen, and `supply` has what each has still to make. No other
+    may begin before the freeze `thaws`. The `open` ones follow, and may change.
     """
 
+    lots: Sequence[DatedLot] = ()
     fixed: tuple[DatedLot, ...] = ()
-    open: tuple[DatedLot, ...] = ()
+    supply: tuple[DatedLot, ...] = ()
+    open: Sequence[DatedLot] = ()
     until: datetime | None = None
     thaws: datetime | None = None
+
+
+def home_machines(lots: Mapping[str, Sequence[DatedLot]]) -> dict[str, str]:
+    """For each product that has lots, the machine with the most of them."""
+    counts = Counter((lot.product, machine) for machine, own in lots.items() for lot in own)
+    return dict(pair for pair, _ in reversed(counts.most_common()))

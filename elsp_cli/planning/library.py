@@ -13,8 +13,9 @@ from elsp_cli.files.schedules.reading import StatedSchedule, read_schedule
 from elsp_cli.model.schedule import Schedule
 from elsp_cli.planning.planner import Steering, effort_of
 from elsp_cli.planning.reading.plan_file import read_plan
+from elsp_cli.planning.reading.plant_file import read_plant
 from elsp_cli.planning.reading.settings import PlanSettings
-from elsp_cli.planning.steps import make_plan, read_input
+from elsp_cli.planning.steps import make_plan
 from elsp_cli.planning.summary import CheckedPlan
 from elsp_cli.planning.verifying import check_stated_plan
 from elsp_cli.simulation.inputs import parse_fill_rate
@@ -50,11 +51,11 @@ def plan(
     if isinstance(schedule, str | os.PathLike):
         saved = read_schedule(Path(schedule), reading.decimal)
     machines = max(1, saved.busy_machines) if saved else 1
-    given = read_input(
+    plant = read_plant(
         path, reading, settings, machines, spelling=as_keyword, uncertain=bool(share)
     )
     search = partial(solve, method=method, options=options, seed=seed, tighten_bound=False)
-    return make_plan(given, saved or search, Steering(seed, effort_of(options or {})), share)
+    return make_plan(plant, saved or search, Steering(seed, effort_of(options or {})), share)
 
 
 def verify_plan(

@@ -1,6 +1,5 @@
 """One machine as the planner sees it: its products, its wheel, and how far ahead to look."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +10,7 @@ from elsp_cli.model.features import Feature
 from elsp_cli.model.limits import gross_demand
 from elsp_cli.model.replay import Replay
 from elsp_cli.planning.clock import Clock
-from elsp_cli.planning.dated import Carried, DatedLot
+from elsp_cli.planning.dated import Carried
 from elsp_cli.planning.demand import demands
 from elsp_cli.planning.multiples import ROUNDING, default_multiple, fitting_multiple
 from elsp_cli.planning.plant import DatedPlant
@@ -31,22 +30,13 @@ class PlannedLine:
     """Arrays follow the machine's products, which are at `rows` of the instance.
 
     `days` is how far the plan is laid out, in calendar days. Other times are on the line's clock.
-    `supply` has the fixed lots of all machines, which add to the stock.
     """
 
-    def __init__(
-        self,
-        plant: DatedPlant,
-        column: int,
-        rows: Ints,
-        wheel: Replay,
-        carried: Carried,
-        supply: Sequence[DatedLot],
-    ) -> None:
+    def __init__(self, plant: DatedPlant, column: int, rows: Ints, wheel: Replay) -> None:
         instance = plant.instance
         self.plant, self.column, self.rows = plant, column, rows
-        self.carried, self.supply = carried, supply
         self.machine, self.clock = instance.machines[column], Clock(plant, column)
+        self.carried = carried = plant.previous.get(self.machine, Carried())
         self.names = tuple(instance.products[row] for row in rows)
         if self.clock.at(plant.horizon.days, "working") == 0:
             raise InputError(

@@ -5,7 +5,6 @@ one multiple of each product, and to make up for that a lot may have to start as
 Where a margin does not fit, the plan's search keeps the limit by leaving the wheel.
 """
 
-from collections.abc import Iterator
 from datetime import timedelta
 
 import numpy as np
@@ -21,35 +20,31 @@ from elsp_cli.planning.plant import DatedPlant
 _UNEVEN_SHARE = 1.5
 
 
-def instances_with_margins(plant: DatedPlant, instance: Instance) -> Iterator[Instance]:
-    """From the safest down to this one. It has the plant's products."""
-    safest = instance
-    multiple = np.where(plant.lot_multiple > 0, plant.lot_multiple, _likely_default(instance))
+def with_margins(plant: DatedPlant, instance: Instance) -> Instance:
+    """For some of the plant's products. It is the same instance if it needs none."""
+    rows = plant.rows_of(instance.products)
+    given = plant.lot_multiple[rows]
+    likely = default_multiple(economic_interval(instance) * instance.demand_rate)
+    multiple = np.where(given > 0, given, likely)
     runs = np.where(instance.allowed, multiple[:, None] / instance.production_rate, 0)
     if instance.features.intersection(LOT_LIMITS):
-        safest = whole = in_whole_lots(instance, plant.lot_multiple)
         share = min(1.0, _UNEVEN_SHARE / len(instance.machines))
         delay = min(runs.sum(axis=0).max(), share * runs.max(axis=1).sum())
-        life = np.where(np.isinf(instance.shelf_life), np.inf, working_shelf_life(plant))
+        life = np.minimum(working_shelf_life(plant)[rows], instance.shelf_life)
+        life[np.isinf(instance.shelf_life)] = np.inf
         decaying = instance.deterioration_rate * np.nan_to_num(instance.max_stock, posinf=0)
+        most, instance = instance.max_stock, in_whole_lots(instance, given)
         for part in 0, 0.5, 1:  # each product gets the largest part of the margin that fits
-            most = instance.max_stock - part * (
-                multiple + (instance.demand_rate + decaying) * delay
-            )
-            oldest = life - part * (multiple / instance.demand_rate + delay)
-            safest = _where_a_lot_fits(safest, most, np.minimum(oldest, instance.shelf_life))
+            room = part * (multiple + (instance.demand_rate + decaying) * delay)
+            time = part * (multiple / instance.demand_rate + delay)
+            instance = _where_a_lot_fits(instance, most - room, life - time)
     if Feature.DETERIORATION in instance.features:  # then every lot needs time to be rounded up
         extra, times = runs * (instance.deterioration_rate > 0)[:, None], instance.changeover_time
         changeovers = None if times is None else times + extra.max(axis=1)[:, None]
-        yield safest.replace(setup_time=safest.setup_time + extra, changeover_time=changeovers)
-    if safest is not instance:
-        if (safest.max_stock < whole.max_stock).any() or (
-            safest.shelf_life < whole.shelf_life
-        ).any():
-            yield safest
-        if (whole.min_lot != instance.min_lot).any() or (whole.max_lot != instance.max_lot).any():
-            yield whole
-    yield instance
+        instance = instance.replace(
+            setup_time=instance.setup_time + extra, changeover_time=changeovers
+        )
+    return instance
 
 
 def economic_interval(instance: Instance) -> Floats:

@@ -1,16 +1,17 @@
 """All that a plan starts from: the table, the stock, the demand and the calendar."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from functools import cached_property
-from typing import NamedTuple
 
-from elsp_cli.jit.arrays import Floats
+import numpy as np
+
+from elsp_cli.jit.arrays import Floats, Ints
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.features import Feature
-from elsp_cli.model.instance import Instance
-from elsp_cli.model.plant import DatedDemand, Order
+from elsp_cli.model.plant import PlantData
+from elsp_cli.planning.dated import Carried, home_machines
 from elsp_cli.planning.dates import as_moment
 from elsp_cli.planning.multiples import check_multiples
 from elsp_cli.planning.shifts import WorkingWeek
@@ -42,35 +43,21 @@ class Horizon:
         return (as_moment(moment) - self.start) / timedelta(1)
 
 
-class Stop(NamedTuple):
-    """A time in which the machine stands, while demand and holding costs go on."""
+@dataclass(frozen=True, kw_only=True)
+class DatedPlant(PlantData):
+    """The files' data on a calendar, with the flags added. `title` names the plant's file.
 
-    machine: str
-    start: datetime
-    end: datetime
-
-
-@dataclass(frozen=True)
-class DatedPlant:
-    """The instance is in working days, each of `hours_per_day` on that machine's shifts.
-
-    `weeks` and `hours_per_day` follow the instance's machines, and the arrays its products.
-    `shelf_life_days` is in calendar days; where it is None, the instance's shelf life counts, in
-    working time. A `lot_multiple` of zero is none. `last_product` and `free_at` are by machine.
+    The instance is in working days, each of `hours_per_day` on that machine's shifts, which are
+    in `weeks`. Where `shelf_life_days` is None, the instance's shelf life counts, in working time.
+    Each `downtime` has a machine and two moments. The mappings are by machine.
     """
 
-    instance: Instance
     horizon: Horizon
     weeks: tuple[WorkingWeek, ...]
-    hours_per_day: tuple[float, ...]
+    hours_per_day: tuple[float, ...] = ()
     lot_multiple: Floats
-    on_hand: Floats | None
-    shelf_life_days: Floats | None
-    descriptions: tuple[str, ...]
-    units: tuple[str, ...]
-    demand: DatedDemand | None = None
-    orders: tuple[Order, ...] = ()
-    downtime: tuple[Stop, ...] = ()
+    title: str = ""
+    previous: Mapping[str, Carried] = field(default_factory=dict)
     last_product: Mapping[str, str] = field(default_factory=dict)
     free_at: Mapping[str, datetime] = field(default_factory=dict)
     soft_safety_stock: bool = False
@@ -85,7 +72,23 @@ class DatedPlant:
     def row_of(self) -> dict[str, int]:
         return {name: row for row, name in enumerate(self.instance.products)}
 
+    def rows_of(self, products: Iterable[str]) -> Ints:
+        return np.array([self.row_of[name] for name in products], np.int64)
+
+    @cached_property
+    def homes(self) -> dict[str, str]:
+        """The products' machines in the previous plan."""
+        return home_machines({machine: each.lots for machine, each in self.previous.items()})
+
+    def setup(self, column: int, before: int | None, row: int) -> tuple[float, float]:
+        """The time and the cost of changing to the product at `row`, from the one `before`."""
+        instance = self.instance
+        if before is None or Feature.CHANGEOVERS not in instance.features:
+            return instance.setup_time.item(row, column), instance.setup_cost.item(row, column)
+        times, costs = instance.changeovers(column)
+        return times.item(before, row), costs.item(before, row)
+
     def downtime_of(self, column: int) -> list[tuple[float, float]]:
         """In calendar days from the start."""
         machine, elapsed = self.instance.machines[column], self.horizon.elapsed
-        return [(elapsed(s.start), elapsed(s.end)) for s in self.downtime if s.machine == machine]
+        return [(elapsed(s.first), elapsed(s.last)) for s in self.downtime if s.machine == machine]

@@ -4,7 +4,7 @@ import logging
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from elsp_cli.model.errors import InputError
 from elsp_cli.planning.clock import Clock
-from elsp_cli.planning.dated import Carried, DatedLot
+from elsp_cli.planning.dated import Carried, DatedLot, Plan
 from elsp_cli.planning.plant import DatedPlant
 
 _DURATION = re.compile(r"(\d+(?:\.\d+)?) ?(|d|days?|w|wks?|weeks?|h|hours?)")
@@ -31,38 +31,18 @@ class Change(NamedTuple):
     now: float
 
 
-@dataclass(frozen=True)
-class Previous:
-    """`lots` and `carried` are by machine. It is empty where there is no previous plan."""
-
-    lots: Lots = field(default_factory=dict)
-    carried: Mapping[str, Carried] = field(default_factory=dict)
-
-    def supply(self, plant: DatedPlant) -> list[DatedLot]:
-        """The fixed lots, each with the quantity that it has still to make."""
-        lots, instance = [], plant.instance
-        for machine, carried in self.carried.items():
-            column = instance.machines.index(machine)
-            ends = Clock(plant, column).at_moments([lot.end for lot in carried.fixed])
-            for lot, end in zip(carried.fixed, ends.tolist(), strict=True):
-                left = end * instance.production_rate.item(plant.row_of[lot.product], column)
-                has_begun = lot.start < plant.horizon.start
-                lots.append(replace(lot, quantity=min(left, lot.quantity)) if has_begun else lot)
-        return lots
-
-    def quantities(self, plant: DatedPlant, lots: Iterable[DatedLot]) -> tuple[Change, ...]:
-        """Before and now, for each product with a lot in either plan in the next two weeks."""
-        before, now = (
-            _by_week(plant, each) for each in ((x for own in self.lots.values() for x in own), lots)
-        )
-        until = max((each.until for each in self.carried.values() if each.until), default=None)
-        return tuple(
-            Change(week, name, before[week, name], now[week, name])
-            for week in (1, 2)
-            if until and 7 * week - 7 < min(plant.horizon.elapsed(until), plant.horizon.days)
-            for name in plant.instance.products
-            if before[week, name] or now[week, name]
-        )
+def quantities(plant: DatedPlant, plan: Plan) -> list[Change]:
+    """Before and now, for each product with a lot in either plan in the next two weeks."""
+    before = _by_week(plant, (lot for each in plant.previous.values() for lot in each.lots))
+    now = _by_week(plant, (lot for each in plan.machines for lot in each.lots))
+    until = max((each.until for each in plant.previous.values() if each.until), default=None)
+    return [
+        Change(week, name, before[week, name], now[week, name])
+        for week in (1, 2)
+        if until and 7 * week - 7 < min(plant.horizon.elapsed(until), plant.horizon.days)
+        for name in plant.instance.products
+        if before[week, name] or now[week, name]
+    ]
 
 
 def _by_week(plant: DatedPlant, lots: Iterable[DatedLot]) -> Counter[tuple[int, str]]:
@@ -74,7 +54,7 @@ def _by_week(plant: DatedPlant, lots: Iterable[DatedLot]) -> Counter[tuple[int, 
 
 def carried_over(
     plant: DatedPlant, lots: Lots, origin: str, end: datetime | None, frozen: str | float | None
-) -> tuple[DatedPlant, Previous]:
+) -> DatedPlant:
     """The plant with each machine's last product, unless that is given, and what carries over."""
     start = plant.horizon.start
     until = max((lot.end for own in lots.values() for lot in own), default=end or start)
@@ -87,17 +67,19 @@ def carried_over(
     last_product, carried = dict(plant.last_product), {}
     for column, machine in enumerate(plant.instance.machines):
         begun = [lot for lot in lots[machine] if lot.setup_start < start]
-        fixed, later = [], lots[machine][len(begun) :]
+        running, rest, later = [], [], lots[machine][len(begun) :]
         if begun and last_product.setdefault(machine, begun[-1].product) != begun[-1].product:
             if begun[-1].end > start:
                 cause = f"machine {machine!r} is said to be set up for {last_product[machine]!r}"
                 log.warning("%s: this lot is taken as not running, as %s", begun[-1].source, cause)
         elif begun and begun[-1].end > start:
-            fixed.append(_going_on(plant, column, begun[-1]))
+            lot, left = _going_on(plant, column, begun[-1])
+            running, rest = [lot], [replace(lot, quantity=left)]
         thaws = min(_frozen_until(plant, column, frozen), plant.horizon.end)
         kept = [lot for lot in later if lot.setup_start < thaws]
-        carried[machine] = Carried((*fixed, *kept), tuple(later[len(kept) :]), until, thaws)
-    return replace(plant, last_product=last_product), Previous(lots, carried)
+        fixed, supply = (*running, *kept), (*rest, *kept)
+        carried[machine] = Carried(lots[machine], fixed, supply, later[len(kept) :], until, thaws)
+    return replace(plant, last_product=last_product, previous=carried)
 
 
 def _check_same_plant(plant: DatedPlant, lots: Lots, origin: str) -> None:
@@ -123,19 +105,18 @@ def _check_same_plant(plant: DatedPlant, lots: Lots, origin: str) -> None:
         )
 
 
-def _going_on(plant: DatedPlant, column: int, lot: DatedLot) -> DatedLot:
-    """A lot in progress keeps its times, unless new downtime holds it up."""
-    clock, rate = (
-        Clock(plant, column),
-        plant.instance.production_rate[plant.row_of[lot.product], column],
-    )
+def _going_on(plant: DatedPlant, column: int, lot: DatedLot) -> tuple[DatedLot, float]:
+    """A lot in progress, and what it has still to make. Only new downtime puts off its end."""
+    clock = Clock(plant, column)
+    rate = plant.instance.production_rate[plant.row_of[lot.product], column]
     start, end = clock.at_moments([lot.start, lot.end])
     # Where past downtime held it up, less was made than this says, and its end is right.
     hours = max(0.0, plant.weeks[column].hours_between(lot.start, plant.horizon.start))
     needs_until = start + lot.quantity / rate - hours / plant.hours_per_day[column]
     if (needs_until - end) * plant.hours_per_day[column] * 3600 > 2:
-        lot = replace(lot, end=clock.moments([needs_until], "before")[0])
-    return replace(lot, phase="running")
+        lot, end = replace(lot, end=clock.moments([needs_until], "before")[0]), needs_until
+    left = min(rate * end, lot.quantity) if lot.start < plant.horizon.start else lot.quantity
+    return replace(lot, phase="running"), left
 
 
 def _frozen_until(plant: DatedPlant, column: int, frozen: str | float | None) -> datetime:

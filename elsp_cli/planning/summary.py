@@ -9,7 +9,7 @@ from typing import Any
 
 from elsp_cli.planning.dated import MachinePlan, Plan
 from elsp_cli.planning.plant import DatedPlant, Horizon
-from elsp_cli.planning.previous import Change
+from elsp_cli.planning.previous import Change, quantities
 from elsp_cli.planning.replay.breaches import Breach
 from elsp_cli.planning.replay.replay import PlanReplay
 from elsp_cli.planning.wheels import PlanWheel, WholeWeeks, least_lots
@@ -30,16 +30,13 @@ BREACH_WORDS = {
 class CheckedPlan:
     """A dated plan, as its replay checked and priced it.
 
-    A plan that was read from a file has no `wheel`. `quantities` compares the next two weeks with
-    the previous plan, if any. `safety_stocks` are those that were set for a fill rate.
+    A plan that was read from a file has no `wheel`. `safety_stocks` were set for a fill rate.
     """
 
     plant: DatedPlant
     plan: Plan
     replay: PlanReplay
-    title: str = ""
     wheel: PlanWheel | None = None
-    quantities: tuple[Change, ...] = ()
     whole_weeks: WholeWeeks | None = None
     safety_stocks: Mapping[str, float] = field(default_factory=dict)
 
@@ -87,7 +84,7 @@ class CheckedPlan:
 
     @property
     def changes(self) -> list[Change]:
-        return [each for each in self.quantities if each.now != each.before]
+        return [each for each in quantities(self.plant, self.plan) if each.now != each.before]
 
     @property
     def as_needed(self) -> list[str]:
@@ -144,8 +141,9 @@ def joining_text(checked: CheckedPlan, machine: MachinePlan) -> str:
 def notes(checked: CheckedPlan) -> list[str]:
     """On what has changed, on the products off the wheel, and on a cycle of whole weeks."""
     plant, lines = checked.plant, []
-    for week in sorted({each.week for each in checked.quantities}):
-        own = [each for each in checked.quantities if each.week == week]
+    compared = quantities(plant, checked.plan)
+    for week in sorted({each.week for each in compared}):
+        own = [each for each in compared if each.week == week]
         changed = [each for each in own if each.now != each.before]
         share = sum(abs(each.now - each.before) for each in own) / (sum(e.before for e in own) or 1)
         size = f", by {share:.0%} of its total" if changed and any(e.before for e in own) else ""

@@ -10,14 +10,13 @@ import numpy as np
 from elsp_cli.files.columns.remedies import Spelling, as_flag
 from elsp_cli.files.options import Reading
 from elsp_cli.model.errors import InvalidSchedule
-from elsp_cli.planning.dated import MachinePlan, Plan
+from elsp_cli.planning.dated import MachinePlan, Plan, home_machines
 from elsp_cli.planning.dates import MAX_WEEKS
 from elsp_cli.planning.plant import DatedPlant
-from elsp_cli.planning.reading.plan_file import StatedPlan, home_machines
-from elsp_cli.planning.reading.plant_file import DEFAULT_WEEKS
+from elsp_cli.planning.reading.plan_file import StatedPlan
+from elsp_cli.planning.reading.plant_file import DEFAULT_WEEKS, read_plant
 from elsp_cli.planning.reading.settings import PlanSettings
 from elsp_cli.planning.replay.replay import replay_plan
-from elsp_cli.planning.steps import read_input
 from elsp_cli.planning.summary import CheckedPlan
 
 _MOST_RAISES = 50
@@ -33,10 +32,9 @@ def check_stated_plan(
     """Raises InvalidSchedule for a lot that cannot be run."""
     if settings.weeks is None:
         settings = replace(settings, weeks=_weeks_of(stated, settings))
-    given = read_input(source, reading, settings, stated.machine_count, spelling=spelling)
-    plant, instance = given.plant, given.plant.instance
-    lots = stated.lots_for(plant)
-    for machine, carried in given.previous.carried.items():
+    plant = read_plant(source, reading, settings, stated.machine_count, spelling=spelling)
+    instance, lots = plant.instance, stated.lots_for(plant)
+    for machine, carried in plant.previous.items():
         kept = {(lot.product, lot.start, lot.quantity) for lot in lots[machine]}
         for lot in carried.fixed:
             if (lot.product, lot.start, lot.quantity) not in kept:
@@ -53,8 +51,7 @@ def check_stated_plan(
     if opening is None and stated.opening_stock.keys() >= set(instance.products):
         opening = np.array([stated.opening_stock[name] for name in instance.products])
     plan = _with_least_stock(plant, machines) if opening is None else Plan(machines, opening)
-    quantities = given.previous.quantities(plant, (lot for own in lots.values() for lot in own))
-    return CheckedPlan(plant, plan, replay_plan(plant, plan), given.title, quantities=quantities)
+    return CheckedPlan(plant, plan, replay_plan(plant, plan))
 
 
 def _weeks_of(stated: StatedPlan, settings: PlanSettings) -> int:

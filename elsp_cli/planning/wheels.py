@@ -8,20 +8,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from elsp_cli.files.schedules.reading import StatedSchedule, loose_speller
 from elsp_cli.jit.arrays import Floats
-from elsp_cli.model.errors import InvalidSchedule
+from elsp_cli.model.errors import InputError, InvalidSchedule
 from elsp_cli.model.fields import FIELDS
 from elsp_cli.model.instance import Instance
 from elsp_cli.model.replay import Replay, replay
 from elsp_cli.model.result import Result, Status
 from elsp_cli.model.schedule import Schedule
-from elsp_cli.planning.margins import economic_interval, instances_with_margins
+from elsp_cli.planning.margins import economic_interval, with_margins
 from elsp_cli.planning.multiples import in_whole_lots, must_expire
 from elsp_cli.planning.plant import DatedPlant
 from elsp_cli.solvers.interface import NoSchedule
 
 Solve = Callable[[Instance], Result]
 Orders = Mapping[str, Sequence[str]]
+# A search for the wheel, each machine's order of lots, or a saved wheel.
+WheelSource = Solve | Orders | StatedSchedule
+_NONE_FOUND = Status.INFEASIBLE, Status.NO_SCHEDULE
 # A slow mover's least lot lasts so many working days, and so many times the median product's lot.
 _SLOW_DAYS, _SLOW_TIMES = 40, 3
 _MOST_LOTS_TO_RETIME = 500
@@ -32,6 +36,10 @@ class NoWheel(NoSchedule):
     def __init__(self, result: Result) -> None:
         super().__init__(result.message)
         self.result = result
+
+
+class NotThisPlants(InputError):
+    """A saved wheel whose order of lots cannot be run on this plant."""
 
 
 class WholeWeeks(NamedTuple):
@@ -49,76 +57,96 @@ class PlanWheel:
     schedule: Schedule
     replay: Replay
 
-    @property
-    def orders(self) -> Orders:
-        return {t.machine: [lot.product for lot in t.lots] for t in self.schedule.machines}
 
-
-def timing_of(orders: Orders) -> Solve:
-    from elsp_cli.solvers.constrained.given_order import given_order_solver  # late: needs numba
-    from elsp_cli.solvers.solve import solve
-
-    return lambda instance: solve(instance, given_order_solver(orders), tighten_bound=False)
+def wheel_from(plant: DatedPlant, source: WheelSource) -> PlanWheel:
+    if isinstance(source, StatedSchedule):
+        return _saved_wheel(plant, source)
+    if callable(source):
+        return find_wheel(plant, source, plant.homes)
+    return find_wheel(plant, _timing_of(source), {}, set().union(*source.values()))
 
 
 def find_wheel(
     plant: DatedPlant, solve: Solve, lines: Mapping[str, str], required: Collection[str] = ()
 ) -> PlanWheel:
-    """With the widest margins that leave one. Products keep these `lines`. Raises NoWheel.
+    """With margins, if they leave one. Products keep these `lines`. Raises NoWheel.
 
     Slow movers are left out, unless they are `required`.
     """
-    instance, slow = _for_wheel(plant, lines, required)
-    multiple = plant.lot_multiple[~np.isin(instance.products, slow)]
-    for margined in instances_with_margins(plant, instance):
-        result = solve(own := without(margined, slow))
-        if result.status not in (Status.INFEASIBLE, Status.NO_SCHEDULE):
-            break
+    bare = _for_wheel(plant, lines, required)
+    result = solve(instance := with_margins(plant, bare))
+    if result.status in _NONE_FOUND and instance is not bare:
+        result = solve(instance := bare)
     if result.replay:  # a lot must be at least one multiple
+        multiple = plant.lot_multiple[plant.rows_of(instance.products)]
         smallest = np.array([min(lot.quantity for lot in p.lots) for p in result.replay.products])
         if (smallest < multiple * (1 - 1e-5)).any():
-            other = solve(whole := in_whole_lots(own, multiple))
-            own, result = (whole, other) if other.replay else (own, result)
+            other = solve(whole := in_whole_lots(instance, multiple))
+            instance, result = (whole, other) if other.replay else (instance, result)
     # Dated demand may be too much on average, yet its plan shows where and by how much.
-    for load in (0.9, 0.6, 0.3) if plant.demand and not result.replay else ():
-        share = load / max(without(instance, slow).utilization, 1)
-        scaled = without(instance.replace(demand_rate=instance.demand_rate * share), slow)
-        if (
-            result.status in (Status.INFEASIBLE, Status.NO_SCHEDULE)
-            and (other := solve(scaled)).replay
-        ):
+    for load in (0.9, 0.6, 0.3) if plant.demand and result.status in _NONE_FOUND else ():
+        share = load / max(bare.utilization, 1)
+        instance = bare.replace(demand_rate=bare.demand_rate * share)
+        if (other := solve(instance)).replay:
             log.warning(
                 "No wheel meets the demand rate, so this one is for %.0f%% of it", 100 * share
             )
-            own, result = scaled, other
-    if result.schedule is None or result.replay is None:
+            result = other
+            break
+    if result.schedule is None:
         raise NoWheel(result)
     if result.message:
         log.warning("%s", result.message)
-    return _on_plants_machines(own, result.schedule)
-
-
-def in_order(plant: DatedPlant, orders: Orders) -> PlanWheel:
-    required = {name for order in orders.values() for name in order}
-    return find_wheel(plant, timing_of(orders), {}, required)
+    schedule = _with_names_of(instance, result.schedule)
+    return PlanWheel(instance, schedule, replay(instance, schedule))
 
 
 def given_wheel(plant: DatedPlant, schedule: Schedule) -> PlanWheel | None:
     """None if it is not valid for the plant."""
     made = {lot.product for timeline in schedule.machines for lot in timeline.lots}
+    return _if_valid(_for_wheel(plant, {}, made), schedule)
+
+
+def _saved_wheel(plant: DatedPlant, stated: StatedSchedule) -> PlanWheel:
+    """As it is, if it is valid and has the margins. Otherwise its order of lots is timed again."""
+    instance, spelled = plant.instance, loose_speller(plant.instance.products)
     try:
-        return _on_plants_machines(without(*_for_wheel(plant, {}, made)), schedule)
+        wheel = given_wheel(plant, stated.schedule_for(instance))
+    except InvalidSchedule:
+        wheel = None
+    if wheel and _if_valid(with_margins(plant, wheel.instance), wheel.schedule):
+        return wheel
+    timelines = (wheel.schedule if wheel else _with_names_of(instance, stated.schedule)).machines
+    orders = {each.machine: [spelled(lot.product) for lot in each.lots] for each in timelines}
+    try:
+        retimed = wheel_from(plant, orders)
+    except NoWheel as failure:
+        if wheel:
+            return wheel
+        if failure.result.status is Status.ERROR:
+            raise
+        raise NotThisPlants(str(failure)) from failure
+    log.warning(
+        "The given wheel %s, so its order of lots and its machines were kept, and it was timed "
+        "again.",
+        "has no margins for rounding" if wheel else "was made for other numbers or working hours",
+    )
+    return retimed
+
+
+def _if_valid(instance: Instance, schedule: Schedule) -> PlanWheel | None:
+    schedule = _with_names_of(instance, schedule)
+    try:
+        return PlanWheel(instance, schedule, replay(instance, schedule))
     except InvalidSchedule:
         return None
 
 
-def has_margins(plant: DatedPlant, wheel: PlanWheel) -> bool:
-    instance, slow = _for_wheel(plant, {}, wheel.instance.products)
-    try:
-        replay(without(next(instances_with_margins(plant, instance)), slow), wheel.schedule)
-    except InvalidSchedule:
-        return False
-    return True
+def _timing_of(orders: Orders) -> Solve:
+    from elsp_cli.solvers.constrained.given_order import given_order_solver  # late: needs numba
+    from elsp_cli.solvers.solve import solve
+
+    return lambda instance: solve(instance, given_order_solver(orders), tighten_bound=False)
 
 
 def in_whole_weeks(plant: DatedPlant, wheel: PlanWheel) -> WholeWeeks | None:
@@ -129,10 +157,13 @@ def in_whole_weeks(plant: DatedPlant, wheel: PlanWheel) -> WholeWeeks | None:
     if wheel.instance.cycle or all(abs(c - round(c)) < 1e-6 < c for c in cycles.values()):
         return None
     for weeks in {max(1, math.floor(longest)), math.ceil(longest)}:
-        orders = {m: [*o] * max(1, round(weeks / cycles[m])) for m, o in wheel.orders.items()}
+        orders = {
+            t.machine: [lot.product for lot in t.lots] * max(1, round(weeks / cycles[t.machine]))
+            for t in wheel.schedule.machines
+        }
         is_short = sum(map(len, orders.values())) <= _MOST_LOTS_TO_RETIME
         if is_short and weeks * week <= (wheel.instance.max_cycle or math.inf):
-            cost = timing_of(orders)(wheel.instance.replace(cycle=weeks * week)).cost
+            cost = _timing_of(orders)(wheel.instance.replace(cycle=weeks * week)).cost
             found += [WholeWeeks(weeks, max(0.0, cost / wheel.replay.cost - 1))] if cost else []
     return min(found, key=lambda each: each.extra_cost, default=None)
 
@@ -161,10 +192,8 @@ def least_lots(plant: DatedPlant) -> Floats:
     return np.where(whole.allowed, whole.min_lot, np.inf).min(axis=1)
 
 
-def _for_wheel(
-    plant: DatedPlant, lines: Mapping[str, str], required: Collection[str]
-) -> tuple[Instance, list[str]]:
-    """The plant's instance on these lines, and the products that stay off the wheel."""
+def _for_wheel(plant: DatedPlant, lines: Mapping[str, str], required: Collection[str]) -> Instance:
+    """The plant's instance on these lines, without the slow movers."""
     instance, whole = plant.instance, in_whole_lots(plant.instance, plant.lot_multiple)
     # Where even the least lot would expire, the wheel ignores that, and the replay lists it.
     expires = must_expire(instance, plant.lot_multiple)
@@ -181,19 +210,12 @@ def _for_wheel(
     if expires.any() or not kept.all():
         life = np.where(expires, np.inf, instance.shelf_life)
         instance = instance.replace(shelf_life=life, allowed=instance.allowed & kept)
-    return instance, [] if is_slow.all() else [
-        instance.products[row] for row in np.flatnonzero(is_slow)
-    ]
+    slow = [instance.products[row] for row in np.flatnonzero(is_slow)]
+    return instance if is_slow.all() else without(instance, slow)
 
 
-def _on_plants_machines(instance: Instance, schedule: Schedule) -> PlanWheel:
+def _with_names_of(instance: Instance, schedule: Schedule) -> Schedule:
     """On identical machines a wheel may use any names. Those that the plant lacks are replaced."""
-    replay(instance, schedule)
-    schedule = with_names_of(instance, schedule)
-    return PlanWheel(instance, schedule, replay(instance, schedule))
-
-
-def with_names_of(instance: Instance, schedule: Schedule) -> Schedule:
     names, busy = instance.machines, [each for each in schedule.machines if each.lots]
     used = {timeline.machine for timeline in busy}
     free = iter([name for name in names if name not in used and instance.identical_machines])

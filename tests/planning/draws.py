@@ -7,8 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from elsp_cli import Instance
-from elsp_cli.model.plant import DatedDemand, Order
-from elsp_cli.planning.plant import Stop
+from elsp_cli.model.plant import DatedDemand, Downtime, Order
 from tests.planning.plants import MONDAY, plant_of
 
 KINDS = "flat", "season", "peak", "promotions", "orders", "shutdown", "everything"
@@ -71,7 +70,7 @@ def dated_plant(seed, kind, count=12, lines=1, weeks=26):
     if kind in ("shutdown", "everything"):
         for week in range(17, weeks, 26):
             start = MONDAY + timedelta(weeks=week)
-            downtime += [Stop(name, start, start + timedelta(12)) for name in instance.machines]
+            downtime += [Downtime(name, start, start + timedelta(12)) for name in instance.machines]
     quantities = np.vstack([np.round(5 * instance.demand_rate * factors), np.zeros((60, count))])
     on_hand = np.round(instance.demand_rate * rng.uniform(8, 16, count))
     plant = plant_of(instance, weeks=weeks, on_hand=on_hand, multiple=multiple)

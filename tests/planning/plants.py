@@ -8,9 +8,8 @@ import numpy as np
 from elsp_cli import solve
 from elsp_cli.planning.planner import Steering
 from elsp_cli.planning.plant import DatedPlant, Horizon
-from elsp_cli.planning.previous import Previous
 from elsp_cli.planning.shifts import parse_shifts
-from elsp_cli.planning.steps import PlanInput, make_plan, plan_from_wheel
+from elsp_cli.planning.steps import make_plan, plan_from_wheel
 from elsp_cli.planning.wheels import find_wheel, given_wheel
 
 MONDAY = datetime(2027, 1, 4)
@@ -40,12 +39,14 @@ def plant_of(
         instance = instance.replace(shelf_life=each(shelf_life_days) * 52 * week.days / 365)
     return DatedPlant(
         instance,
-        Horizon(start, start + timedelta(weeks=weeks), frozenset(closed)),
-        (week,) * machines,
-        (week.hours_per_day,) * machines,
-        each(multiple),
-        each(on_hand),
-        each(shelf_life_days),
+        in_days=True,
+        safety_stock_given=np.ones(count, bool),
+        horizon=Horizon(start, start + timedelta(weeks=weeks), frozenset(closed)),
+        weeks=(week,) * machines,
+        hours_per_day=(week.hours_per_day,) * machines,
+        lot_multiple=each(multiple),
+        on_hand=each(on_hand),
+        shelf_life_days=each(shelf_life_days),
         descriptions=("",) * count,
         units=("",) * count,
     )
@@ -59,11 +60,11 @@ def wheel_for(plant, method="best", **options):
 
 def planned(plant, method="best", **options):
     search = partial(solve, method=method, options=options, tighten_bound=False)
-    return make_plan(PlanInput(plant, None, Previous(), "test"), search, BRIEF)
+    return make_plan(plant, search, BRIEF)
 
 
 def checked_plan(plant, schedule):
-    return plan_from_wheel(plant, given_wheel(plant, schedule), Previous(), BRIEF)
+    return plan_from_wheel(plant, given_wheel(plant, schedule), BRIEF)
 
 
 def stock_for_a_rotation(instance, rng, slack=1.5):

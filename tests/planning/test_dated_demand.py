@@ -9,10 +9,8 @@ import numpy as np
 import pytest
 
 from elsp_cli import Instance
-from elsp_cli.model.plant import DatedDemand, Order
+from elsp_cli.model.plant import DatedDemand, Downtime, Order
 from elsp_cli.planning.planner import Steering
-from elsp_cli.planning.plant import Stop
-from elsp_cli.planning.previous import Previous
 from elsp_cli.planning.steps import plan_from_wheel
 from tests.planning.draws import dated_plant, food_line, weekly
 from tests.planning.plants import (
@@ -76,7 +74,7 @@ def random_plant(seed):
         demand=DatedDemand("calendar", "day", tuple(pairwise(days.tolist())), forecast),
         orders=tuple(orders),
         downtime=tuple(
-            Stop(name, t, t + timedelta(hours=int(rng.integers(3, 99)))) for name, t in stops
+            Downtime(name, t, t + timedelta(hours=int(rng.integers(3, 99)))) for name, t in stops
         ),
         free_at={"1": plant.horizon.start + timedelta(hours=20)},
         last_product={"1": instance.products[-1]},
@@ -168,7 +166,7 @@ def cheapest_by_enumeration(instance, dues, following=None, until=math.inf):
 @pytest.mark.parametrize("seed", range(8))
 def test_tiny_cases_get_the_cheapest_plan_that_there_is(seed):
     plant, dues = tiny_case(seed)
-    checked = plan_from_wheel(plant, wheel_for(plant, **QUICK), Previous(), Steering())
+    checked = plan_from_wheel(plant, wheel_for(plant, **QUICK), Steering())
     cheapest = cheapest_by_enumeration(plant.instance, dues)
     assert checked.ok == (cheapest < math.inf)
     assert not checked.ok or checked.cost == pytest.approx(cheapest, rel=1e-4)
@@ -180,7 +178,7 @@ def jam(**more):
 
 
 def test_it_builds_ahead_of_a_shutdown_that_begins_after_the_horizon():
-    stop = Stop("1", MONDAY + timedelta(weeks=9), MONDAY + timedelta(weeks=15))
+    stop = Downtime("1", MONDAY + timedelta(weeks=9), MONDAY + timedelta(weeks=15))
     plant = replace(plant_of(jam(), on_hand=600), downtime=(stop,))
     closing = [p.stock_at([plant.horizon.end]).item() for p in planned(plant, "cc").replay.products]
     # Six weeks of demand must be there a week later, and a week adds at most 500.

@@ -84,9 +84,10 @@ def plan(
     from elsp_cli.files.options import Reading
     from elsp_cli.files.schedules.reading import read_schedule
     from elsp_cli.planning.planner import Steering, effort_of
+    from elsp_cli.planning.reading.plant_file import read_plant
     from elsp_cli.planning.reading.settings import PlanSettings
-    from elsp_cli.planning.steps import NotThisPlants, make_plan, read_input
-    from elsp_cli.planning.wheels import NoWheel
+    from elsp_cli.planning.steps import make_plan
+    from elsp_cli.planning.wheels import NotThisPlants, NoWheel
 
     settings = PlanSettings.taken_from(flags)
     if schedule and (sequences or any(flags[key] for key in ("method", "options", *OPTION_FLAGS))):
@@ -97,20 +98,20 @@ def plan(
         source = click.open_file("-", "rb") if schedule == "-" else Path(schedule)
         saved = read_schedule(source, flags["decimal"])
     machines = max(1, saved.busy_machines if saved else len(sequences))
-    given = read_input(file, Reading(**flags), settings, machines, uncertain=bool(fill_rate))
-    _check_outputs(given.plant.instance, out, plot, [*inputs, *given.data.paths])
-    orders = parse_sequences(sequences, given.plant.instance)
+    plant = read_plant(file, Reading(**flags), settings, machines, uncertain=bool(fill_rate))
+    _check_outputs(plant.instance, out, plot, [*inputs, *plant.paths])
+    orders = parse_sequences(sequences, plant.instance)
 
     with Interruption() as interruption:
         solve = partial(search.run, interruption=interruption, tighten_bound=False)
         steering = Steering(search.seed, effort_of(search.options), interruption.requested)
         try:
-            checked = make_plan(given, saved or orders or solve, steering, fill_rate)
+            checked = make_plan(plant, saved or orders or solve, steering, fill_rate)
         except NotThisPlants as fault:
             raise InputError(f"{schedule} is not a wheel for {file}: {fault}") from fault
         except NoWheel as failure:
             check_supported(file, failure.result)
-            exit_without_schedule(file, given.data, failure.result, interruption)
+            exit_without_schedule(file, plant, failure.result, interruption)
     _write(checked, form, out, plot, bom)
     raise click.exceptions.Exit(interruption.exit_code or (0 if checked.ok else 1))
 

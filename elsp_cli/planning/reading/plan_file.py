@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -20,7 +19,6 @@ from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.grid.workbook import is_workbook, read_workbook
 from elsp_cli.files.schedules.reading import MAX_BYTES, loose_speller
 from elsp_cli.model.errors import InputError
-from elsp_cli.model.features import Feature
 from elsp_cli.planning.clock import Clock
 from elsp_cli.planning.dated import DatedLot
 from elsp_cli.planning.dates import as_moment
@@ -185,9 +183,7 @@ def _timed(plant: DatedPlant, machine: str, rows: list[_Row]) -> Iterator[DatedL
     for row in rows:
         product, times = plant.row_of[row.product], row.times
         if not all(times):
-            setup = instance.setup_time[product, column]
-            if Feature.CHANGEOVERS in instance.features and before is not None:
-                setup = instance.changeovers(column).time[before, product]
+            setup, _ = plant.setup(column, before, product)
             setup = setup if setup < float("inf") else 0  # the replay names a forbidden changeover
             steps = 0, setup, setup + row.quantity / instance.production_rate[product, column]
             known, step = next(((t, s) for t, s in zip(times, steps, strict=True) if t), (free, 0))
@@ -199,9 +195,3 @@ def _timed(plant: DatedPlant, machine: str, rows: list[_Row]) -> Iterator[DatedL
         phase: Any = "wheel" if row.is_on_wheel else "lead-in"
         yield DatedLot(row.product, setup_start, start, free, row.quantity, phase, row.source)
         before = product
-
-
-def home_machines(lots: Mapping[str, Sequence[DatedLot]]) -> dict[str, str]:
-    """For each product that has lots, the machine with the most of them."""
-    counts = Counter((lot.product, machine) for machine, own in lots.items() for lot in own)
-    return dict(pair for pair, _ in reversed(counts.most_common()))

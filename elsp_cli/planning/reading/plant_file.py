@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Mapping
 from datetime import timedelta
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from elsp_cli.model.plant import PlantData
 from elsp_cli.planning.dates import horizon_end, parse_closed
 from elsp_cli.planning.demand import due_moment
 from elsp_cli.planning.plant import DatedPlant, Horizon
+from elsp_cli.planning.previous import carried_over
+from elsp_cli.planning.reading.plan_file import read_plan
 from elsp_cli.planning.reading.settings import PlanSettings
 from elsp_cli.planning.shifts import WorkingWeek, parse_shifts
 
@@ -30,52 +33,54 @@ def read_plant(
     source: Any,
     reading: Reading,
     settings: PlanSettings,
-    default_machines: int = 1,
+    machines: int = 1,
     *,
     spelling: Spelling = as_flag,
     uncertain: bool = False,
-) -> tuple[DatedPlant, PlantData]:
-    start, length = (
-        settings.first_moment,
-        DEFAULT_WEEKS if settings.weeks is None else settings.weeks,
-    )
-    horizon = Horizon(start, horizon_end(start, length), parse_closed(settings.texts("closed")))
+) -> DatedPlant:
+    """`machines` is their number where nothing else gives it."""
+    previous = read_plan(Path(settings.previous), reading.decimal) if settings.previous else None
+    machines = max(machines, previous.machine_count if previous else 1)
+    start = settings.first_moment
+    end = horizon_end(start, DEFAULT_WEEKS if settings.weeks is None else settings.weeks)
+    horizon = Horizon(start, end, parse_closed(settings.texts("closed")))
     weeks = parse_shifts(settings.texts("shifts"))
     usual = weeks.get(None) or max(weeks.values(), key=lambda week: (week.days, week.hours))
     named = {name: week.hours_per_day for name, week in weeks.items() if name is not None}
     calendar = Calendar(usual.hours_per_day, 52 * usual.days, named)
     read = read_plant_data(
-        source, reading, default_machines, spelling=spelling, shifts=calendar, uncertain=uncertain
+        source, reading, machines, spelling=spelling, shifts=calendar, uncertain=uncertain
     )
     days_a_week = usual.hours / (reading.hours_per_day or usual.hours_per_day)
     path = "The table" if hasattr(source, "columns") else source
     _warn_of_calendar(path, read, reading, usual)
-    count = len(read.instance.products)
     try:
         own_weeks = _weeks_by_machine(read.instance, weeks)
+        no_multiples = np.zeros(len(read.instance.products))
+        on_calendar: dict[str, Any] = {
+            "instance": _per_plant_day(read, reading, own_weeks, days_a_week),
+            "hours_per_day": tuple(week.hours / days_a_week for week in own_weeks),
+            "lot_multiple": no_multiples if read.lot_multiple is None else read.lot_multiple,
+            "demand": None if settings.mean_demand else read.demand,
+            "downtime": settings.downtime(read),
+        }
         plant = DatedPlant(
-            _per_plant_day(read, reading, own_weeks, days_a_week),
-            horizon,
-            own_weeks,
-            hours_per_day=tuple(week.hours / days_a_week for week in own_weeks),
-            lot_multiple=np.zeros(count) if read.lot_multiple is None else read.lot_multiple,
-            on_hand=read.on_hand,
-            shelf_life_days=read.shelf_life_days,
-            descriptions=read.descriptions or ("",) * count,
-            units=read.units or ("",) * count,
-            demand=None if settings.mean_demand else read.demand,
-            orders=read.orders,
-            downtime=settings.downtime(read),
+            **vars(read) | on_calendar,
+            horizon=horizon,
+            weeks=own_weeks,
+            title="the table" if hasattr(source, "columns") else Path(source).name,
             last_product=settings.last_products(read),
             free_at=settings.free_times(read),
-            soft_safety_stock=settings.safety_stock == "soft"
-            or bool(settings.previous and not settings.safety_stock),
+            soft_safety_stock=(settings.safety_stock or ("soft" if previous else "firm")) == "soft",
             unbroken=settings.unbroken,
         )
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     _tell_of_demand(plant, usual)
-    return plant, read
+    if previous is None:
+        return plant
+    lots = previous.lots_for(plant)
+    return carried_over(plant, lots, previous.origin, previous.end, settings.frozen)
 
 
 def _tell_of_demand(plant: DatedPlant, week: WorkingWeek) -> None:

@@ -12,7 +12,6 @@ from elsp_cli.files.options import as_list
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.plant import Downtime, PlantData
 from elsp_cli.planning.dates import as_moment, parse_day_or_moment, parse_moment
-from elsp_cli.planning.plant import Stop
 
 Texts = str | date | Sequence[str | date]
 
@@ -52,7 +51,7 @@ class PlanSettings:
     def first_moment(self) -> datetime:
         return parse_moment(str(self.start), "--start")
 
-    def downtime(self, data: PlantData) -> tuple[Stop, ...]:
+    def downtime(self, data: PlantData) -> tuple[Downtime, ...]:
         """The flags' and the file's. A day without a time of day is down to its end."""
         machines, given = data.instance.machines, list(data.downtime)
         for machine, text in _by_machine(self.texts("down"), "--down", machines):
@@ -63,7 +62,7 @@ class PlanSettings:
                     raise InputError(f"--down {item.strip()!r} ends before it begins")
                 given.append(Downtime(machine, ends[0], last))
         return tuple(
-            Stop(name, as_moment(first), _end_of(last))
+            Downtime(name, as_moment(first), _end_of(last))
             for machine, first, last in given
             for name in ([machine] if machine else machines)
         )

@@ -177,7 +177,6 @@ def _checked_runs(
 ) -> list[_Run]:
     """Lots that began before the start are taken as they are, and their setups cost nothing."""
     instance, origin, runs = plant.instance, plant.horizon.start, []
-    matrices = instance.changeovers(column) if Feature.CHANGEOVERS in instance.features else None
     moments = [time for lot in machine.lots for time in (lot.setup_start, lot.start, lot.end)]
     # A spreadsheet may have dropped the seconds.
     seconds = SECONDS_ALLOWED + (0 if any(moment.second for moment in moments) else 59)
@@ -187,9 +186,7 @@ def _checked_runs(
     before = plant.row_of.get(plant.last_product.get(machine.machine, ""))
     for lot, (setup_start, start, end) in zip(machine.lots, times, strict=True):
         row, is_past = plant.row_of[lot.product], lot.setup_start < origin
-        setup, cost = instance.setup_time[row, column], instance.setup_cost[row, column]
-        if matrices and before is not None:
-            setup, cost = matrices.time[before, row], matrices.cost[before, row]
+        setup, cost = plant.setup(column, before, row)
         rate = instance.production_rate.item(row, column)
         faults = {
             "this machine does not make it": not instance.allowed[row, column],
@@ -210,8 +207,6 @@ def _checked_runs(
             raise InvalidSchedule(f"{lot.source}{lot.source and ': '}{where}: {fault}")
         if lot.end > origin:
             left = min(lot.quantity, rate * end) if lot.start < origin else lot.quantity
-            runs.append(
-                _Run(lot, column, 0 if is_past else float(cost), setup_start, start, end, left)
-            )
+            runs.append(_Run(lot, column, 0 if is_past else cost, setup_start, start, end, left))
         last_end, before = lot.end, row
     return runs

@@ -105,7 +105,8 @@ def _curves(
     at_once = record.copy()
     at_once["pace"] = 1e-12
     supplied = lasts_until(0.0, on_hand / multiple - safety, 0.0)
-    for lot in (lot for lot in line.supply if lot.product == line.names[place]):
+    supply = (lot for carried in plant.previous.values() for lot in carried.supply)
+    for lot in (lot for lot in supply if lot.product == line.names[place]):
         start = clock.at(plant.horizon.elapsed(lot.start), "working").item()
         supplied = lasts_until(supplied, lot.quantity / multiple, start)
     total = needed[-1] - supplied

@@ -38,7 +38,7 @@ def as_workbook(checked: CheckedPlan) -> bytes:
             name = f"Machine {machine.machine}" if machine.machine.isdigit() else machine.machine
             sheet = sheets.add(sheets.free_name(name))
             period = period_text(checked.plant.horizon)
-            sheet.title_above_header(f"{name}: run list for {checked.title}, {period}")
+            sheet.title_above_header(f"{name}: run list for {checked.plant.title}, {period}")
             _runs(sheet, checked, machine, outcome.working)
         few = len(checked.plant.instance.products) <= 16
         _stock(sheets.add(_STOCK, one_page_wide=few), checked)
@@ -47,7 +47,9 @@ def as_workbook(checked: CheckedPlan) -> bytes:
 
 def _summary(sheet: SheetWriter, checked: CheckedPlan) -> None:
     plant = checked.plant
-    sheet.line(f"Plan for {checked.title}, {period_text(plant.horizon)}", bold=True, font_size=14)
+    sheet.line(
+        f"Plan for {checked.plant.title}, {period_text(plant.horizon)}", bold=True, font_size=14
+    )
     colour = "#1B6E20" if checked.ok else "#C00000"
     sheet.line(f"{verdict(checked).capitalize()}.", bold=True, font_color=colour)
     for warning in checked.warnings:

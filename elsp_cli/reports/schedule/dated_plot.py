@@ -51,7 +51,7 @@ def plot_plan(checked: CheckedPlan, path: Path) -> Figure:
         down = plant.downtime_of(plant.instance.machines.index(machine.machine))
         downtime = [(start, end - start) for start, end in down if end > 0 and start < days]
         panels.append(Panel(about, "", (0, days), rows, breaks, ticks, downtime))
-    heading = f"{shortened(checked.title, 40)}: {period_text(plant.horizon)}; {verdict(checked)}"
+    heading = f"{shortened(plant.title, 40)}: {period_text(plant.horizon)}; {verdict(checked)}"
     return draw_page(panels, heading, colours.families, path)
 
 
