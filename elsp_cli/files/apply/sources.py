@@ -9,11 +9,10 @@ from typing import Any
 from elsp_cli.files.account import Account
 from elsp_cli.files.columns.cells import Cell, cell_text, column_letters
 from elsp_cli.files.columns.names import plain
-from elsp_cli.files.columns.numbers import NumberReader
 from elsp_cli.files.columns.remedies import ReadingError, Setting, quoted
 from elsp_cli.files.grid.delimited import CountHeaders
 from elsp_cli.files.grid.sheet import WIDEST_HEADER, Sheet
-from elsp_cli.files.grid.sources import LIST_LIMIT, TABLE_LIMIT, Source, is_frame, read_source
+from elsp_cli.files.grid.sources import Source, is_frame, read_source
 from elsp_cli.files.mapping.model import Mapping, OnSheet
 from elsp_cli.model.errors import suggest
 
@@ -36,8 +35,6 @@ class Body:
         ]
         self.rows = [rows[number - 1] for number in self.row_numbers]
         self._cells: dict[int, list[Cell]] = {}
-        # Only a guess sets it, so that what it has parsed is not parsed again.
-        self.numbers = NumberReader([], "", None)
         self.width = max(map(len, [*repeats, *self.rows]), default=0)
         self.headers = header_texts(sheet, header, min(self.width, WIDEST_HEADER))
         self.names = distinct_names(self.headers)
@@ -119,8 +116,7 @@ class Sources:
     def open(self, file: str | None, is_list: bool = False) -> Source:
         if file not in self._open:
             given = self._given.get(file, path_in(self._folder, file or ""))
-            limit = LIST_LIMIT if is_list else TABLE_LIMIT
-            source = read_source(given, self._encoding, self._count_headers, limit)
+            source = read_source(given, self._encoding, self._count_headers, is_list)
             if source.code_page:
                 guess = f"it is not UTF-8 and was read as {source.code_page}; if names look wrong"
                 self._account.notice(f"{guess}, give ", Setting("encoding"), origin=source.origin)
@@ -154,10 +150,8 @@ class Sources:
         """Refuses a sheet, of a file that is read, about which the mapping says nothing."""
         ignored = [t for t in mapping.tables if t.holds == "ignore"]
         read: list[OnSheet] = [*(t for t in mapping.tables if t not in ignored), *mapping.matrices]
-        sheets, names = (
-            list(map(self.sheet, read)),
-            {(t.file, plain(t.sheet or "")) for t in ignored},
-        )
+        sheets = list(map(self.sheet, read))
+        names = {(table.file, plain(table.sheet or "")) for table in ignored}
         for file, sheet in self.sheets:
             if not (sheet in sheets or (file, plain(sheet.name)) in names or sheet.is_empty()):
                 where = f"file: {file!r}, " if file else ""

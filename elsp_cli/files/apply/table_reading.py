@@ -11,6 +11,7 @@ from elsp_cli.files.apply.table import Entries, FieldTable, stacked
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import BLANKS, cell_text, column_index
 from elsp_cli.files.columns.names import plain
+from elsp_cli.files.columns.numbers import NumberReader
 from elsp_cli.files.columns.periods import period_pattern
 from elsp_cli.files.columns.remedies import located, quoted
 from elsp_cli.files.grid.sheet import WIDEST_HEADER
@@ -27,7 +28,7 @@ def read_table(
         columns = _placed_columns(entry, body)
         if body.width > WIDEST_HEADER and any(any(row[WIDEST_HEADER:]) for row in body.rows):
             account.warn(f"only the first {WIDEST_HEADER} columns are read", origin=origin)
-        numbers = body.numbers.with_decimal(entry.decimal or decimal)
+        numbers = NumberReader([], "", entry.decimal or decimal)
         by_machine: dict[str, dict[str, Entries]] = {"": {}}
         periods = []
         for index, column in columns:

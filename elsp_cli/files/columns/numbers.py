@@ -3,8 +3,9 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
-from typing import Literal, NamedTuple
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -50,6 +51,7 @@ class _Numeral(NamedTuple):
         return float(whole.replace("'", "").replace(" ", "").replace(",", "."))
 
 
+@lru_cache(maxsize=2**17)  # a cell is parsed for the decimal mark, and again for its value
 def _numeral(text: str) -> _Numeral | None:
     if _PLAIN.fullmatch(text):
         return _Numeral(text, "", ".," if "." not in text or _AMBIGUOUS.fullmatch(text) else ".")
@@ -100,37 +102,8 @@ class NumberReader:
     def __init__(
         self, columns: Sequence[Sequence[Cell]], separator: str, decimal: str | None
     ) -> None:
-        self._numerals: dict[str, _Numeral] = {}
-        self._mark = MARKS[decimal] if decimal else None
-        # Where commas separate the cells and stand in none, points are decimal points.
-        if (
-            not decimal
-            and separator == ","
-            and not any("," in "".join(map(str, c)) for c in columns)
-        ):
-            self._mark = "."
-        if self._mark:
-            return
-        typed = [
-            {
-                cell: each
-                for cell in set(column)
-                if isinstance(cell, str) and (each := _numeral(cell))
-            }
-            for column in columns
-        ]
-        self._numerals = {text: each for column in typed for text, each in column.items()}
-        self._mark = self._agreed_mark(typed, separator)
-
-    @property
-    def decimal(self) -> Literal["point", "comma"] | None:
-        return None if self._mark is None else "point" if self._mark == "." else "comma"
-
-    def with_decimal(self, decimal: str | None) -> "NumberReader":
-        """One that takes this mark, and need not parse again what this one has."""
-        reader = NumberReader([], "", decimal)
-        reader._numerals = self._numerals
-        return reader
+        self.decimal = decimal or _agreed_mark(columns, separator)
+        self._mark = MARKS.get(self.decimal or "")
 
     def read_plain(self, cells: Sequence[Cell]) -> Floats | None:
         """All at once, if each is a bare number of zero or more, as in most long files."""
@@ -158,7 +131,7 @@ class NumberReader:
             return float(text), ""
         if isinstance(text, Code):
             return text.number, ""
-        numeral = self._numerals.get(text) or _numeral(text)
+        numeral = _numeral(text)
         if numeral is None and (negative := _NEGATIVE.fullmatch(text[:_LONGEST])):
             value, sign = self._typed("".join(negative.groups("")).strip())
             return -value, sign
@@ -175,22 +148,34 @@ class NumberReader:
             )
         return numeral.value(mark), numeral.sign
 
-    def _agreed_mark(self, typed: Sequence[Mapping[str, _Numeral]], separator: str) -> str | None:
-        """The mark that all of the unambiguous numbers show, if there is one."""
-        if separator == "," and not any("," in text for text in self._numerals):
-            return "."
-        telling = [numeral for numeral in self._numerals.values() if len(numeral.marks) == 1]
-        # A program may write 2.5e-06 whatever the locale, so exponents have the last say.
-        shown = {n.marks for n in telling if "e" not in n.digits.lower()}
-        shown = shown or {numeral.marks for numeral in telling}
-        if len(shown) != 1:
-            return None
-        mark = shown.pop()
-        return None if any(_looks_grouped(column, mark) for column in typed) else mark
+    def or_nan(self, cell: Cell) -> float:
+        """For a guess, which leaves a bad cell to be reported when it is read. 5% is 0.05."""
+        try:
+            value, sign = self.read(cell)
+        except InputError:
+            return math.nan
+        return value / 100 if sign == "%" else value
 
 
-def _looks_grouped(column: Mapping[str, _Numeral], mark: str) -> bool:
+def _agreed_mark(columns: Sequence[Sequence[Cell]], separator: str) -> str | None:
+    """The mark that all of the unambiguous numbers show, if there is one."""
+    texts = [{cell for cell in column if isinstance(cell, str)} for column in columns]
+    with_comma = (text for column in texts for text in column if "," in text)
+    # Where commas separate the cells and stand in no number, points are decimal points.
+    if separator == "," and not any(map(_numeral, with_comma)):
+        return "point"
+    typed = [list(filter(None, map(_numeral, column))) for column in texts]
+    telling = [numeral for column in typed for numeral in column if len(numeral.marks) == 1]
+    # A program may write 2.5e-06 whatever the locale, so exponents have the last say.
+    shown = {n.marks for n in telling if "e" not in n.digits.lower()}
+    shown = shown or {numeral.marks for numeral in telling}
+    if len(shown) != 1 or any(_looks_grouped(column, *shown) for column in typed):
+        return None
+    return "point" if shown == {"."} else "comma"
+
+
+def _looks_grouped(column: Sequence[_Numeral], mark: str) -> bool:
     """Beside 400, 1,600 is hardly 1.6 padded with zeros, whatever the other columns say."""
-    texts = [numeral.digits for numeral in column.values()]
+    texts = [numeral.digits for numeral in column]
     padded = (mark in text and text.endswith("0") and _AMBIGUOUS.fullmatch(text) for text in texts)
     return any(map(str.isdigit, texts)) and any(padded)

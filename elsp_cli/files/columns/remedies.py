@@ -50,6 +50,15 @@ def located(origin: str, *remedy: str | Setting) -> Iterator[None]:
         raise ReadingError(str(error), *remedy, origin=origin) from error
 
 
+@contextlib.contextmanager
+def about(*subject: str | Setting) -> Iterator[None]:
+    """Begins the message of an error that continues a sentence, such as "is negative"."""
+    try:
+        yield
+    except InputError as error:
+        raise ReadingError(*subject, *message_of(error)) from error
+
+
 def or_ignore(name: str) -> Message:
     """The last remedy for a column or a sheet that the instance can do without."""
     if name in (*REQUIRED, "unit_cost", "demand", "quantity", "demand_sd"):

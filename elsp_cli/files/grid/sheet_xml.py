@@ -1,6 +1,6 @@
 """What a sheet's XML says beyond the stored values that the workbook library gives.
 
-That is its size, its merged cells, and cells that show otherwise than they are stored: 7 for the
+That is its size, and cells that show otherwise than they are stored: 7 for the
 code P-007, 0.1 for 10%, and nothing for an error or for the name =cover, taken for a formula.
 """
 
@@ -10,7 +10,7 @@ from typing import IO
 from xml.etree.ElementTree import Element, iterparse
 
 from elsp_cli.files.columns.cells import Cell, Code, NoValue, column_index, place_of
-from elsp_cli.files.grid.sheet import MAX_ROWS, Merged
+from elsp_cli.files.grid.sheet import MAX_ROWS
 from elsp_cli.model.errors import InputError
 
 MAX_CELLS = 5_000_000
@@ -49,28 +49,18 @@ class SheetXml:
     def __init__(self, xml: IO[bytes], formats: Mapping[str, str], uncalculated: bool) -> None:
         """In an `uncalculated` workbook, a script wrote the formulas, with 0 for their values."""
         self._placeholders = (None, "", "0") if uncalculated else (None, "")
-        self.merged: list[Merged] = []
         self._formats = formats
         self._formatted: list[tuple[int, int, str, str]] = []
         self._without_value: list[tuple[int, int, Cell]] = []
         self._width = 0
-        row, row_tag, merge_tag = -1, None, None
+        row = -1
         for _, element in iterparse(xml):
-            if row_tag is None:
-                namespace = element.tag[: element.tag.find("}") + 1]
-                if element.tag == f"{namespace}c":
-                    row_tag, merge_tag = f"{namespace}row", f"{namespace}mergeCell"
-                    self._formula_tag, self._value_tag = f"{namespace}f", f"{namespace}v"
-                elif element.tag == f"{namespace}row":
-                    row = int(element.get("r", row + 2)) - 1
-            elif element.tag == row_tag:
+            if element.tag.endswith("row"):
+                namespace = element.tag.removesuffix("row")
+                self._formula_tag, self._value_tag = f"{namespace}f", f"{namespace}v"
                 row = int(element.get("r", row + 2)) - 1
                 self._read_row(element, row)
                 element.clear()
-            elif element.tag == merge_tag:
-                first, _, last = element.get("ref", "A1").partition(":")
-                (top, left), (bottom, right) = place_of(first), place_of(last or first)
-                self.merged.append(Merged(range(top, bottom + 1), range(left, right + 1)))
 
     def restore(self, rows: list[list[Cell]]) -> None:
         """Replaces the stored values with what the cells show."""
@@ -86,27 +76,20 @@ class SheetXml:
         column, filled = -1, False
         for cell in cells:
             # A cell without a reference follows the one before it.
-            if reference := cell.get("r"):
-                column = column_index(reference.rstrip(_DIGITS))
-                last_reference = reference
-            else:
-                column += 1
-                last_reference = ""
+            reference = cell.get("r")
+            column = column_index(reference.rstrip(_DIGITS)) if reference else column + 1
             if len(cell):
                 filled = True
                 if column >= self._width:
                     self._width = column + 1
                 code = self._formats.get(cell.get("s", ""))
-                if (
-                    code
-                    and cell.get("t", "n") == "n"
-                    and (stored := cell.findtext(self._value_tag))
-                ):
+                stored = code and cell.get("t", "n") == "n" and cell.findtext(self._value_tag)
+                if code and stored:
                     self._formatted.append((row, column, code, stored))
                 if cell[0].tag == self._formula_tag or cell.get("t") == "e":
                     self._note_formula(cell, row, column)
         if filled:
-            height = max(row, place_of(last_reference)[0] if last_reference else 0) + 1
+            height = max(row, place_of(reference)[0] if reference else 0) + 1
             if height > MAX_ROWS or height * self._width > MAX_CELLS:
                 raise InputError(
                     f"it reaches row {height:,} and column {self._width:,}; "
@@ -115,9 +98,8 @@ class SheetXml:
 
     def _note_formula(self, cell: Element, row: int, column: int) -> None:
         stored, formula = cell.findtext(self._value_tag), cell.findtext(self._formula_tag) or ""
-        if cell.get("t") == "e" or (
-            cell.get("t") not in ("str", "b") and stored in self._placeholders
-        ):
+        is_unsaved = cell.get("t") not in ("str", "b") and stored in self._placeholders
+        if is_unsaved or cell.get("t") == "e":
             empty = NoValue()
             empty.error = stored or ""
             is_name = _NAME_AS_FORMULA.fullmatch(formula) and stored != "#N/A"

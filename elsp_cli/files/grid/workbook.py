@@ -10,7 +10,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from elsp_cli.files.columns.cells import Cell
-from elsp_cli.files.grid.sheet import Sheet
+from elsp_cli.files.grid.sheet import Merged, Sheet
 from elsp_cli.files.grid.sheet_xml import SheetXml, clock_text, telling_formats
 from elsp_cli.model.errors import InputError
 
@@ -99,7 +99,8 @@ class _Workbook:
         try:
             with self._archive.open(part) as file:
                 xml = SheetXml(file, self._formats, self._uncalculated)
-            stored = self._values.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            sheet = self._values.get_sheet_by_name(name)
+            stored = sheet.to_python(skip_empty_area=False)
         except InputError as error:
             return Sheet([], name, fault=str(error))
         except (KeyboardInterrupt, SystemExit):
@@ -109,7 +110,11 @@ class _Workbook:
         self._bytes_left -= part.file_size
         rows = [[v if type(v) is float else _cell(v) for v in row] for row in stored]
         xml.restore(rows)
-        return Sheet(rows, name, merged=tuple(xml.merged))
+        merged = tuple(
+            Merged(range(top, bottom + 1), range(left, right + 1))
+            for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()
+        )
+        return Sheet(rows, name, merged=merged)
 
     def _sheet_parts(self) -> dict[str, zipfile.ZipInfo]:
         links = self._part("xl/_rels/workbook.xml.rels")

@@ -106,9 +106,9 @@ class TableDraft:
         """From all of the numbers together."""
         numeric = [self.body.cells(i) for i, column in self.columns if column.field in _NUMERIC]
         decimal = self._context.reading.decimal
-        self.body.numbers = NumberReader(numeric, self.sheet.separator, decimal)
+        self.numbers = NumberReader(numeric, self.sheet.separator, decimal)
         is_typed = any(isinstance(cell, str) and cell for cells in numeric for cell in cells)
-        self.keys["decimal"] = self.body.numbers.decimal if is_typed and not decimal else None
+        self.keys["decimal"] = self.numbers.decimal if is_typed and not decimal else None
 
     def names(self) -> list[str]:
         """Each column's key. Periods that are read alike share one, as their dates move on."""

@@ -4,14 +4,10 @@ from itertools import product
 
 import numpy as np
 
-from elsp_cli.files.columns.cells import Cell
-from elsp_cli.files.columns.numbers import NumberReader
 from elsp_cli.files.columns.remedies import ReadingError, Setting, or_ignore
 from elsp_cli.files.columns.vocabulary import listed, mentions
 from elsp_cli.files.guess.drafts import Guessing
 from elsp_cli.files.guess.gathering import Gathering
-from elsp_cli.jit.arrays import Floats
-from elsp_cli.model.errors import InputError
 
 _NET_RATES = listed("lists", "net_rates")
 _OEE = frozenset({"oee", "overall equipment effectiveness"})
@@ -48,12 +44,13 @@ def _is_multiplied(gathered: Gathering, field: str) -> bool:
         return False
     table = gathered.table()
     rate, factor = table.fields["production_rate"], table.fields[field]
-    real, shares = _numbers(rate.cells, rate.numbers), _numbers(factor.cells, factor.numbers)
+    real, shares = (np.array(list(map(e.numbers.or_nan, e.cells))) for e in (rate, factor))
     if np.nanmax([0, *shares]) > 1.5:
         shares = shares / 100
     shares = 1 - shares if field == "scrap" else shares
     for index in others:
-        nominal = _numbers([draft.body.sheet.cell(n - 1, index) for n in rate.rows], rate.numbers)
+        cells = [draft.body.sheet.cell(row - 1, index) for row in rate.rows]
+        nominal = np.array(list(map(rate.numbers.or_nan, cells)))
         known = (nominal > 0) & (real > 0) & (shares > 0)
         expected = nominal[known] * shares[known] ** (-1 if rate.unit.time_per_piece else 1)
         # The rate may be rounded, and the other column may be by the minute or by the hour.
@@ -65,14 +62,3 @@ def _is_multiplied(gathered: Gathering, field: str) -> bool:
         ):
             return True
     return False
-
-
-def _numbers(cells: list[Cell], numbers: NumberReader) -> Floats:
-    def read(cell: Cell) -> float:
-        try:
-            value, sign = numbers.read(cell)
-        except InputError:
-            return np.nan
-        return value / 100 if sign == "%" else value
-
-    return np.array(list(map(read, cells)))

@@ -5,13 +5,13 @@ from typing import Any
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.names import split_unit
 from elsp_cli.files.columns.numbers import is_number
-from elsp_cli.files.columns.remedies import ReadingError, Setting, message_of
+from elsp_cli.files.columns.remedies import ReadingError, Setting, about
 from elsp_cli.files.columns.vocabulary import words_of
 from elsp_cli.files.guess.drafts import unit_keys
 from elsp_cli.files.guess.header_units import parse_unit
 from elsp_cli.files.mapping.model import DefaultEntry, Mapping
 from elsp_cli.files.options import Reading
-from elsp_cli.model.errors import InputError, suggest
+from elsp_cli.model.errors import suggest
 
 
 def settings_of(reading: Reading) -> dict[str, Any]:
@@ -34,9 +34,6 @@ def _default(field: str, given: object) -> DefaultEntry:
     if words is None and not is_number(value):
         number = value[: len(value) - len(value.lstrip("-0123456789.,:"))]
         value, words = (number, value[len(number) :]) if number else (value, None)
-    try:
+    with about(Setting("defaults", str(given), field), " "):
         unit = parse_unit(field, words_of(words or ""))
-    except InputError as error:
-        option = Setting("defaults", str(given), field)
-        raise ReadingError(option, " ", *message_of(error)) from error
     return DefaultEntry(value=value, **unit_keys(field, unit))

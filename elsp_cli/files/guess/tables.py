@@ -5,6 +5,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import cell_text
 from elsp_cli.files.columns.numbers import is_number, split_time
@@ -16,7 +18,6 @@ from elsp_cli.files.guess.header_units import unit_of
 from elsp_cli.files.guess.layout import Layout
 from elsp_cli.files.guess.machine_lists import machine_cells
 from elsp_cli.files.guess.usual_headers import Column
-from elsp_cli.model.errors import InputError
 
 _TOTALS = listed("lists", "totals")
 _MAY_BE_TOTAL = re.compile(r"tota|s[uo]m|gesamt|[计計]", re.IGNORECASE)
@@ -92,18 +93,11 @@ def _is_total(draft: TableDraft, place: int, label: str, totals: Sequence[int]) 
     demand = "demand" if draft.index("demand_rate") is None else "demand_rate"
     required = {demand, *fields.REQUIRED[2:], "unit_cost"} & {c.field for _, c in draft.columns}
     is_incomplete = not all(is_number(draft.cells(field)[place]) for field in required)
-    cells = draft.cells(demand)
-
-    def amount(row: int) -> float:
-        try:
-            return draft.body.numbers.read(cells[row])[0]
-        except InputError:  # reported when the row is read
-            return 0.0
-
+    amounts = np.nan_to_num(list(map(draft.numbers.or_nan, draft.cells(demand)[: place + 1])))
     # A subtotal sums the rows since the last one, and a grand total all but the subtotals.
     for start in 0, *(total + 1 for total in totals[-1:]):
         above = [row for row in range(start, place) if row not in totals]
-        is_sum = math.isclose(amount(place), sum(map(amount, above)), rel_tol=1e-3)
+        is_sum = math.isclose(amounts[place], amounts[above].sum(), rel_tol=1e-3)
         if is_sum and (says_no_more or is_incomplete or len(above) > 1):
             return True
     return says_no_more and is_incomplete

@@ -12,9 +12,9 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from elsp_cli.files.columns.names import NameIndex, as_seen
 from elsp_cli.files.grid import decoding
-from elsp_cli.files.grid.workbook import is_workbook
+from elsp_cli.files.grid.workbook import is_workbook, read_workbook
 from elsp_cli.files.schedules.completion import completed
-from elsp_cli.files.schedules.run_list import run_list_in_text, run_list_in_workbook
+from elsp_cli.files.schedules.run_list import run_list_in, run_list_in_text
 from elsp_cli.files.schedules.unrounding import unrounded
 from elsp_cli.model.errors import InputError, InvalidSchedule
 from elsp_cli.model.instance import Instance
@@ -77,7 +77,7 @@ def read_schedule(source: Path | IO[bytes], decimal: str | None = None) -> State
     try:
         data = decoding.read_bytes(source, MAX_BYTES)
         if is_workbook(data):
-            return StatedSchedule(run_list_in_workbook(data, decimal), is_run_list=True)
+            return StatedSchedule(run_list_in(read_workbook(data), decimal), is_run_list=True)
         text = decoding.decode_text(data).text
         if not text.lstrip().startswith(("{", "[")):
             return StatedSchedule(run_list_in_text(text, decimal), is_run_list=True)

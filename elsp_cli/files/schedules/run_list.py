@@ -1,22 +1,19 @@
 """Reading a run list, as elsp writes it or as a spreadsheet saves it after editing."""
 
-import csv
-import io
 import math
 import re
 from collections.abc import Sequence
-from itertools import islice
 
 from elsp_cli.files.columns.cells import Cell, cell_text
 from elsp_cli.files.columns.numbers import NumberReader
+from elsp_cli.files.columns.remedies import about
 from elsp_cli.files.csv_text import from_text
-from elsp_cli.files.grid.sheet import MAX_ROWS
-from elsp_cli.files.grid.workbook import read_workbook
+from elsp_cli.files.grid.delimited import read_delimited
+from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.model.errors import InputError
 from elsp_cli.model.schedule import Lot, MachineSchedule, Schedule
 
 _NUMBERS = "setup_start", "start", "end", "quantity", "cycle_time"
-_SEPARATORS = ",;\t|"
 _HEADER_SEARCH_ROWS = 20
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _NO_RUN_LIST = (
@@ -24,30 +21,20 @@ _NO_RUN_LIST = (
     "the columns product, and quantity or start and end, as with --format csv"
 )
 
-Rows = Sequence[Sequence[Cell]]
+Records = dict[int, dict[str, Cell]]
 
 
 def run_list_in_text(text: str, decimal: str | None) -> Schedule:
-    try:
-        for separator in _SEPARATORS:
-            reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
-            rows = list(islice(reader, _HEADER_SEARCH_ROWS))
-            if _header_row(rows) is not None:
-                rows += islice(reader, MAX_ROWS)
-                if len(rows) > MAX_ROWS:
-                    raise InputError(f"the run list has more than the limit of {MAX_ROWS:,} rows")
-                return _schedule(
-                    [[cell.strip() for cell in row] for row in rows], separator, decimal
-                )
-    except csv.Error as error:
-        raise InputError(f"{_NO_RUN_LIST} ({error})") from error
-    raise InputError(_NO_RUN_LIST)
+    with about("not a schedule: "):
+        sheet = read_delimited(text, _is_header)
+    return run_list_in([sheet], decimal)
 
 
-def run_list_in_workbook(data: bytes, decimal: str | None) -> Schedule:
-    for sheet in read_workbook(data):
-        if _header_row(sheet.rows) is not None:
-            return _schedule(sheet.rows, "", decimal)
+def run_list_in(sheets: Sequence[Sheet], decimal: str | None) -> Schedule:
+    for sheet in sheets:
+        for header, row in enumerate(sheet.rows[:_HEADER_SEARCH_ROWS]):
+            if _is_header(row):
+                return _schedule(_records(sheet.rows, header), sheet.separator, decimal)
     raise InputError(_NO_RUN_LIST)
 
 
@@ -55,20 +42,14 @@ def _column_names(row: Sequence[Cell]) -> list[str]:
     return ["_".join(cell_text(cell).casefold().split()) for cell in row]
 
 
-def _header_row(rows: Rows) -> int | None:
-    for place, row in enumerate(rows[:_HEADER_SEARCH_ROWS]):
-        names = set(_column_names(row))
-        if "product" in names and ("quantity" in names or {"start", "end"} <= names):
-            return place
-    return None
+def _is_header(row: Sequence[Cell]) -> bool:
+    names = set(_column_names(row))
+    return "product" in names and ("quantity" in names or {"start", "end"} <= names)
 
 
-def _schedule(rows: Rows, separator: str, decimal: str | None) -> Schedule:
+def _schedule(records: Records, separator: str, decimal: str | None) -> Schedule:
     """An empty number becomes NaN. An empty machine is the one of the row above."""
-    records = _records(rows)
-    columns = [
-        [_unsigned(record.get(name, "")) for record in records.values()] for name in _NUMBERS
-    ]
+    columns = [[record.get(name, "") for record in records.values()] for name in _NUMBERS]
     numbers = NumberReader(columns, separator, decimal)
     lots: dict[str, list[Lot]] = {}
     cycles: dict[str, float] = {}
@@ -92,9 +73,8 @@ def _schedule(rows: Rows, separator: str, decimal: str | None) -> Schedule:
     )
 
 
-def _records(rows: Rows) -> dict[int, dict[str, Cell]]:
+def _records(rows: Sequence[Sequence[Cell]], header: int) -> Records:
     """The lots' cells by column, under each one's row number. Blank rows and totals are no lots."""
-    header = _header_row(rows) or 0
     names = _column_names(rows[header])
     for name in ("machine", "product", *_NUMBERS):
         if names.count(name) > 1:
@@ -120,16 +100,8 @@ def _number(numbers: NumberReader, row: int, column: str, cell: Cell) -> float:
             f"row {row}: {column} is a date, so this is a dated plan; check it with "
             "`elsp verify FILE PLAN --start DATE --shifts HOURS`"
         )
-    try:
-        size, _ = numbers.read(_unsigned(cell))
-    except InputError as error:
-        raise InputError(f"row {row}: {column} {text[:40]!r} {error}") from error
-    return -size if text.startswith("-") else size
-
-
-def _unsigned(cell: Cell) -> Cell:
-    """A cycle may begin before time zero, but the reader of numbers takes none below it."""
-    return cell.removeprefix("-") if isinstance(cell, str) else abs(cell)
+    with about(f"row {row}: {column} {text[:40]!r} "):
+        return numbers.read(cell, signed=True)[0]  # a cycle may begin before time zero
 
 
 def _in_time_order(lots: list[Lot]) -> list[Lot]:

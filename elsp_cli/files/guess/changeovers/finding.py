@@ -11,14 +11,13 @@ from elsp_cli.files.apply.table import FieldTable
 from elsp_cli.files.columns.cells import cell_text
 from elsp_cli.files.columns.fields import SETUPS
 from elsp_cli.files.columns.names import split_unit
-from elsp_cli.files.columns.remedies import Message, ReadingError, Setting, or_ignore, quoted
+from elsp_cli.files.columns.remedies import Message, ReadingError, Setting, about, or_ignore, quoted
 from elsp_cli.files.columns.units import Unit
 from elsp_cli.files.columns.vocabulary import words_of
 from elsp_cli.files.grid.sheet import HEADER_SEARCH_ROWS, Sheet
 from elsp_cli.files.guess.changeovers.titles import is_about_changeovers
 from elsp_cli.files.guess.drafts import TableDraft
 from elsp_cli.files.guess.header_units import parse_unit
-from elsp_cli.model.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -54,10 +53,8 @@ class ChangeoverSource:
     def given_unit(self, field: str) -> Unit | None:
         if self.unit is None:
             return None
-        try:
+        with about(f"the unit [{self.unit}] "):
             return parse_unit(field, words_of(self.unit))
-        except InputError as error:
-            raise InputError(f"the unit [{self.unit}] {error}") from error
 
     def way_out(self, sheet: Sheet) -> Message:
         return () if self.asked_for else or_ignore(sheet.name)

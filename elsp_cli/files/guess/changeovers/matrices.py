@@ -52,13 +52,8 @@ def guess_matrices(
                 tell("a matrix of products is not read: ", *error.parts, origin=sheet.origin)
                 continue
             questions.append(error)
-        entries.append(
-            MatrixEntry(
-                **context.place_of(sheet),
-                **keys,
-                decimal=numbers.decimal if not context.reading.decimal else None,
-            )
-        )
+        keys["decimal"] = None if context.reading.decimal else numbers.decimal
+        entries.append(MatrixEntry(**context.place_of(sheet), **keys))
     return entries
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from elsp_cli.files.apply.changeover_rules import Names
 from elsp_cli.files.columns.cells import Cell, cell_text
 from elsp_cli.files.columns.fields import BY_TABLE, MARKS, SETUPS
+from elsp_cli.files.columns.remedies import about
 from elsp_cli.files.columns.units import Unit
 from elsp_cli.files.columns.vocabulary import mentions
 from elsp_cli.files.grid.sheet import HEADER_SEARCH_ROWS, Sheet
@@ -60,10 +61,8 @@ def _unit(field: str, label: str, around: Sequence[str], request: ChangeoverSour
     if field == (request.field or "setup_time") and (given := request.given_unit(field)):
         return given
     usual = usual_column(label)
-    try:
+    with about(f"column {label!r} "):
         own = parse_unit(field, usual.unit) if usual else Unit()
-    except InputError as error:
-        raise InputError(f"column {label!r} {error}") from error
     return own if own.time or own.currency else titles.unit_in([label, *around], field)
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from elsp_cli.files.columns.remedies import about
 from elsp_cli.files.columns.units import CURRENCIES, TIMES, Unit
 from elsp_cli.files.columns.vocabulary import CLOSE, OPEN, Words, listed, mentions, words_of
 from elsp_cli.files.guess.header_units import parse_unit
@@ -63,10 +64,8 @@ def unit_in(texts: Sequence[str], field: str) -> Unit:
     others = CURRENCIES if field == "setup_time" else TIMES
     for text in texts:
         if words := tuple(word for word in unit_words(text) if word not in others):
-            try:
+            with about(f"{text!r} "):
                 return parse_unit(field, words)
-            except InputError as error:
-                raise InputError(f"{text!r} {error}") from error
     return Unit()
 
 
