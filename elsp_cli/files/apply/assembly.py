@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from elsp_cli.files.account import Account
 from elsp_cli.files.apply.table import NO_ROW, Entries, FieldTable
 from elsp_cli.files.apply.values import Values
 from elsp_cli.files.columns import fields
@@ -37,10 +36,8 @@ class Pairs:
         return self.rows != NO_ROW
 
 
-def assemble(
-    values: Values, machines: int | None, default_machines: int, account: Account
-) -> Pairs:
-    table = values.table
+def assemble(values: Values, default_machines: int) -> Pairs:
+    table, account = values.table, values.account
     rows_of = _rows_by_product(values)
     numbered = table.fields["product"].rows
     if unwanted := [product for product, rows in rows_of.items() if not values.wanted[rows[0]]]:
@@ -57,7 +54,7 @@ def assemble(
     if not products:
         raise InputError("no product has any demand")
 
-    names = machine_names(table, machines, default_machines)
+    names = machine_names(table, values.mapping.machines, default_machines)
     rows = np.full((len(products), len(names)), NO_ROW)
     column_of, machine_in = {name: n for n, name in enumerate(names)}, table.names("machine")
     made = values.made.tolist()
@@ -91,9 +88,8 @@ def check_limits(pairs: Pairs, values: Values) -> None:
         ("safety_stock", "max_stock", np.greater_equal, "must be below"),
     ):
         if low in pairs.numbers and high in pairs.numbers:
-            for place in map(
-                tuple, np.argwhere(contradicts(pairs.numbers[low], pairs.numbers[high]))
-            ):
+            is_wrong = contradicts(pairs.numbers[low], pairs.numbers[high])
+            for place in map(tuple, np.argwhere(is_wrong)):
                 least, most = pairs.numbers[low][place], pairs.numbers[high][place]
                 cause = f"{low}, {least:g}, {verb} {high}, {most:g}"
                 row = int(pairs.rows[place].max())

@@ -9,7 +9,7 @@ from elsp_cli.files.apply.table import Entries, FieldTable
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text
 from elsp_cli.files.columns.numbers import NumberReader, hours_on_clock, is_number, split_time
-from elsp_cli.files.columns.remedies import ReadingError, Setting, message_of
+from elsp_cli.files.columns.remedies import ReadingError, Setting, about, message_of
 from elsp_cli.files.columns.units import Unit
 from elsp_cli.files.columns.vocabulary import is_one_of, listed
 from elsp_cli.files.mapping.model import Mapping
@@ -29,13 +29,9 @@ def stated_for(field: str, table: FieldTable, mapping: Mapping) -> list[Entries]
         cell, unit = default.value, default.unit_as(field)
         given = cell_text(cell) + (f" [{default.unit}]" if default.unit else "")
         numbers = NumberReader([[cell]], ",", mapping.decimal)
-        try:
+        with about(Setting("defaults", given, field), " "):
             if hours_on_clock(cell) is None:
                 numbers.read(cell, field in _SIGNED)
-        except InputError as error:
-            raise ReadingError(
-                Setting("defaults", given, field), " ", *message_of(error)
-            ) from error
         unit = stated[0].unit if unit == Unit() and len(stated) == 1 else unit
         cells, rows, header = [cell] * len(table), [0] * len(table), f"the default {given}"
         stated.append(Entries(field, header, unit, cells, rows, table.origin, numbers, True))
@@ -50,11 +46,11 @@ def _by_unit(entries: Entries) -> Iterator[Entries]:
     split = list(map(split_time, entries.cells))
     times = list(dict.fromkeys(time for _, time in split if time))
     if times and not any(time is None and is_number(cell) for cell, time in split):
+        is_calendar = entries.unit.calendar_time or (
+            entries.field == "shelf_life" and not entries.unit.time
+        )
         for time in times:
             cells = [cell if own == time or own is None else "" for cell, own in split]
-            is_calendar = entries.unit.calendar_time or (
-                entries.field == "shelf_life" and not entries.unit.time
-            )
             unit = replace(entries.unit, time=time, calendar_time=is_calendar)
             yield replace(entries, cells=cells, unit=unit)
         return
@@ -99,10 +95,9 @@ def read_numbers(
         shares = values / divisors
         is_wrong = shares >= 1 if field == "scrap" else (shares > 1) | (shares < 0.015)
         rule = "below 100%" if field == "scrap" else "above 1% and at most 100%"
-        for place in np.flatnonzero(is_wrong)[:1].tolist():
-            raise entries.fault(
-                place, products[place], f"is {100 * shares[place]:g}%, but must be {rule}"
-            )
+        if is_wrong.any():
+            percent = 100 * shares[is_wrong][0]
+            entries.refuse(is_wrong, products, f"is {percent:g}%, but must be {rule}")
     return values, divisors
 
 

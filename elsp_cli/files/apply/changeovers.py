@@ -8,10 +8,9 @@ import numpy as np
 
 from elsp_cli.files.account import Account
 from elsp_cli.files.apply.changeover_rules import EVERY_MACHINE, Indices, Names, Rules, resolve
-from elsp_cli.files.apply.lists import by_cell, machine_in, read_names
-from elsp_cli.files.apply.sources import Sources
+from elsp_cli.files.apply.lists import by_cell, read_machines, read_names
 from elsp_cli.files.apply.table import FieldTable
-from elsp_cli.files.apply.table_reading import read_table
+from elsp_cli.files.apply.table_reading import TableReader
 from elsp_cli.files.apply.values import Values
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import (
@@ -27,6 +26,7 @@ from elsp_cli.files.columns.numbers import NumberReader, hours_on_clock, is_numb
 from elsp_cli.files.columns.remedies import (
     ReadingError,
     Setting,
+    about,
     located,
     message_of,
     or_ignore,
@@ -35,8 +35,9 @@ from elsp_cli.files.columns.remedies import (
 from elsp_cli.files.columns.units import Unit
 from elsp_cli.files.columns.vocabulary import is_one_of, listed
 from elsp_cli.files.grid.sheet import Sheet
-from elsp_cli.files.mapping.model import Mapping, MatrixEntry, OnSheet, TableEntry
+from elsp_cli.files.mapping.model import MatrixEntry, OnSheet, TableEntry
 from elsp_cli.jit.arrays import Floats
+from elsp_cli.model import derive
 from elsp_cli.model.changeovers import check_changeover_size
 from elsp_cli.model.errors import InputError
 
@@ -63,25 +64,23 @@ class _Cells:
     plain: bool = False
 
 
-def read_changeovers(
-    mapping: Mapping, sources: Sources, names: Names, values: Values, account: Account
-) -> dict[str, Floats | None]:
+def read_changeovers(reader: TableReader, names: Names, values: Values) -> derive.Matrices:
     """For each field, from × to × (1 or machines), with NaN where no rule applies."""
+    mapping, sources, account = reader.mapping, reader.sources, reader.account
     rules: list[Rules] = []
     lists = [table for table in mapping.tables if table.holds == "changeovers"]
     entries: list[TableEntry | MatrixEntry] = [*lists, *mapping.matrices]
     for entry in entries:
         sheet = sources.sheet(entry)
         name = sources.open(entry.file).origin if entry.file else sheet.name
-        numbers = NumberReader([], "", entry.decimal or mapping.decimal)
         with located(sheet.origin, *(() if entry.file else or_ignore(name))):
             check_changeover_size(len(names.products))
             if isinstance(entry, TableEntry):
-                found = _pairs(read_table(entry, sources, mapping.decimal, account), entry, names)
+                found = _pairs(reader.read(entry), entry, names)
             else:
                 found = _matrix(sheet, entry, names, account)
             for cells in found:
-                rules += _rules(cells, entry, (name, sheet), numbers, names, values, account)
+                rules += _rules(cells, entry, name, sheet, names, values)
     used = {int(number) for each in rules for number in np.union1d(each.sources, each.targets)}
     unnamed = [p for n, p in enumerate(names.products) if used.isdisjoint((n, names.family_of[n]))]
     if rules and unnamed:
@@ -104,16 +103,14 @@ def _pairs(table: FieldTable, entry: TableEntry, names: Names) -> Iterator[_Cell
         np.array(read_names(table.fields[end], names.number), np.intp) for end in ("from", "to")
     )
     machines = None
-    if column := table.fields.get("machine"):
-        places = read_names(column, lambda name: machine_in(name, names.machines))
-        machines = np.array([EVERY_MACHINE if n is None else n for n in places], np.intp)
+    if "machine" in table.fields:
+        on = read_machines(table, names.machines)
+        machines = np.array([names.machines.place(m) if m else EVERY_MACHINE for m in on], np.intp)
     forbidden = np.full(len(table), entry.forbids_all)
     for mark in {*fields.MARKS} & entry.fields:
         forbidden |= np.array(by_cell(table.fields[mark], partial(_forbids, mark)), bool)
-    empty = replace(
-        table.fields["from"], field="setup_time", header="setup_time", cells=[""] * len(table)
-    )
-    columns = [table.fields[field] for field in fields.SETUPS if field in table.fields] or [empty]
+    columns = [table.fields[field] for field in fields.SETUPS if field in table.fields]
+    columns = columns or [table.column("setup_time")]
     for column in columns:
         cells = column.cells
         if column is not columns[0]:  # a cost that is not known forbids nothing
@@ -148,10 +145,8 @@ def _matrix(sheet: Sheet, entry: MatrixEntry, names: Names, account: Account) ->
         return f"row {rows[row] + 1}, column {column_letters(columns[column])}"
 
     def numbered(name: str, where: str, find: Callable[[str], int] = names.number) -> int:
-        try:
+        with about(f"{where}: "):
             return find(name)
-        except InputError as error:
-            raise InputError(f"{where}: {error}") from error
 
     row_names = [numbered(down[row], f"row {row + 1}") for row in rows]
     column_names = [numbered(along[n], f"row {top + 1}, column {column_letters(n)}") for n in along]
@@ -206,21 +201,15 @@ def _is_half_empty(cells: Sequence[Cell], size: int) -> bool:
     is_filled = np.array([cell not in BLANKS for cell in cells]).reshape(size, size)
     upper = np.triu_indices(size, 1)
     halves = is_filled[upper], is_filled.T[upper]
-    return (
-        size > 2 and any(half.all() for half in halves) and not all(half.any() for half in halves)
-    )
+    return size > 2 and any(map(np.all, halves)) and not all(map(np.any, halves))
 
 
 def _rules(
-    found: _Cells,
-    entry: OnSheet,
-    source: tuple[str, Sheet],
-    numbers: NumberReader,
-    names: Names,
-    values: Values,
-    account: Account,
+    found: _Cells, entry: OnSheet, name: str, sheet: Sheet, names: Names, values: Values
 ) -> Iterator[Rules]:
-    (name, sheet), converter, machines = source, values.converter, names.machines.names
+    """`name` is the file or the sheet, as the option would give it."""
+    converter, machines = values.converter, names.machines.names
+    numbers = NumberReader([], "", entry.decimal or values.mapping.decimal)
     sources, targets = found.ends
     is_unused = (sources == targets) & ~np.isin(sources, names.family_of)
     is_unused |= np.maximum(sources, targets) == names.unused
@@ -235,9 +224,8 @@ def _rules(
         own = [entries.unit.time for entries in values.stated.get("setup_time", ())]
         if converter.in_days and not (found.unit.time or found.plain or own == ["day"]):
             cause = "the changeover times have no unit; put it in their title, or, if it is minutes"
-            raise ReadingError(
-                f"{cause}, give ", Setting("changeovers", f"setup_time={name} [min]")
-            )
+            remedy = Setting("changeovers", f"setup_time={name} [min]")
+            raise ReadingError(f"{cause}, give ", remedy)
         converter.require([("the changeover times", found.unit, machines)])
         factors = converter.days(found.unit, machines).tolist()
         how += f": {converter.explain(field, found.unit)}"
@@ -247,9 +235,8 @@ def _rules(
     if empty and not found.plain:
         how += f"; {empty} with no number, which take the product's own setup"
     how = f"= {f'sheet {sheet.name!r}' if sheet.name else sheet.origin}, {how}"
-    account.read_as(
-        field.replace("setup", "changeover"), how, found.plain and not converter.in_days
-    )
+    is_plain = found.plain and not converter.in_days
+    values.account.read_as(field.replace("setup", "changeover"), how, is_plain)
     for machine in list(map(names.machines.place, entry.machines)) or [EVERY_MACHINE]:
         scope = np.full(len(read), machine) if found.machines is None else found.machines
         yield Rules(field, sources, targets, scope, read, factors, sheet.origin, found.place)
@@ -281,14 +268,14 @@ def _read_cells(
 def _value(
     cell: Cell, found: _Cells, numbers: NumberReader, currencies: dict[str, str | None]
 ) -> float:
-    if found.field in fields.MARKS and not fault_in(cell):
+    if fault := fault_in(cell):
+        raise InputError(fault)
+    if found.field in fields.MARKS:
         is_cross = cell_text(cell).casefold() in FORBIDDEN - NO  # x forbids in any matrix
         return np.inf if is_cross or _forbids(found.field, cell) else np.nan
     try:
         value, sign = numbers.read(cell)
     except InputError as error:
-        if fault := fault_in(cell):
-            raise InputError(fault) from error
         if cell in BLANKS or is_one_of(cell_text(cell), FORBIDDEN):
             return np.nan if cell in BLANKS else np.inf
         (bare, time), hours = split_time(cell), hours_on_clock(cell)

@@ -81,6 +81,8 @@ class Converter:
         known: Mapping[str, Floats],
     ) -> Floats:
         """`known` holds the converted rates, which turn a time into a quantity."""
+        if field in fields.WORKING_HOURS:  # a week's hours are shared among its days
+            return values / self.calendar.days_in(unit.time if field == "hours_per_day" else None)
         days = known["days_per_shift"] if unit.time == "shift" else self.days(unit, machines)
         if unit.time_per_piece:
             return np.divide(1, values * days, out=values.copy(), where=values > 0)

@@ -38,9 +38,8 @@ class PeriodDemand:
     are_quantities: bool
 
     def rates(self, converter: Converter) -> Floats:
-        days = (
-            self._days(converter) if self.are_quantities else converter.days(self.column.unit, [""])
-        )
+        unit = self.column.unit
+        days = self._days(converter) if self.are_quantities else converter.days(unit, [""])
         return self.amounts * (1 / np.array(days))[:, None]
 
     def mean(self, converter: Converter) -> Floats:
@@ -121,7 +120,7 @@ def _periods_of_rows(demand: FieldTable) -> tuple[list[str], np.ndarray, Timelin
     names = list(dict.fromkeys(labels))
     timeline = timeline_of(names, demand.date_order, gaps=False)
     if timeline is None:
-        if len({day_of(moment) for moment in read_dates(dates, demand.date_order)}) > 1:
+        if len({day_of(moment) for moment in read_dates(demand, "date")}) > 1:
             raise ReadingError("the dates are not all of one kind", origin=demand.origin)
         return names[:1], np.zeros(len(demand), int), None
     # Two spellings of one date, or two times on it, are one period.
@@ -148,17 +147,13 @@ def _with_unit(
     stated = column.unit.time
     if timeline is None:
         if stated is None and column.header != "demand_rate":
-            cause = (
-                f"no dates say how long a period {column.header!r} is for; add a column of dates"
-            )
+            cause = f"no dates say how long a period {column.header!r} is for"
             remedy = "or give its unit, such as per week, in the header or in a mapping"
-            raise ReadingError(f"{cause}, {remedy}", origin=column.origin)
+            raise ReadingError(f"{cause}; add a column of dates, {remedy}", origin=column.origin)
         return PeriodDemand(column, names, amounts, None, are_quantities=False)
     if timeline.weekdays and stated not in (None, "day"):
-        cause = (
-            f"the periods are single days, so their demand is not per {stated}; leave out that unit"
-        )
-        raise ReadingError(cause, origin=column.origin)
+        cause = f"the periods are single days, so their demand is not per {stated}"
+        raise ReadingError(f"{cause}; leave out that unit", origin=column.origin)
     # "Per day" is per working day, but not where Saturdays and Sundays have their own demand.
     is_own_length = timeline.weekdays > 5 or (
         column.unit == replace(column.unit, time=timeline.time, calendar_time=False)

@@ -3,10 +3,8 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from elsp_cli.files.account import Account
-from elsp_cli.files.apply.sources import Sources
 from elsp_cli.files.apply.table import NO_ROW, Entries, FieldTable, stacked
-from elsp_cli.files.apply.table_reading import read_table
+from elsp_cli.files.apply.table_reading import TableReader
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import BLANKS, cell_text
 from elsp_cli.files.columns.names import MachineIndex, NameIndex, as_seen
@@ -22,20 +20,16 @@ class RepeatedKey(ReadingError):
     """The other table has several rows for one key, as a history or a list of orders does."""
 
 
-def product_table(mapping: Mapping, sources: Sources, account: Account) -> FieldTable:
+def product_table(reader: TableReader) -> FieldTable:
     """The tables of products, one below the other, with all their details."""
-
-    def read(entry: TableEntry) -> FieldTable:
-        return read_table(entry, sources, mapping.decimal, account)
-
-    table = stacked([read(entry) for entry in mapping.tables if entry.holds == "products"])
+    mapping, table = reader.mapping, stacked(reader.tables("products"))
     if not len(table):
         where = f"there are no products below the header in row {mapping.tables[0].header.stop}"
         raise ReadingError(where, origin=table.origin)
     for entry in mapping.tables:
         is_about_events = entry.fields <= {"machine", *fields.LINE_EVENTS}
         if entry.holds == "details" and not is_about_events:
-            table = join(table, read(entry), entry, mapping.defaults, account)
+            table = _join(table, entry, reader)
     return table
 
 
@@ -60,14 +54,9 @@ def keys_between(have: Collection[str], other: Collection[str]) -> list[str]:
     return [key for key in keys if key in have and key in other]
 
 
-def join(
-    table: FieldTable,
-    other: FieldTable,
-    entry: TableEntry,
-    defaulted: Collection[str],
-    account: Account,
-) -> FieldTable:
-    """A product gets a row for each machine, if it is `other` that names the machines."""
+def _join(table: FieldTable, entry: TableEntry, reader: TableReader) -> FieldTable:
+    """A product gets a row for each machine, if it is the details that name the machines."""
+    other = reader.read(entry)
     keys: Sequence[str] = entry.join_on or keys_between(table.fields, other.fields)
     if not keys or any(key not in each.fields for key in keys for each in (table, other)):
         raise entry.fault("join_on", "these details and the products need a column to be joined on")
@@ -91,7 +80,7 @@ def join(
     strangers = [
         _label(theirs, n) for n, key in enumerate(_keys(theirs, indexes)) if key not in known
     ]
-    _report_unmatched(lacking, strangers, added - {*defaulted}, table, other, account)
+    _report_unmatched(lacking, strangers, added, table, other, reader)
 
     other = other.take([row for _, row in pairs])
     table = table.take([n for n, _ in pairs])
@@ -142,19 +131,17 @@ def _report_unmatched(
     added: set[str],
     table: FieldTable,
     other: FieldTable,
-    account: Account,
+    reader: TableReader,
 ) -> None:
+    account, added = reader.account, added - {*reader.mapping.defaults}
     no_row = f"it has no row for {quoted(lacking)}" if lacking else ""
     unknown = f"nothing in {table.origin} matches its {quoted(strangers)}" if strangers else ""
     mismatch = ", and ".join(filter(None, (no_row, unknown)))
     added = {"demand_rate" if field == "demand" else field for field in added}
     required = [field for field in (*fields.REQUIRED, "unit_cost", "machine") if field in added]
     if (lacking and required) or (strangers and "demand_rate" in added):
-        remedy = (
-            "; spell the keys alike, add the rows, or give ",
-            Setting("defaults", "VALUE", required[0]),
-        )
-        raise ReadingError(mismatch, *remedy, origin=other.origin)
+        cause = f"{mismatch}; spell the keys alike, add the rows, or give "
+        raise ReadingError(cause, Setting("defaults", "VALUE", required[0]), origin=other.origin)
     # A misspelt key would lose its limit.
     if lacking and strangers and added & {*fields.CONSTRAINTS}:
         account.warn(f"{mismatch}, so those rows are not used", origin=other.origin)

@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from elsp_cli.files.account import Account
 from elsp_cli.files.apply.assembly import Pairs
 from elsp_cli.files.apply.table import Entries
 from elsp_cli.files.apply.values import Values
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.calendar import option_needed
-from elsp_cli.files.columns.remedies import Setting
-from elsp_cli.files.mapping.model import Mapping
-from elsp_cli.model.instance import Instance
+from elsp_cli.files.columns.remedies import Setting, quoted
+from elsp_cli.model.instance import MAX_MACHINES, Instance
 
 _EFFECTS = {
     **dict.fromkeys(fields.RATE_FACTORS, "multiplies the production rate"),
@@ -22,41 +20,35 @@ _EFFECTS = {
 }
 
 
-def account_for_columns(values: Values, account: Account) -> None:
-    table = values.table
+def account_for_columns(values: Values) -> None:
+    table, account = values.table, values.account
 
-    def named(entries: Entries) -> str:
-        headers = ", ".join(dict.fromkeys(repr(h) for _, h in entries.parts)) or repr(
-            entries.header
-        )
-        elsewhere = entries.origin.removeprefix(f"{account.origin}, ")
-        return headers + (f" in {elsewhere}" if entries.origin != table.origin else "")
+    def tell(entries: Entries, *notes: str | None, plain: bool = False) -> None:
+        source = quoted([header for _, header in entries.parts] or [entries.header], MAX_MACHINES)
+        if entries.is_default:
+            source = entries.header
+        elif entries.origin != table.origin:
+            source += f" in {entries.origin.removeprefix(f'{account.origin}, ')}"
+        how = "; ".join(filter(None, notes))
+        account.read_as(entries.field, f"= {source}: {how}" if how else f"= {source}", plain)
 
     for field in fields.NAMES:
         if entries := table.fields.get(field):
-            account.read_as(field, f"= {named(entries)}", plain=entries.header == field)
+            tell(entries, plain=entries.header == field)
     if by_period := values.by_period:
         use = "their mean is the demand_rate" if "demand" in values.stated else "for dated plans"
         how = f"{len(by_period.names)} period(s), {by_period.names[0]} to {by_period.names[-1]}"
-        length = (
-            ""
-            if by_period.are_quantities
-            else values.converter.explain("demand", by_period.column.unit)
-        )
-        account.read_as(
-            "demand", f"= {named(by_period.column)}: {'; '.join(filter(None, (how, length, use)))}"
-        )
+        length = values.converter.explain("demand", by_period.column.unit)
+        tell(by_period.column, how, None if by_period.are_quantities else length, use)
     for field in fields.NUMBERS:
         for entries in values.stated.get(field, ()):
-            how = "; ".join(
-                filter(None, [values.converter.explain(field, entries.unit), _EFFECTS.get(field)])
-            )
-            source = entries.header if entries.is_default else named(entries)
-            line = f"= {source}: {how}" if how else f"= {source}"
-            account.read_as(field, line, plain=entries.header == field and not entries.unit.time)
+            how = values.converter.explain(field, entries.unit)
+            is_plain = entries.header == field and not entries.unit.time
+            tell(entries, how, _EFFECTS.get(field), plain=is_plain)
 
 
-def note_unused_options(values: Values, mapping: Mapping, account: Account) -> None:
+def note_unused_options(values: Values) -> None:
+    mapping, account = values.mapping, values.account
     for option in "hours_per_day", "days_per_year":
         if getattr(mapping, option) and option not in values.converter.options_used:
             account.notice(Setting(option), " is not used, as no header has a unit that needs it")
@@ -70,7 +62,7 @@ def note_unused_options(values: Values, mapping: Mapping, account: Account) -> N
         account.notice(f"there is no {absent[0]} column, so it is taken as 0")
 
 
-def note_peak(values: Values, pairs: Pairs, instance: Instance, account: Account) -> None:
+def note_peak(values: Values, pairs: Pairs, instance: Instance) -> None:
     """A machine may manage the mean demand, which is what is scheduled, but not the peak."""
     by_period, converter = values.by_period, values.converter
     if not by_period or (
@@ -89,7 +81,7 @@ def note_peak(values: Values, pairs: Pairs, instance: Instance, account: Account
         loads["the machines together"] = load.sum(axis=1) / len(instance.machines)
     for machine, shares in loads.items():
         if shares.max() >= 1:
-            account.notice(
+            values.account.notice(
                 f"the peak period, {names[shares.argmax()]}, would overload {machine} "
                 f"({shares.max():.0%} before setups); the wheel is for the mean demand, so "
                 "that peak needs stock built ahead"

@@ -34,10 +34,8 @@ def kept_rows(entry: TableEntry, body: Body, table: FieldTable, account: Account
     else:  # a heading or a footnote is the only cell in its row
         alone = (n for n in places if len(row := body.rows[n]) - row.count("") == 1)
         has_more = len(entry.fields) > 1 and entry.holds != "details"
-        notes, unused = (
-            {n: body.label(n) for n in alone if has_more and _is_note([body.label(n)])},
-            set(),
-        )
+        notes = {n: body.label(n) for n in alone if has_more and _is_note([body.label(n)])}
+        unused = set()
     for place, text in notes.items():
         _check_note(text, body.row_numbers[place], table, account)
     if notes:

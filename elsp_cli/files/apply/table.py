@@ -9,6 +9,7 @@ from elsp_cli.files.columns.numbers import NumberReader
 from elsp_cli.files.columns.remedies import Message, ReadingError, Setting, or_ignore
 from elsp_cli.files.columns.units import Unit
 from elsp_cli.files.csv_text import as_text, from_text
+from elsp_cli.jit.arrays import Flags
 
 NO_ROW = -1
 
@@ -53,6 +54,12 @@ class Entries:
             if cause := fault_in(self.cells[place]):
                 raise self.fault(place, products[place], cause)
 
+    def refuse(self, is_wrong: Flags, products: Sequence[str], *cause: str | Setting) -> None:
+        """Raises the fault of the first row that is wrong, if any is."""
+        if is_wrong.any():
+            place = int(is_wrong.argmax())
+            raise self.fault(place, products[place], *cause)
+
     def if_unit_is(self, unit: str) -> Message:
         """A remedy that is right under its condition."""
         restated = Setting("columns", f"{self.header} [{unit}]", self.field)
@@ -71,6 +78,13 @@ class FieldTable:
     def __len__(self) -> int:
         return max((len(each.cells) for each in (*self.fields.values(), *self.periods)), default=0)
 
+    def column(self, field: str) -> Entries:
+        """Empty cells, where the table does not have the field."""
+        if field in self.fields:
+            return self.fields[field]
+        like = next(iter([*self.fields.values(), *self.periods]))
+        return replace(like, field=field, header=field, unit=Unit(), cells=[""] * len(self))
+
     def names(self, field: str) -> list[str]:
         return self.fields[field].texts() if field in self.fields else [""] * len(self)
 
@@ -88,10 +102,7 @@ class FieldTable:
         return replace(self, fields={f: e for f, e in self.fields.items() if f not in fields})
 
     def with_names(self, field: str, names: Iterable[str]) -> "FieldTable":
-        """The table need not have the field yet."""
-        like = self.fields.get(field)
-        like = like or replace(next(iter(self.fields.values())), field=field, header=field)
-        entries = replace(like, cells=list(map(as_text, names)))
+        entries = replace(self.column(field), cells=list(map(as_text, names)))
         return replace(self, fields=self.fields | {field: entries})
 
     def on_machines(self, machines: Sequence[Sequence[str]]) -> "FieldTable":
@@ -120,10 +131,8 @@ def _stacked(columns: Sequence[Entries | None], tables: Sequence[FieldTable]) ->
     parts: list[tuple[str, str]] = []
     for column, table in zip(columns, tables, strict=True):
         each = column or first.take([NO_ROW] * len(table))
-        if (
-            each.unit != first.unit
-            or len({each.numbers.decimal, first.numbers.decimal} - {None}) > 1
-        ):
+        decimals = {each.numbers.decimal, first.numbers.decimal} - {None}
+        if each.unit != first.unit or len(decimals) > 1:
             cause = f"{each.header!r} needs the unit and decimal mark of {first.header!r}"
             raise ReadingError(f"{cause} in {first.origin}", origin=each.origin)
         cells += each.cells

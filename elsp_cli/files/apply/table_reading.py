@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from elsp_cli.files.account import Account
 from elsp_cli.files.apply.rows import kept_rows
@@ -15,45 +15,57 @@ from elsp_cli.files.columns.numbers import NumberReader
 from elsp_cli.files.columns.periods import period_pattern
 from elsp_cli.files.columns.remedies import located, quoted
 from elsp_cli.files.grid.sheet import WIDEST_HEADER
-from elsp_cli.files.mapping.model import IGNORE, ColumnEntry, TableEntry
+from elsp_cli.files.mapping.model import IGNORE, ColumnEntry, Mapping, TableEntry
 from elsp_cli.model.errors import InputError, suggest
 
 
-def read_table(
-    entry: TableEntry, sources: Sources, decimal: str | None, account: Account
-) -> FieldTable:
-    body = sources.body(sources.sheet(entry), entry.header, entry.transposed)
+@dataclass(frozen=True)
+class TableReader:
+    mapping: Mapping
+    sources: Sources
+    account: Account
+
+    def read(self, entry: TableEntry) -> FieldTable:
+        body = self.sources.body(self.sources.sheet(entry), entry.header, entry.transposed)
+        with located(body.sheet.origin):
+            return _read_table(entry, body, entry.decimal or self.mapping.decimal, self.account)
+
+    def tables(self, holds: str, with_any: Sequence[str] = ()) -> list[FieldTable]:
+        entries = [each for each in self.mapping.tables if each.holds == holds]
+        return [self.read(e) for e in entries if not with_any or e.fields.intersection(with_any)]
+
+
+def _read_table(entry: TableEntry, body: Body, decimal: str | None, account: Account) -> FieldTable:
     origin = body.sheet.origin
-    with located(origin):
-        columns = _placed_columns(entry, body)
-        if body.width > WIDEST_HEADER and any(any(row[WIDEST_HEADER:]) for row in body.rows):
-            account.warn(f"only the first {WIDEST_HEADER} columns are read", origin=origin)
-        numbers = NumberReader([], "", entry.decimal or decimal)
-        by_machine: dict[str, dict[str, Entries]] = {"": {}}
-        periods = []
-        for index, column in columns:
-            field, unit = column.field, column.unit_as(column.field)
-            cells, rows = body.cells(index), body.row_numbers
-            entries = Entries(field, body.names[index], unit, cells, rows, origin, numbers)
-            if field in ("demand", "demand_rate", *fields.STOCKS):
-                _check_not_merged(entries, index, body, columns)
-            if field == "demand":
-                periods.append(entries)
-            else:
-                by_machine.setdefault(column.machine or "", {})[field] = entries
-        shared = by_machine.pop("")
-        kept = kept_rows(entry, body, FieldTable(origin, shared, periods), account)
-        tables = [
-            FieldTable(origin, shared | own, periods, entry.date_order)
-            for own in by_machine.values() or [{}]
-        ]
-        if len(kept) < len(body.rows):
-            tables = [table.take(kept) for table in tables]
-        if "machine" in shared and (by_machine or entry.machines):
-            raise entry.fault("", "a table with a machine column cannot name machines elsewhere")
-        if by_machine:
-            return stacked(list(map(_on_machine, tables, by_machine)))
-        return tables[0] if entry.holds == "changeovers" else _one_machine_a_row(tables[0], entry)
+    columns = _placed_columns(entry, body)
+    if body.width > WIDEST_HEADER and any(any(row[WIDEST_HEADER:]) for row in body.rows):
+        account.warn(f"only the first {WIDEST_HEADER} columns are read", origin=origin)
+    numbers = NumberReader([], "", decimal)
+    by_machine: dict[str, dict[str, Entries]] = {"": {}}
+    periods = []
+    for index, column in columns:
+        field, unit = column.field, column.unit_as(column.field)
+        cells, rows = body.cells(index), body.row_numbers
+        entries = Entries(field, body.names[index], unit, cells, rows, origin, numbers)
+        if field in ("demand", "demand_rate", *fields.STOCKS):
+            _check_not_merged(entries, index, body, columns)
+        if field == "demand":
+            periods.append(entries)
+        else:
+            by_machine.setdefault(column.machine or "", {})[field] = entries
+    shared = by_machine.pop("")
+    kept = kept_rows(entry, body, FieldTable(origin, shared, periods), account)
+    tables = [
+        FieldTable(origin, shared | own, periods, entry.date_order)
+        for own in by_machine.values() or [{}]
+    ]
+    if len(kept) < len(body.rows):
+        tables = [table.take(kept) for table in tables]
+    if "machine" in shared and (by_machine or entry.machines):
+        raise entry.fault("", "a table with a machine column cannot name machines elsewhere")
+    if by_machine:
+        return stacked(list(map(_on_machine, tables, by_machine)))
+    return tables[0] if entry.holds == "changeovers" else _one_machine_a_row(tables[0], entry)
 
 
 def _placed_columns(entry: TableEntry, body: Body) -> list[tuple[int, ColumnEntry]]:
@@ -70,13 +82,11 @@ def _placed_columns(entry: TableEntry, body: Body) -> list[tuple[int, ColumnEntr
         if not indices or (indices[0] >= len(body.names) and column.field != IGNORE):
             others = [each for each in body.names if plain(each) not in named] or body.names
             where = f"row {entry.header_row} of {body.sheet.origin}"
-            raise column.fault(
-                "", f"there is no column {name!r} in {where}; {suggest(name, others)}"
-            )
+            cause = f"there is no column {name!r} in {where}"
+            raise column.fault("", f"{cause}; {suggest(name, others)}")
         placed += [(index, column) for index in indices]
-    read = sorted(
-        ((i, column) for i, column in placed if column.field != IGNORE), key=lambda c: c[0]
-    )
+    read = [(index, column) for index, column in placed if column.field != IGNORE]
+    read.sort(key=lambda each: each[0])
     if body.sheet.separator == "," and body.header and read:
         _check_widths(body, last_read=read[-1][0])
     rest = sorted(set(range(len(body.names))) - dict(placed).keys())

@@ -27,17 +27,11 @@ def check_unstated_times(stated: StatedByField) -> None:
         is_short = column.unit.time_per_piece or column.field == "cleanup_time"
         needs_time = (is_rate or column.field in fields.DURATIONS) and column.header != column.field
         for other in (timed if is_short else not_daily)[: needs_time and not column.unit.time]:
-            example = (
-                "seconds per piece"
-                if column.unit.time_per_piece
-                else "per day"
-                if is_rate
-                else "hours"
-            )
+            example = "per day" if is_rate else "hours"
             raise ReadingError(
                 f"column {column.header!r} has no unit of time, while {other.header!r} is by the "
                 f"{other.unit.time}; put its unit in the header, or, ",
-                *column.if_unit_is(example),
+                *column.if_unit_is("seconds per piece" if column.unit.time_per_piece else example),
             )
 
 
@@ -48,10 +42,8 @@ def check_sd_has_period(entries: Entries) -> None:
         if entries.is_default:
             value = f"{cell_text(entries.cells[0])}{'%' * entries.unit.percent} [per week]"
             remedy = "if it is a week's, give ", Setting("defaults", value, "demand_sd")
-        cause = (
-            f"demand_sd, from {entries.header!r}, has no period, though other columns have units"
-        )
-        raise ReadingError(f"{cause}; ", *remedy, origin=entries.origin)
+        cause = f"from {entries.header!r}, has no period, though other columns have units"
+        raise ReadingError(f"demand_sd, {cause}; ", *remedy, origin=entries.origin)
 
 
 def measure_of_rates(stated: StatedByField) -> str:

@@ -1,6 +1,6 @@
 """A table's numbers in working days, one for each row."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -24,7 +24,6 @@ _EMPTY_CELL = "the cell is empty; give a number, or 0 for none, or one for all e
 _RATES = "demand_rate", *fields.RATE_FACTORS, "production_rate"
 _SETUP = "production_rate", "setup_time", "setup_cost"
 _EMPTY_IS = {"efficiency": "100%", "yield": "100%"} | dict.fromkeys(("scrap", *fields.DECAY), "0")
-Use = tuple[str, Unit, Sequence[str]]
 
 
 class Values:
@@ -42,7 +41,7 @@ class Values:
         account: Account,
     ) -> None:
         self.table, self.by_period, self.converter = table, by_period, converter
-        self._account = account
+        self.mapping, self.account = mapping, account
         self._products, self._machines = table.names("product"), table.names("machine")
         self.currencies: dict[str, str | None] = {}
         self.numbers: dict[str, Floats] = {}
@@ -51,10 +50,8 @@ class Values:
             if stated := stated_for(field, table, mapping):
                 self.stated[field] = stated
         if "unit_cost" in self.stated:  # the holding rate is yearly
-            yearly = [
-                replace(e, unit=replace(e.unit, time="year")) for e in self.stated["unit_cost"]
-            ]
-            self.stated["unit_cost"] = yearly
+            costs = self.stated["unit_cost"]
+            costs[:] = [replace(each, unit=replace(each.unit, time="year")) for each in costs]
         if by_period and "demand_rate" not in table.fields:
             self.stated["demand"] = [by_period.column]
         rates = self.stated["production_rate"]
@@ -64,30 +61,25 @@ class Values:
             account.warn(f"{header!r} is not used, as the production rate is no cycle time")
         self.wanted = self.made = np.ones(len(table), bool)
 
-    def raw(self, field: str, needed: Flags) -> Floats:
-        """A field's numbers as they are written."""
-        values = np.full(len(needed), np.nan)
-        for stated in self.stated.get(field, ()):
-            read, _ = self._read(stated, needed & np.isnan(values))
-            values = np.where(np.isnan(values), read, values)
-        return values
+    def converted(self, field: str) -> Floats:
+        return self._converted(self.stated.get(field, ()))
 
-    def convert(self, other_uses: Sequence[Use]) -> None:
-        """`other_uses` are units outside the table, whose options are asked for too."""
+    def convert(self, cycles: Iterable[Unit]) -> None:
+        """The options that the units of the `cycles` need are asked for too."""
         also: list[Message] = []
         if "unit_cost" in self.stated and self.converter.holding_rate is None:
             why = ", the yearly cost of stock as a share of its unit cost (such as 0.1), as there"
             also.append((Setting("holding_rate"), f"{why} is no holding_cost column"))
-        self.converter.require([*self._uses(), *other_uses], also)
+        self.converter.require(self._uses(cycles), also)
         unit_checks.check_unstated_times(self.stated)
         self.numbers["demand_rate"] = demand = self._demand()
         self.wanted = demand > 0
         self.made = self.wanted & ~self._is_blank_pair()
         for field in self.stated:
             if field not in ("demand_rate", "demand", *fields.WORKING_HOURS):
-                self._store(field, self._converted(self.stated[field]))
+                self._store(field, self.converted(field))
 
-    def _uses(self) -> Iterator[Use]:
+    def _uses(self, cycles: Iterable[Unit]) -> Iterator[tuple[str, Unit, Sequence[str]]]:
         machines = list(set(self._machines) - {""}) or [""]
         for field, stated in self.stated.items():
             for entries in stated if field not in fields.WORKING_HOURS else ():
@@ -97,9 +89,9 @@ class Values:
                 if unit.time == "shift" and "shifts_per_day" not in self.stated:
                     unit = Unit("hour")
                 yield what, unit, machines if _is_by_machine(field, unit) else [""]
-
-    def _read(self, entries: Entries, needed: Flags) -> tuple[Floats, Floats]:
-        return read_numbers(entries, needed, self._products, self.currencies)
+        yield from (("the cycle", unit, [""]) for unit in cycles)
+        if self.mapping.setup_cost_per_hour:
+            yield "the hourly cost of setups", Unit("hour"), machines
 
     def _demand(self) -> Floats:
         """The table's rate; where it has none, the mean of the periods; else the default."""
@@ -124,7 +116,7 @@ class Values:
     def _in_days(self, entries: Entries, needed: Flags) -> Floats:
         field, unit, known = entries.field, entries.unit, self.numbers
         machines = self._machines if _is_by_machine(field, unit) else [""]
-        values, divisors = self._read(entries, needed)
+        values, divisors = read_numbers(entries, needed, self._products, self.currencies)
         if field == "demand_sd":
             if self.converter.in_days and not np.isnan(values).all():
                 unit_checks.check_sd_has_period(entries)
@@ -136,14 +128,13 @@ class Values:
 
     def _days_per_shift(self, rate: Entries, needed: Flags) -> Floats:
         hour = self.converter.days(Unit("hour"), self._machines)
-        days = self.raw("hours_per_shift", needed) * hour
+        days = self.converted("hours_per_shift") * hour
         with np.errstate(divide="ignore"):
-            by_count = 1 / self.raw("shifts_per_day", needed)
+            by_count = 1 / self.converted("shifts_per_day")
         days = np.where(np.isnan(by_count), days, by_count)
-        for place in np.flatnonzero(needed & ~((days > 0) & (days <= 1)))[:1].tolist():
-            cause = "a rate per shift needs a shift of at most a day; give its length with "
-            remedy = Setting("defaults", "HOURS", "hours_per_shift")
-            raise rate.fault(place, self._products[place], cause, remedy)
+        cause = "a rate per shift needs a shift of at most a day; give its length with "
+        remedy = Setting("defaults", "HOURS", "hours_per_shift")
+        rate.refuse(needed & ~((days > 0) & (days <= 1)), self._products, cause, remedy)
         return days
 
     def _is_blank_pair(self) -> Flags:
@@ -167,11 +158,10 @@ class Values:
         elif empty.any() and field in _EMPTY_IS:
             products = quoted(self._products[place] for place in np.flatnonzero(empty))
             notice = f"an empty {field} cell was read as {_EMPTY_IS[field]}, for {products}"
-            self._account.notice(notice, origin=entries.origin)
+            self.account.notice(notice, origin=entries.origin)
         if field in fields.POSITIVE:
-            for place in np.flatnonzero(self.made & (values == 0))[:1].tolist():
-                hint = "" if field in fields.REQUIRED else "; an empty cell is no limit"
-                raise entries.fault(place, self._products[place], f"must be above zero{hint}")
+            hint = "" if field in fields.REQUIRED else "; an empty cell is no limit"
+            entries.refuse(self.made & (values == 0), self._products, f"must be above zero{hint}")
         self.numbers[field] = values
 
     def empty_cell(self, field: str, place: int) -> ReadingError:

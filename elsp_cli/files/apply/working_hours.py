@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from elsp_cli.files.account import Account
 from elsp_cli.files.apply.values import Values
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.calendar import Calendar
@@ -12,10 +11,10 @@ from elsp_cli.files.columns.remedies import Setting
 from elsp_cli.jit.arrays import Floats
 
 
-def calendar_of(values: Values, account: Account) -> Calendar:
+def calendar_of(values: Values) -> Calendar:
     """The converter's calendar, with the table's hours in place of its own."""
-    given, table = values.converter.calendar, values.table
-    field, hours = _hours_a_day(values, account)
+    given, table, account = values.converter.calendar, values.table, values.account
+    field, hours = _hours_a_day(values)
     products, machines = table.names("product"), table.names("machine")
     first_rows: dict[str, int] = {}
     for place in np.flatnonzero(~np.isnan(hours)).tolist():
@@ -26,10 +25,8 @@ def calendar_of(values: Values, account: Account) -> Calendar:
             raise entries.fault(place, products[place], cause)
         if not np.isclose(hours[place], hours[first]):
             whose = f"machine {machines[place]!r}" if machines[place] else "the one machine"
-            cause = (
-                f"the hours differ from row {entries.rows[first]}, but both are those of {whose}"
-            )
-            raise entries.fault(place, products[place], cause)
+            cause = f"the hours differ from row {entries.rows[first]}, but both are those of "
+            raise entries.fault(place, products[place], cause, whose)
     by_machine = {machine: float(hours[place]) for machine, place in first_rows.items()}
     if not by_machine:
         return given
@@ -41,19 +38,18 @@ def calendar_of(values: Values, account: Account) -> Calendar:
     return replace(given, hours_by_machine={**given.hours_by_machine, **by_machine})
 
 
-def _hours_a_day(values: Values, account: Account) -> tuple[str, Floats]:
+def _hours_a_day(values: Values) -> tuple[str, Floats]:
     """The field that gives them, and the hours in each row."""
-    every_row = np.ones(len(values.table), bool)
-    hours, shifts, length = (values.raw(field, every_row) for field in fields.WORKING_HOURS)
+    hours, shifts, length = map(values.converted, fields.WORKING_HOURS)
     stated = [field for field in fields.WORKING_HOURS if field in values.stated]
     if "hours_per_day" in stated:
         entries = values.stated["hours_per_day"][0]
         values.converter.require([(repr(entries.header), entries.unit, [""])])
-        return "hours_per_day", hours / values.converter.calendar.days_in(entries.unit.time)
+        return "hours_per_day", hours
     if len(stated) == 1 and not values.has_rate_per_shift:
         entries = values.stated.pop(stated[0])[0]
         lacking = "hours_per_shift" if stated == ["shifts_per_day"] else "shifts_per_day"
-        account.warn(
+        values.account.warn(
             f"column {entries.header!r} is not used, as it takes both the shifts a day and "
             "their length; give the other with ",
             Setting("defaults", "NUMBER", lacking),

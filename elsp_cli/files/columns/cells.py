@@ -32,6 +32,11 @@ def fault_in(cell: Cell) -> str | None:
     return None
 
 
+def is_filled(cell: Cell) -> bool:
+    """An error is not an empty cell."""
+    return cell not in BLANKS or type(cell) is NoValue
+
+
 def cell_text(cell: Cell) -> str:
     """A workbook keeps the name 1001 as the number 1001.0."""
     return cell if isinstance(cell, str) else f"{cell:.15g}"

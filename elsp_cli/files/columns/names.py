@@ -52,6 +52,9 @@ class NameIndex:
             raise InputError(f"{name[:60]!r} is {self._stranger}{self.nearest(name)}")
         return place
 
+    def spelt(self, name: str) -> str:
+        return self.names[self.place(name)]
+
     def nearest(self, name: str) -> str:
         by_case = {known.casefold(): known for known in self.names}
         close = difflib.get_close_matches(name.casefold()[:60], by_case, n=1, cutoff=0.5)

@@ -8,7 +8,13 @@ from dataclasses import replace
 from elsp_cli.files.apply.sources import Body
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.calendar import CALENDAR_DAYS
-from elsp_cli.files.columns.cells import BLANKS, Cell, cell_text, column_letters, fault_in
+from elsp_cli.files.columns.cells import (
+    Cell,
+    cell_text,
+    column_letters,
+    fault_in,
+    is_filled,
+)
 from elsp_cli.files.columns.dates import AMBIGUOUS, is_date
 from elsp_cli.files.columns.numbers import is_number
 from elsp_cli.files.columns.remedies import ReadingError, Setting, or_ignore
@@ -74,7 +80,7 @@ def _is_what_it_seems(column: Column, layout: Layout, body: Body, context: Guess
     if column.chosen or column.field in (*fields.REQUIRED, "unit_cost", *fields.DECAY):
         return True
     cells = body.cells(column.index)
-    filled = [cell for cell in cells if cell not in BLANKS or fault_in(cell)]
+    filled = list(filter(is_filled, cells))
     if not filled or (column.field == "unit_of_measure" and any(map(is_number, filled))):
         return False
     # A date under "Best before" is no shelf life.

@@ -6,6 +6,7 @@ from itertools import product
 from elsp_cli.files.account import Account
 from elsp_cli.files.apply.joining import OF_PRODUCTS_ONLY, RepeatedKey, keys_between, product_table
 from elsp_cli.files.apply.table import FieldTable
+from elsp_cli.files.apply.table_reading import TableReader
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import cell_text
 from elsp_cli.files.columns.names import NameIndex
@@ -45,7 +46,7 @@ class Gathering:
 
     def table(self) -> FieldTable:
         """As the mapping so far gives it."""
-        return product_table(self.mapping(), self._context.sources, Account(""))
+        return product_table(TableReader(self.mapping(), self._context.sources, Account("")))
 
     def join_all(self, to_join: Sequence[Sequence[Layout]]) -> None:
         """`to_join` holds the sheets of each file that the user asked to join."""
