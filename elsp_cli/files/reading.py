@@ -37,9 +37,6 @@ log = logging.getLogger(__name__)
 log.addHandler(logging.NullHandler())
 _FOR_PLANS = {*fields.FOR_DATED_PLANS, *fields.LINE_EVENTS}
 _FOR_SIMULATIONS = {"demand_sd", "lot_multiple"}
-_TABLES_OF_OPTIONS = {name: name for name in ("demand", "orders", "changeovers")} | {
-    "join": "details"
-}
 
 
 class Description(NamedTuple):
@@ -175,7 +172,8 @@ class _Files:
             return sum(plain(cell_text(cell)) in known for cell in row)
 
         self.sources = Sources(self.main, mapping.encoding, count_headers, self.account, path)
-        for option, holds in _TABLES_OF_OPTIONS.items():
+        for option in "demand", "orders", "changeovers", "join":
+            holds = "details" if option == "join" else option
             entries: list[OnSheet] = [table for table in mapping.tables if table.holds == holds]
             self._replace_files(option, [*entries, *mapping.matrices * (holds == "changeovers")])
         return mapping
@@ -184,10 +182,7 @@ class _Files:
         """The option's files stand for those of these entries, in their order."""
         given = as_list(getattr(self.reading, option))
         if option == "changeovers":
-            given = [
-                each if is_frame(each) else ChangeoverSource.of(each, self.folder).name
-                for each in given
-            ]
+            given = [ChangeoverSource.of(each, self.folder).given for each in given]
         sheets = {plain(entry.sheet) for entry in entries if entry.sheet and entry.file is None}
         given = [each for each in given if is_frame(each) or plain(str(each)) not in sheets]
         files = list(dict.fromkeys(entry.file for entry in entries if entry.file))

@@ -1,6 +1,6 @@
 """Units: of time, of quantity and of money."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations
@@ -91,6 +91,16 @@ def require_one_kind(kinds: Mapping[str, str | None]) -> None:
         if not (_includes(*pair) or _includes(*reversed(pair))):
             both = " and ".join(f"{kind} in {places[kind]!r}" for kind in pair)
             raise InputError(f"mixed units: {both}; convert them to one")
+
+
+def times_in(words: Iterable[str]) -> list[str]:
+    """ "week" for each "wk" or "weekly"."""
+    return [time for word in words if (time := TIMES.get(word) or ADJECTIVES.get(word))]
+
+
+def is_money(word: str) -> bool:
+    """Not "p" or "ct", which mean too many other things."""
+    return word in CURRENCIES and not is_small_change(CURRENCIES[word])
 
 
 def is_small_change(currency: str | None) -> bool:

@@ -18,7 +18,7 @@ from elsp_cli.files.columns.cells import (
 from elsp_cli.files.columns.dates import AMBIGUOUS, is_date
 from elsp_cli.files.columns.numbers import is_number
 from elsp_cli.files.columns.remedies import ReadingError, Setting, or_ignore
-from elsp_cli.files.columns.units import ADJECTIVES, TIMES
+from elsp_cli.files.columns.units import times_in
 from elsp_cli.files.columns.vocabulary import CLOSE
 from elsp_cli.files.guess.drafts import Guessing
 from elsp_cli.files.guess.header_units import unit_of
@@ -53,10 +53,9 @@ def demand_among(
         g.demand for g in others if (g.demand.tier, g.length) == (first.demand.tier, first.length)
     ]
     if single and not _gives_way(single, first, body):
-        try:
-            return single, _with_unit(first) if first.length and not rivals and unit_of(
-                first.demand
-            ) else None
+        try:  # beside a rate the periods are for plans, and are left out if they are in doubt
+            unit_of(first.demand)
+            return single, _with_unit(first) if first.length and not rivals else None
         except InputError:
             return single, None
     best([first.demand, *([] if single else rivals)])
@@ -89,11 +88,8 @@ def _is_what_it_seems(column: Column, layout: Layout, body: Body, context: Guess
         return False
     if column.field in ("yield", "scrap") and not _is_surely_share(column, filled, context):
         return False
-    if (
-        column.field == "machine"
-        and "product" in layout.fields
-        and numbers_the_rows(column.header, filled)
-    ):
+    is_machine = column.field == "machine" and "product" in layout.fields
+    if is_machine and numbers_the_rows(column.header, filled):
         context.account.notice(
             f"column {column.header!r} only numbers the rows; if it names machines, give ",
             Setting("columns", column.header, "machine"),
@@ -134,16 +130,11 @@ def best(candidates: list[Column]) -> Column:
     )
 
 
-def _stated_time(column: Column) -> str | None:
-    times = (TIMES.get(word) or ADJECTIVES.get(word) for word in column.unit)
-    return next(filter(None, times), None)
-
-
 def _gives_way(single: Column, periods: PeriodColumns, body: Body) -> bool:
     """Whether the one column of demand is only the periods' total, with no unit of its own."""
     if periods.demand.chosen and not single.chosen:
         return True
-    if single.chosen or _stated_time(single):
+    if single.chosen or times_in(single.unit):
         return False
     if single.tier > periods.demand.tier or "total" in single.name:
         return True
@@ -165,7 +156,8 @@ def _roughly(cell: Cell) -> float:
 
 def _with_unit(periods: PeriodColumns) -> PeriodColumns:
     """Under "Annual forecast", January is a month's; under "Daily demand" it is a day's."""
-    demand, length, stated = periods.demand, periods.length, _stated_time(periods.demand)
+    demand, length = periods.demand, periods.length
+    stated = next(iter(times_in(demand.unit)), None)
     if length is None and stated == "year":
         length = _PERIODS_IN_A_YEAR.get(len(periods.indices))
     is_short = stated and (
@@ -178,11 +170,9 @@ def _with_unit(periods: PeriodColumns) -> PeriodColumns:
         return periods
     if length is None:
         raise _unknown_length(periods)
-    measure = [word for word in demand.unit if word not in TIMES and word not in ADJECTIVES]
-    unit = *(word for word in measure if word != "per"), CLOSE
-    unit += (
-        () if length in ("day", "uneven") else ("per", *length.split())
-    )  # their dates say the rest
+    unit = *(word for word in demand.unit if word != "per" and not times_in([word])), CLOSE
+    if length not in ("day", "uneven"):  # their dates say how long those are
+        unit += "per", *length.split()
     return replace(periods, demand=replace(demand, unit=unit))
 
 

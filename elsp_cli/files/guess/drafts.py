@@ -1,7 +1,7 @@
 """A table of the mapping while it is being guessed, and what all guesses work from."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,7 +17,9 @@ from elsp_cli.files.grid.sheet import Sheet
 from elsp_cli.files.guess.headers import Headers
 from elsp_cli.files.mapping.model import IGNORE, OPEN_QUESTION, ColumnEntry, TableEntry
 from elsp_cli.files.options import Reading
+from elsp_cli.model.errors import InputError
 
+SAY_WHICH = "say which in a mapping (see `elsp describe`)"
 _NUMERIC = {*fields.NUMBERS, "demand", "quantity"}
 
 
@@ -102,6 +104,17 @@ class TableDraft:
             for index in indices:
                 self.add(index, OPEN_QUESTION)
 
+    def choose(
+        self, field: str, indices: Sequence[int], unit: Callable[[int], Unit] = lambda _: Unit()
+    ) -> None:
+        """The column that could be the field, if there is one. Two are a question."""
+        with self.asking(field, indices):
+            if indices[1:]:
+                first, second = (self.labels[index] for index in indices[:2])
+                raise InputError(f"both {first!r} and {second!r} could be {field}; {SAY_WHICH}")
+            for index in indices:
+                self.add(index, field, unit(index))
+
     def settle_decimal(self) -> None:
         """From all of the numbers together."""
         numeric = [self.body.cells(i) for i, column in self.columns if column.field in _NUMERIC]
@@ -124,17 +137,17 @@ class TableDraft:
         return names
 
     def entry(self) -> TableEntry:
-        body, columns = self.body, {}
+        body, columns, ignored = self.body, {}, ColumnEntry(field=IGNORE)
         for index, name in enumerate(self.names()):
-            first, *others = [c for i, c in self.columns if i == index] or [
-                ColumnEntry(field=IGNORE)
-            ]
+            first, *others = [c for i, c in self.columns if i == index] or [ignored]
             if first.field != IGNORE or body.headers[index] or body.is_filled(index):
                 columns[name] = first
             for other in others:  # one column for two fields
                 columns[f"column {column_letters(index)}"] = other
         keys = self._context.place_of(self.sheet) | self.keys
-        header = body.header
-        return TableEntry(
-            header_row=header.start + 1, header_rows=len(header), columns=columns, **keys
-        )
+        keys |= {"header_row": body.header.start + 1, "header_rows": len(body.header)}
+        return TableEntry(columns=columns, **keys)
+
+
+def columns_of(drafts: Iterable[TableDraft], *fields: str) -> list[tuple[TableDraft, int]]:
+    return [(d, index) for d in drafts for index, column in d.columns if column.field in fields]

@@ -11,7 +11,7 @@ from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import cell_text
 from elsp_cli.files.columns.names import NameIndex
 from elsp_cli.files.columns.remedies import ReadingError, located, or_ignore
-from elsp_cli.files.guess.drafts import Guessing, TableDraft
+from elsp_cli.files.guess.drafts import Guessing, TableDraft, columns_of
 from elsp_cli.files.guess.layout import Layout
 from elsp_cli.files.guess.main_table import RATES, draft_main, main_layout
 from elsp_cli.files.guess.tables import draft_table
@@ -90,10 +90,8 @@ class Gathering:
         draft = draft_table(self._context, "details", layout, wanted)
         if not (draft.fields & offered or draft.questions):
             return
-        before, remedy = (
-            list(self.drafts[0].columns),
-            or_ignore(layout.sheet.name) * (not is_asked_for),
-        )
+        before = list(self.drafts[0].columns)
+        remedy = () if is_asked_for else or_ignore(layout.sheet.name)
         try:
             with located(layout.sheet.origin, *remedy):
                 self._add(layout, draft, offered)
@@ -115,9 +113,8 @@ class Gathering:
         if draft.questions:
             raise draft.questions.pop(0)
         for rival in self.unread:  # numbers are never picked by luck
-            if (shared := offered & rival.fields & {*fields.REQUIRED}) and self._are_peers(
-                rival, layout
-            ):
+            shared = offered & rival.fields & {*fields.REQUIRED}
+            if shared and self._are_peers(rival, layout):
                 raise InputError(f"{min(shared)} is also in {rival.sheet.origin}; keep one")
         self.table()
         self.unread.remove(layout)
@@ -135,16 +132,11 @@ class Gathering:
     def _name_to_join_on(self, draft: TableDraft) -> str:
         """One sheet may go by the code and the next by the name, so the best match is taken."""
         main = self.drafts[0]
-        own = [
-            (each, i, c.field) for each in self.drafts for i, c in each.columns if c.field in _NAMES
-        ]
-        own.sort(key=lambda column: _NAMES.index(column[2]))
-        own += [
-            (main, index, "alias") for index in _spare_names(main) if "alias" not in self.fields
-        ]
-        theirs = [i for name in _NAMES if (i := draft.index(name)) is not None] + _spare_names(
-            draft
-        )
+        own = [(*column, name) for name in _NAMES for column in columns_of(self.drafts, name)]
+        if "alias" not in self.fields:
+            own += [(main, index, "alias") for index in _spare_names(main)]
+        theirs = [i for name in _NAMES if (i := draft.index(name)) is not None]
+        theirs += _spare_names(draft)
 
         def matches(pair: tuple[tuple[TableDraft, int, str], int]) -> int:
             (of, index, _), key = pair

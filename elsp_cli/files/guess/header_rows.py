@@ -17,7 +17,7 @@ from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import Cell, cell_text
 from elsp_cli.files.columns.numbers import is_number
 from elsp_cli.files.columns.periods import period_in
-from elsp_cli.files.columns.units import ADJECTIVES, CURRENCIES, MEASURES, TIMES
+from elsp_cli.files.columns.units import ADJECTIVES, CURRENCIES, MEASURES, TIMES, times_in
 from elsp_cli.files.columns.vocabulary import listed, mentions, words_of
 from elsp_cli.files.grid.sheet import WIDEST_HEADER, Sheet
 from elsp_cli.files.guess.header_units import parse_unit
@@ -128,19 +128,15 @@ class HeaderRows:
             self._over_subheading(top, low, place in self._guessed, len(periods) > 1)
             for place, (top, low) in enumerate(zip(self.labels, below, strict=True))
         ]
-        has_units = any(
-            _UNIT_WORDS.intersection(words_of(low)) for low in under_numbers if low != "n/a"
-        )
-        has_measures = not is_named and any(
-            MEASURES.keys() & words_of(low) for low in under_numbers
-        )
+        words = {word for low in under_numbers if low != "n/a" for word in words_of(low)}
+        has_units = words & _UNIT_WORDS or (not is_named and words & MEASURES.keys())
         adds_fields = self._headers.count_fields(labels) > self._headers.count_fields(self._typed())
         splits_a_heading = not is_named and any(
             below[place - 1] and below[place] and self.labels[place - 1] == self.labels[place] != ""
             for place in range(1, self._width)
         )
         names_periods = len(periods) > 1 and not is_named
-        if not (has_units or has_measures or adds_fields or splits_a_heading or names_periods):
+        if not (has_units or adds_fields or splits_a_heading or names_periods):
             return False
         self.labels, self._guessed, self.last = labels, set(), row
         return True
@@ -191,5 +187,5 @@ def _period_of(heading: str) -> str | None:
 
 
 def _gives_period(heading: str, column: Column) -> bool:
-    has_time = any(word in TIMES or word in ADJECTIVES for word in column.unit)
-    return column.field in fields.PER_TIME and not has_time and _period_of(heading) is not None
+    lacks_period = column.field in fields.PER_TIME and not times_in(column.unit)
+    return lacks_period and _period_of(heading) is not None

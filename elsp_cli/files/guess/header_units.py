@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.remedies import ReadingError, Setting, message_of, or_ignore
@@ -14,17 +14,14 @@ from elsp_cli.files.columns.units import (
     TIMES,
     Unit,
     is_small_change,
+    times_in,
 )
 from elsp_cli.files.columns.vocabulary import CLOSE, ENGLISH, OPEN, Words, entries, listed
 from elsp_cli.files.guess.usual_headers import Column
 from elsp_cli.model.errors import InputError
 
 _NO_MEASURE = {
-    *(
-        word
-        for tiers in ENGLISH["headers"].values()
-        for word in " ".join(entries(",".join(tiers))).split()
-    ),
+    *" ".join(entries(",".join(chain(*ENGLISH["headers"].values())))).split(),
     *listed("lists", "qualifiers"),
     *listed("lists", "fillers"),
     *listed("periods", "month_names"),
@@ -73,22 +70,19 @@ def unit_of(column: Column, in_list: bool = False) -> Unit:
         return parse_unit(column.field, column.unit, name)
     except InputError as error:
         example = _EXAMPLES.get(column.field, "each")
-        times = [time for word in column.unit if (time := TIMES.get(word) or ADJECTIVES.get(word))]
-        if column.field in fields.PER_TIME and "per" in column.unit and times:
+        if (
+            column.field in fields.PER_TIME
+            and "per" in column.unit
+            and (times := times_in(column.unit))
+        ):
             example = f"per {times[-1]}"
-        remedy = (
-            "convert its numbers first, and then"
-            if isinstance(error, ScaledUnit)
-            else "convert it, or"
-        )
-        how = (
-            (" in the header",)
-            if in_list
-            else (f": if that is '{example}', with ", column.restated(example))
-        )
+        is_scaled = isinstance(error, ScaledUnit)
+        remedy = "convert its numbers first, and then" if is_scaled else "convert it, or"
+        how = f": if that is '{example}', with ", column.restated(example)
         raise ReadingError(
             *(f"column {column.header!r} ", *message_of(error), f"; {remedy} state its true unit"),
-            *(*how, *or_ignore(column.field)),
+            *((" in the header",) if in_list else how),
+            *or_ignore(column.field),
         ) from error
 
 
@@ -104,11 +98,8 @@ def parse_unit(field: str, words: Words, name: Words = ()) -> Unit:
             raise ScaledUnit(f"has {word!r} in its unit, which may scale the numbers")
     percent = "%" in words or "percent" in words
     if percent and field not in fields.SHARES:
-        hint = (
-            " (a share of the unit cost needs a unit_cost column and ",
-            Setting("holding_rate"),
-            ")",
-        )
+        needs = " (a share of the unit cost needs a unit_cost column and "
+        hint = needs, Setting("holding_rate"), ")"
         raise ReadingError("is a percentage", *(hint if field == "holding_cost" else ()))
     said = {*name, *words}
     time_per_piece = field == "production_rate" and _is_time_per_piece(phrases, name)

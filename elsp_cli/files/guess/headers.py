@@ -9,17 +9,8 @@ from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import Cell, column_index, column_letters
 from elsp_cli.files.columns.names import plain, split_unit
 from elsp_cli.files.columns.remedies import ReadingError, Setting
-from elsp_cli.files.columns.units import (
-    ADJECTIVES,
-    CURRENCIES,
-    MEASURES,
-    TIMES,
-    is_small_change,
-)
-from elsp_cli.files.columns.vocabulary import (
-    CLOSE,
-    words_of,
-)
+from elsp_cli.files.columns.units import ADJECTIVES, MEASURES, TIMES, is_money
+from elsp_cli.files.columns.vocabulary import CLOSE, words_of
 from elsp_cli.files.grid.sheet import WIDEST_HEADER, Sheet
 from elsp_cli.files.guess.header_units import may_scale
 from elsp_cli.files.guess.usual_headers import (
@@ -45,12 +36,10 @@ class Headers:
                 raise ReadingError(Setting("columns"), f": unknown field {field!r}; {hint}")
         self.chosen = {field: str(header) for field, header in chosen.items()}
         self.ignored = {plain(str(name)) for name in ignored}
-        for field, parts in (
-            ("hours_per_day", fields.WORKING_HOURS),
-            ("machine", ["alternative_machine"]),
-        ):
-            if self.ignores(field):
-                self.ignored.update(parts)
+        if self.ignores("hours_per_day"):
+            self.ignored.update(fields.WORKING_HOURS)
+        if self.ignores("machine"):
+            self.ignored.add("alternative_machine")
         self.width = 0  # of the main file, within which a capital letter is a column
 
     def ignores(self, name: str) -> bool:
@@ -69,12 +58,9 @@ class Headers:
     def columns(self, row: Sequence[Cell]) -> list[Column]:
         found = []
         for index, cell in enumerate(row[:WIDEST_HEADER]):
-            if (
-                isinstance(cell, str)
-                and 0 < len(cell) <= LONGEST_HEADER
-                and (self.chosen or cell.strip("0123456789.,"))
-            ):
-                found += [replace(column, index=index) for column in self.meanings(cell)]
+            is_text = isinstance(cell, str) and 0 < len(cell) <= LONGEST_HEADER
+            if is_text and (self.chosen or str(cell).strip("0123456789.,")):
+                found += [replace(column, index=index) for column in self.meanings(str(cell))]
         return found
 
     def by_letter(self, labels: Sequence[str]) -> list[Column]:
@@ -102,12 +88,19 @@ class Headers:
         return [] if overruled or self.ignores(usual.field) or self.ignores(header) else [usual]
 
     def _as_chosen(self, field: str, header: str) -> Column | None:
-        """D is column D, though another is headed d."""
-        place = split_unit(self.chosen[field])[0]
-        is_letter = re.fullmatch("[A-Z]", place) and column_index(place) < self.width
-        if is_letter and place not in (header, BRACKETS.sub("", header).strip()):
-            return None
-        return _as_chosen(field, self.chosen[field], header)
+        """The choice is the header, with or without its unit, or with another unit after it."""
+        wanted, whole = plain(self.chosen[field]), plain(header)
+        name, unit = split_unit(self.chosen[field])
+        is_letter = re.fullmatch("[A-Z]", name) and column_index(name) < self.width
+        if is_letter and name not in (header, BRACKETS.sub("", header).strip()):
+            return None  # D is column D, though another is headed d
+        bare = plain(BRACKETS.sub("", whole))
+        if wanted == whole:
+            return chosen_column(field, header)
+        if wanted == bare or whole.startswith(f"{wanted} ("):
+            return replace(chosen_column(field, header), tier=_CHOSEN + 1)
+        is_named = plain(name) in (whole, bare) or whole.startswith(f"{plain(name)} (")
+        return chosen_column(field, header, unit) if is_named and unit is not None else None
 
 
 def qualified(sheet: Sheet, column: str) -> str:
@@ -134,22 +127,7 @@ def chosen_column(field: str, header: str, unit: str | None = None) -> Column:
     return Column(field, header, unit_words, _CHOSEN, name)
 
 
-def _as_chosen(field: str, wanted: str, header: str) -> Column | None:
-    """`wanted` is the header, with or without its unit, or with another unit after it."""
-    whole = plain(header)
-    bare = plain(BRACKETS.sub("", whole))
-    if plain(wanted) == whole:
-        return chosen_column(field, header)
-    if plain(wanted) == bare or whole.startswith(f"{plain(wanted)} ("):
-        return replace(chosen_column(field, header), tier=_CHOSEN + 1)
-    name, unit = split_unit(wanted)
-    if unit is not None and (plain(name) in (whole, bare) or whole.startswith(f"{plain(name)} (")):
-        return chosen_column(field, header, unit)
-    return None
-
-
 def _begins_unit(word: str) -> bool:
-    is_money = word in CURRENCIES and not is_small_change(CURRENCIES[word])
     is_scale = word == "000" or (may_scale(word) and word.isalpha())
     is_word = len(word) > 1 and (word in TIMES or is_scale)
-    return word == "per" or word in ADJECTIVES or is_word or is_money
+    return word == "per" or word in ADJECTIVES or is_word or is_money(word)

@@ -108,12 +108,9 @@ def header_row(sheet: Sheet, headers: Headers) -> int:
 
 def _has_no_header(sheet: Sheet, top: int, headers: Headers) -> bool:
     labels = list(map(cell_text, sheet.rows[top]))
-    cells = [
-        labels[each.index] for each in headers.by_letter(labels) if each.field in fields.NUMBERS
-    ]
-    return len({column.field for column in headers.by_letter(labels)}) > 2 and all(
-        map(is_number, cells)
-    )
+    columns = headers.by_letter(labels)
+    cells = [labels[column.index] for column in columns if column.field in fields.NUMBERS]
+    return len({column.field for column in columns}) > 2 and all(map(is_number, cells))
 
 
 def _layout(sheet: Sheet, rows: HeaderRows, headers: Headers, by_letter: bool) -> Layout:
@@ -209,9 +206,7 @@ def _period_columns(
         elif says_little and len(members) > 2 and "demand_rate" not in headers.chosen:
             named = [Column("demand_rate", "", measures, _UNLABELLED_TIER)]
         if named and (len(members) > 1 or kind == "named month"):
-            names = [period.text for period in members.values()]
-            order = date_order(names, is_series=True, in_header=True)
-            found.append(_group(named[0], list(members), names, _length(kind, names, order), order))
+            found.append(_group(named[0], {n: each.text for n, each in members.items()}, kind))
     return found or _unnamed_periods(labels, demands, body)
 
 
@@ -235,21 +230,15 @@ def _unnamed_periods(
     # One stray column is more likely a side calculation.
     if len(indices) < (2 if labels[indices[-1]] and first.chosen else 3):
         return []
-    return [_group(first, indices, list(map(column_letters, indices)), None, None)]
+    return [_group(first, {index: column_letters(index) for index in indices}, "unknown")]
 
 
-def _group(
-    demand: Column,
-    indices: list[int],
-    names: list[str],
-    length: str | None,
-    order: DateOrder | None,
-) -> PeriodColumns:
+def _group(demand: Column, by_index: dict[int, str], kind: str) -> PeriodColumns:
+    indices, names = list(by_index), list(by_index.values())
     span = names[0] if len(names) == 1 else f"{names[0]} to {names[-1]}"
-    header = demand.header or span
-    return PeriodColumns(
-        replace(demand, header=header, index=indices[0]), indices, names, length, order
-    )
+    demand = replace(demand, header=demand.header or span, index=indices[0])
+    order = date_order(names, is_series=True, in_header=True)
+    return PeriodColumns(demand, indices, names, _length(kind, names, order), order)
 
 
 def _length(kind: str, names: Sequence[str], order: DateOrder | None) -> str | None:

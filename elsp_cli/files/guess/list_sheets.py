@@ -16,6 +16,7 @@ from elsp_cli.files.mapping.model import OPEN_QUESTION
 
 _NAMES = {"demand": listed("lists", "forecasts"), "orders": listed("lists", "orders")}
 _DOWNTIME, _NOT_AHEAD = listed("lists", "downtime"), listed("lists", "not_ahead")
+_RATES, _DEMAND_ONLY = {"demand_rate", "production_rate"}, {"product", "demand_rate", "description"}
 
 
 def asked_list(context: Guessing, holds: str, sheets: Sequence[Sheet]) -> TableDraft:
@@ -65,26 +66,15 @@ def _as_list(context: Guessing, layout: Layout, others: Sequence[Layout]) -> Tab
     if _says("orders", name) and not layout.periods:
         draft = lists.draft_list(context, "orders", layout)
         is_details = has_details and not lists.repeats_products(draft)
-        return (
-            None if draft.questions or is_details or context.reading.orders is not None else draft
-        )
-    if (
-        "demand_rate" in layout.fields
-        or usual_field(name) == "demand_rate"
-        or _says("demand", name)
-    ):
+        is_replaced = context.reading.orders is not None
+        return None if draft.questions or is_details or is_replaced else draft
+    if "demand_rate" in (*layout.fields, usual_field(name)) or _says("demand", name):
         draft = lists.draft_list(context, "demand", layout)
         if lists.repeats_products(draft):
             return draft if layout.periods or draft.fields & {"date", OPEN_QUESTION} else None
         # Otherwise it is a table like any other, unless it only adds dates to another's rates.
-        has_rates = any(
-            {"demand_rate", "production_rate"} <= {c.field for c in o.columns} for o in others
-        )
-        is_only_demand = layout.periods and layout.fields <= {
-            "product",
-            "demand_rate",
-            "description",
-        }
+        has_rates = any(_RATES.issubset(c.field for c in other.columns) for other in others)
+        is_only_demand = layout.periods and layout.fields <= _DEMAND_ONLY
         return draft if has_rates and is_only_demand and _is_forecast(draft) else None
     return None
 

@@ -1,7 +1,7 @@
 """The columns of lists with a date in each row: demand, orders and downtime."""
 
 import re
-from collections.abc import Sequence, Set
+from collections.abc import Set
 from dataclasses import replace
 
 from elsp_cli.files.columns import fields
@@ -13,7 +13,7 @@ from elsp_cli.files.columns.remedies import quoted
 from elsp_cli.files.columns.units import MEASURES, Unit
 from elsp_cli.files.columns.vocabulary import listed, mentions
 from elsp_cli.files.grid.sheet import Sheet
-from elsp_cli.files.guess.drafts import Guessing, TableDraft
+from elsp_cli.files.guess.drafts import SAY_WHICH, Guessing, TableDraft
 from elsp_cli.files.guess.header_units import unit_of
 from elsp_cli.files.guess.headers import chosen_column
 from elsp_cli.files.guess.layout import Layout, date_order, header_row
@@ -25,8 +25,8 @@ _DATES, _DUE, _QUANTITIES = (listed("lists", key) for key in ("dates", "due_date
 _FORECASTS = listed("lists", "forecasts")
 _STARTS, _ENDS = listed("lists", "starts"), listed("lists", "ends")
 _PERIODS = {time: listed("periods", time) for time in ("week", "month", "quarter")}
-_REMEDY = "say which in a mapping (see `elsp describe`)"
 _NOT_COUNTS = frozenset({"price", "cost", "value", "revenue", "no", "number", "id", "line"})
+_NUMBERED = re.compile(r"(20\d\d\D?)?\d\d?")
 _ROWS_SAMPLED = 50
 
 
@@ -38,15 +38,20 @@ def draft_list(context: Guessing, holds: str, layout: Layout) -> TableDraft:
             return draft
     draft = _empty_draft(context, holds, layout.sheet)
     texts = [i for i in _filled(draft) if not (_is_numeric(draft, i) or _is_dated(draft, i))]
-    _choose(draft, "product", _headed(context, draft, "product") or texts)
+    draft.choose("product", _headed(context, draft, "product") or texts)
     if holds == "orders":
-        _choose(draft, "due", _date_columns(draft))
-        _choose(draft, "due_time", _clock_columns(draft), needed=False)
+        draft.choose("due", _date_columns(draft))
+        draft.choose("due_time", _clock_columns(draft))
         draft.keys["date_order"] = date_order(draft.cells("due"))
         add_quantity(draft, "quantity")
     else:
         add_dates(draft)
         add_quantity(draft, "demand")
+    for field in ("product", "due", "quantity") if holds == "orders" else ("product", "demand"):
+        with draft.asking(field, ()):
+            if draft.index(field) is None and not draft.questions:
+                seen = quoted(draft.labels[index] for index in draft.unused())
+                raise InputError(f"missing column {field}; if it is among [{seen}], {SAY_WHICH}")
     skip_totals(draft)
     return draft
 
@@ -60,49 +65,49 @@ def repeats_products(draft: TableDraft) -> bool:
 
 
 def add_dates(draft: TableDraft) -> None:
-    _choose(draft, "date", _date_columns(draft), needed=False)
-    if (index := draft.index("date")) is None:
-        return
-    # Only the header tells whether 3, or 2027-03, is a week or a month.
-    if any(re.fullmatch(r"(20\d\d\D?)?\d\d?", cell_text(c)) for c in _sample(draft, index)):
+    def unit(index: int) -> Unit:
+        """Only the header tells whether 3, or 2027-03, is a week or a month."""
         times = (time for time, words in _PERIODS.items() if mentions(draft.labels[index], words))
-        draft.remove("date")
-        draft.add(index, "date", Unit(next(times, None)))
-    _choose(draft, "year", _saying(draft, _filled(draft), {"year"}, _QUANTITIES), needed=False)
-    draft.keys["date_order"] = date_order(draft.cells("date"), is_series=True)
+        is_numbered = any(_NUMBERED.fullmatch(cell_text(cell)) for cell in _sample(draft, index))
+        return Unit(next(times, None) if is_numbered else None)
+
+    draft.choose("date", _date_columns(draft), unit)
+    if "date" in draft.fields:
+        draft.choose("year", _saying(draft, _filled(draft), {"year"}, _QUANTITIES))
+        draft.keys["date_order"] = date_order(draft.cells("date"), is_series=True)
 
 
 def add_quantity(draft: TableDraft, field: str) -> None:
     """A forecast before sales, a quantity before any other number, and never a price."""
+
+    def unit(index: int) -> Unit:
+        column = chosen_column("demand_rate", draft.labels[index])
+        # "Quantity" is in whatever the table counts, unless a measure follows it.
+        words = tuple(word for word in column.unit if MEASURES.get(word) != "unit")
+        stated = unit_of(replace(column, unit=words), in_list=True)
+        if stated.time == "year" and "date" in draft.fields:
+            cause = "may hold a yearly rate, or each period's part of the year"
+            raise InputError(f"column {column.header!r} {cause}; {SAY_WHICH}")
+        return stated if field == "demand" else Unit(measure=stated.measure)
+
     numeric = [index for index in _filled(draft) if _is_numeric(draft, index)]
     others = [i for i in numeric if i not in _saying(draft, numeric, _NOT_COUNTS | _DATES)]
     named = _saying(draft, numeric, _QUANTITIES, unless=_NOT_COUNTS) or others
-    _choose(draft, field, _saying(draft, named, _FORECASTS) or named)
-    if (index := draft.index(field)) is not None:
-        with draft.asking(field, [index]):
-            column = chosen_column("demand_rate", draft.labels[index])
-            # "Quantity" is in whatever the table counts, unless a measure follows it.
-            words = tuple(word for word in column.unit if MEASURES.get(word) != "unit")
-            unit = unit_of(replace(column, unit=words), in_list=True)
-            if unit.time == "year" and "date" in draft.fields:
-                cause = "may hold a yearly rate, or each period's part of the year"
-                raise InputError(f"column {draft.labels[index]!r} {cause}; {_REMEDY}")
-            draft.remove(field)
-            draft.add(index, field, unit if field == "demand" else Unit(measure=unit.measure))
+    draft.choose(field, _saying(draft, named, _FORECASTS) or named, unit)
     draft.settle_decimal()
 
 
 def draft_downtime(context: Guessing, sheet: Sheet) -> TableDraft | None:
     draft = _empty_draft(context, "details", sheet)
-    _choose(draft, "machine", _headed(context, draft, "machine"), needed=False)
+    draft.choose("machine", _headed(context, draft, "machine"))
     dates = [index for index in _filled(draft) if _is_dated(draft, index)]
     for suffix, found in ("", dates), ("_time", _clock_columns(draft)):
         ends = _saying(draft, found, _ENDS)
         starts = _saying(draft, found, _STARTS, unless=_ENDS)
         if not suffix:  # a column of hours may be the stop's length, but a date is a date
             starts = starts or [index for index in found if index not in ends]
-        _choose(draft, f"down_from{suffix}", starts, needed=False)
-        _choose(draft, f"down_to{suffix}", ends, needed=False)
+        draft.choose(f"down_from{suffix}", starts)
+        draft.choose(f"down_to{suffix}", ends)
     settle_event_dates(draft)
     return draft if "down_from" in draft.fields and not draft.questions else None
 
@@ -115,17 +120,6 @@ def settle_event_dates(draft: TableDraft) -> None:
 def _empty_draft(context: Guessing, holds: str, sheet: Sheet) -> TableDraft:
     top = header_row(sheet, context.headers)
     return TableDraft(context, holds, sheet, range(top, top + 1))
-
-
-def _choose(draft: TableDraft, field: str, indices: Sequence[int], needed: bool = True) -> None:
-    with draft.asking(field, indices):
-        seen = quoted(draft.labels[index] for index in indices or draft.unused())
-        if len(indices) > 1:
-            raise InputError(f"each of {seen} could be the {field}; {_REMEDY}")
-        if needed and not indices:
-            raise InputError(f"missing column {field}; if it is among [{seen}], {_REMEDY}")
-        for index in indices:
-            draft.add(index, field)
 
 
 def _headed(context: Guessing, draft: TableDraft, field: str) -> list[int]:

@@ -63,9 +63,8 @@ def machine_cells(
     origin, own = draft.sheet.origin, [cells[row] for row in rows if cells[row]]
     if several := [cell for cell in own if len(lists[cell]) > 1]:
         account.notice(f"read as a choice of machines: {quoted(several)}", origin=origin)
-    if whole := [
-        cell for cell in dict.fromkeys(own) if lists[cell] == [cell] and _SEPARATOR.search(cell)
-    ]:
+    single = [cell for cell in dict.fromkeys(own) if lists[cell] == [cell]]
+    if whole := list(filter(_SEPARATOR.search, single)):
         remedy = "to allow several, write 'or' between them"
         account.notice(f"read as the name of one machine: {quoted(whole)}; {remedy}", origin=origin)
     return lists

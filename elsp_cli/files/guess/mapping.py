@@ -52,9 +52,9 @@ class Guesser:
         """The mapping, and the questions that it leaves open."""
         context, reading = self._context, self._reading
         to_join = [self._layouts(self._sheets(each, False)) for each in as_list(reading.join)]
-        requests = list(
-            map(self._request, as_list(reading.changeovers) if self._wants_changeovers() else ())
-        )
+        asked = as_list(reading.changeovers) if self._wants_changeovers() else []
+        sources = [ChangeoverSource.of(each, self._folder) for each in asked]
+        requests = [(self._sheets(source.given), source) for source in sources]
         for holds, given in ("demand", reading.demand), ("orders", reading.orders):
             if given is not None:
                 self._lists.append(list_sheets.asked_list(context, holds, self._sheets(given)))
@@ -128,14 +128,6 @@ class Guesser:
                 return named
         sheets = sources.open(sources.name_of(given), is_list).sheets
         return [sheet for sheet in sheets if not self._headers.ignores_sheet(sheet)]
-
-    def _request(self, given: Any) -> tuple[list[Sheet], ChangeoverSource]:
-        request = (
-            ChangeoverSource("DataFrame")
-            if is_frame(given)
-            else ChangeoverSource.of(given, self._folder)
-        )
-        return self._sheets(given if is_frame(given) else request.name), request
 
     def _find_changeovers(self, gathered: Gathering, requests: _Requests) -> None:
         context = self._context

@@ -6,7 +6,7 @@ import numpy as np
 
 from elsp_cli.files.columns.remedies import ReadingError, Setting, or_ignore
 from elsp_cli.files.columns.vocabulary import listed, mentions
-from elsp_cli.files.guess.drafts import Guessing
+from elsp_cli.files.guess.drafts import Guessing, columns_of
 from elsp_cli.files.guess.gathering import Gathering
 
 _NET_RATES = listed("lists", "net_rates")
@@ -15,8 +15,7 @@ _OEE = frozenset({"oee", "overall equipment effectiveness"})
 
 def settle_rate_factors(context: Guessing, gathered: Gathering) -> None:
     def header_of(field: str) -> str:
-        labels = (d.labels[i] for d in gathered.drafts for i, c in d.columns if c.field == field)
-        return next(labels, "")
+        return next((each.labels[index] for each, index in columns_of(gathered.drafts, field)), "")
 
     rate = header_of("production_rate")
     for draft, field in product(gathered.drafts, ("efficiency", "yield", "scrap")):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from elsp_cli.files.columns import fields
-from elsp_cli.files.columns.cells import BLANKS, cell_text, fault_in
+from elsp_cli.files.columns.cells import cell_text, is_filled
 from elsp_cli.files.columns.numbers import is_number, split_time
 from elsp_cli.files.columns.remedies import ReadingError, Setting, or_ignore
 from elsp_cli.files.columns.vocabulary import listed, mentions
@@ -62,17 +62,9 @@ def _columns(context: Guessing, drafts: Sequence[TableDraft]) -> Iterator[_Unrea
         for index in draft.unused():
             name, label = names[index], draft.labels[index]
             exact = qualified(sheet, name)
-            spellings = (
-                name,
-                exact,
-                draft.body.names[index],
-                label or name,
-                usual_field(label) or name,
-            )
-            is_filled = any(
-                cell not in BLANKS or fault_in(cell) for cell in draft.body.cells(index)
-            )
-            if is_filled and not any(map(context.headers.ignores, spellings)):
+            spellings = name, exact, draft.body.names[index], label, usual_field(label)
+            is_ignored = any(map(context.headers.ignores, filter(None, spellings)))
+            if not is_ignored and any(map(is_filled, draft.body.cells(index))):
                 yield _Unread(f"column {name!r}{where}", name, exact)
 
 
@@ -92,9 +84,8 @@ def check_ignored(
     sheets = [sheet for _, sheet in context.sources.sheets]
     known = [*fields.COLUMNS, CHANGEOVERS, *(sheet.name for sheet in sheets)]
     known += [label for layout in layouts for label in layout.labels]
-    known += [
-        name for draft in drafts for name in (*draft.labels, *draft.body.names, *draft.names())
-    ]
+    for draft in drafts:
+        known += [*draft.labels, *draft.body.names, *draft.names()]
     known = list(filter(None, dict.fromkeys(known)))
     exact = [qualified(draft.sheet, name) for draft in drafts for name in draft.names()]
     exact += [qualified(sheet, "") for sheet in sheets]
@@ -107,11 +98,8 @@ def check_ignored(
 def warn_of_titles(context: Guessing, draft: TableDraft, in_use: set[str]) -> None:
     """Above the table, "Demand in thousands" or "OEE: 85%"."""
     sheet, reading = draft.body.sheet, context.reading
-    known = {
-        *in_use,
-        *(reading.defaults or ()),
-        *fields.WORKING_HOURS * bool(reading.hours_per_day),
-    }
+    known = {*in_use, *(reading.defaults or ())}
+    known.update(fields.WORKING_HOURS if reading.hours_per_day else ())
     settings = {*fields.CONSTRAINTS} - known - {*fields.NAMES}
     for number, row in enumerate(sheet.rows[: draft.body.header.start], 1):
         texts = [cell_text(cell) for cell in row[:50] if cell != ""]
@@ -124,8 +112,6 @@ def warn_of_titles(context: Guessing, draft: TableDraft, in_use: set[str]) -> No
             is_ignored = context.headers.ignores(label) or context.headers.ignores(field)
             if field in settings and is_number(split_time(value)[0]) and not is_ignored:
                 remedy = Setting("defaults", value if "%" in value else f"{value} [UNIT]", field)
-                cause = (
-                    f"row {number}: {label!r} is outside the table, and is not read; to apply it "
-                )
-                advice = cause, "to every product, give ", remedy, *or_ignore(field)
+                cause = f"row {number}: {label!r} is outside the table, and is not read"
+                advice = cause, "; to apply it to every product, give ", remedy, *or_ignore(field)
                 context.account.warn(*advice, origin=sheet.origin)

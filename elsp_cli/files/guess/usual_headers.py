@@ -7,13 +7,7 @@ from dataclasses import dataclass, replace
 from elsp_cli.files.columns import fields
 from elsp_cli.files.columns.cells import Cell, cell_text
 from elsp_cli.files.columns.remedies import Setting
-from elsp_cli.files.columns.units import (
-    ADJECTIVES,
-    CURRENCIES,
-    MEASURES,
-    TIMES,
-    is_small_change,
-)
+from elsp_cli.files.columns.units import ADJECTIVES, CURRENCIES, MEASURES, TIMES, is_money, times_in
 from elsp_cli.files.columns.vocabulary import (
     CLOSE,
     ENGLISH,
@@ -110,12 +104,8 @@ def _named(header: str, name: Words, rest: Words, in_brackets: Words) -> Column 
     if known is None:
         return None
     field, tier = known
-    if (
-        moved
-        and moved[0] in TIMES
-        and field in (*fields.PER_TIME, "demand_sd")
-        and "time" not in name
-    ):
+    is_rate = field in (*fields.PER_TIME, "demand_sd")
+    if is_rate and moved and moved[0] in TIMES and "time" not in name:
         moved = "per", *moved
     if field == "hours_per_day":  # its period is part of its name
         moved = *moved, *(word for word in name if word in ADJECTIVES or word in TIMES)
@@ -131,7 +121,7 @@ def _named(header: str, name: Words, rest: Words, in_brackets: Words) -> Column 
 
 def _suits(field: str, name: Words, unit: Words) -> bool:
     """ "Purge (kg)" is no time, "Scrap (kg)" no share, and "Shifts per week" are not a day's."""
-    has_time = any(word in TIMES or word in ADJECTIVES for word in unit)
+    has_time = bool(times_in(unit))
     has_money = any(word in CURRENCIES for word in unit)
     if field not in ("product", *fields.NUMBERS):
         return not (has_time or has_money or "%" in unit or "shift" in unit)
@@ -192,10 +182,7 @@ def _is_unit(words: Words) -> bool:
     for word in words:
         if word in ("per", "in"):
             return True
-        is_money = word in CURRENCIES and not is_small_change(CURRENCIES[word])
-        if not (
-            word in TIMES or word in ADJECTIVES or word in MEASURES or is_money or word in _PERCENT
-        ):
+        if not (times_in([word]) or is_money(word) or word in MEASURES or word in _PERCENT):
             return False
     return True
 

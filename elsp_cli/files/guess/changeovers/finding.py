@@ -15,25 +15,26 @@ from elsp_cli.files.columns.remedies import Message, ReadingError, Setting, abou
 from elsp_cli.files.columns.units import Unit
 from elsp_cli.files.columns.vocabulary import words_of
 from elsp_cli.files.grid.sheet import HEADER_SEARCH_ROWS, Sheet
+from elsp_cli.files.grid.sources import is_frame
 from elsp_cli.files.guess.changeovers.titles import is_about_changeovers
-from elsp_cli.files.guess.drafts import TableDraft
+from elsp_cli.files.guess.drafts import TableDraft, columns_of
 from elsp_cli.files.guess.header_units import parse_unit
 
 
 @dataclass(frozen=True)
 class ChangeoverSource:
-    """`name` is the file or the sheet. Unless `asked_for`, it may hold something else entirely."""
+    """`given` is a file, a sheet or a DataFrame. Unless `asked_for`, it may hold anything."""
 
-    name: str
+    given: Any
     field: str | None = None
     unit: str | None = None
     asked_for: bool = True
 
     @classmethod
     def of(cls, text: Any, folder: Path) -> "ChangeoverSource":
-        """From a path, or from "[FIELD=]FILE [UNIT]"."""
+        """From a DataFrame, a path, or "[FIELD=]FILE [UNIT]"."""
         if not isinstance(text, str) or os.path.isfile(path_in(folder, text)):  # noqa: PTH113
-            return cls(str(text))
+            return cls(text)
         rest, unit = split_unit(text)
         field, equals, name = (part.strip() for part in rest.partition("="))
         known = {"time": "setup_time", "cost": "setup_cost"}.get(
@@ -44,6 +45,10 @@ class ChangeoverSource:
                 Setting("changeovers", text), f": the field is {' or '.join(SETUPS)}, not {field!r}"
             )
         return cls(name if equals else rest, known if equals else None, unit)
+
+    @property
+    def name(self) -> str:
+        return "DataFrame" if is_frame(self.given) else str(self.given)
 
     def title(self, sheet: Sheet) -> str:
         """The sheet's name, or else the file's, unless that is a single letter."""
@@ -91,14 +96,11 @@ def take_family_from(
         cells = column[0].body.cells(column[1])
         return sum(isinstance(c, str) and c.casefold() in texts for c in cells) / max(len(cells), 1)
 
-    def holding(*fields: str) -> list[tuple[TableDraft, int]]:
-        return [(d, index) for d in drafts for index, column in d.columns if column.field in fields]
-
     is_key = any("family" in draft.keys.get("join_on", ()) for draft in drafts)
-    if not texts or is_key or any(map(share, holding("product", "family"))):
+    if not texts or is_key or any(map(share, columns_of(drafts, "product", "family"))):
         return
     spare = [(draft, index) for draft in drafts for index in draft.unused()]
-    best = max(spare + holding("description"), key=share, default=None)
+    best = max(spare + columns_of(drafts, "description"), key=share, default=None)
     if best and share(best) >= 0.5 and len(set(best[0].body.cells(best[1]))) > 1:
         for draft in drafts:
             draft.remove("family")

@@ -36,14 +36,8 @@ def draft_pairs(
     ends = [cell for end in ("from", "to") for cell in draft.body.cells(columns[end][0])[:20]]
     if not (request.asked_for or any(names.knows(cell_text(cell)) for cell in ends)):
         return None
-    for field, (first, *others) in columns.items():
-        with draft.asking(field, [first, *others]):
-            label = draft.labels[first]
-            for other in others:
-                raise InputError(f"both {label!r} and {draft.labels[other]!r} could be {field}")
-            draft.add(
-                first, field, _unit(field, label, around, request) if field in SETUPS else None
-            )
+    for field, indices in columns.items():
+        draft.choose(field, indices, lambda n: _unit(field, draft.labels[n], around, request))  # noqa: B023
     if not columns.keys() & {*SETUPS, *MARKS}:
         with draft.asking("setup_time", draft.unused()):
             if not any(mentions(text, frozenset({"forbidden", "prohibited"})) for text in around):
@@ -58,6 +52,8 @@ def draft_pairs(
 
 def _unit(field: str, label: str, around: Sequence[str], request: ChangeoverSource) -> Unit:
     """From the option, else from the header, else from the titles."""
+    if field not in SETUPS:
+        return Unit()
     if field == (request.field or "setup_time") and (given := request.given_unit(field)):
         return given
     usual = usual_column(label)

@@ -39,11 +39,8 @@ def unit_words(text: str) -> Words:
         )
         is_unit = is_time or word in CURRENCIES or (in_brackets and word in _SCALES)
         is_count = words[place + 1 : place + 2] != () and words[place + 1].isdigit()  # "week 12"
-        if (
-            is_unit
-            and not is_count
-            and (len(word) > 1 or in_brackets or is_alone or not word.isalpha())
-        ):
+        is_telling = len(word) > 1 or in_brackets or is_alone or not word.isalpha()
+        if is_unit and is_telling and not is_count:
             found.append(word)
     return tuple(found)
 
