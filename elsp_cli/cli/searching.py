@@ -4,6 +4,7 @@ import logging
 import tempfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
@@ -64,20 +65,17 @@ _FLAGS = (
         help="Keep this order of lots, and only time it. Give it once for each machine.",
     ),
 )
-format_flag = click.option(
-    "--format",
-    "form",
-    type=click.Choice(["text", "json", "csv"]),
-    default="text",
-    help="A summary (default), the schedule for programs, or the run list.",
+# A command that prints or draws something else gives these two a `help` of its own.
+format_option = partial(
+    click.option, "--format", "form", type=click.Choice(["text", "json", "csv"]), default="text"
 )
+plot_option = partial(
+    click.option, "--plot", type=click.Path(dir_okay=False, writable=True, path_type=Path)
+)
+format_flag = format_option(help="A summary (default), the schedule for programs, or the run list.")
+plot_flag = plot_option(help="Draw the runs and the stock to a .png, .svg or .pdf file.")
 bom_flag = click.option(
     "--bom", is_flag=True, help="Begin CSV with a byte order mark, so that Excel shows accents."
-)
-plot_flag = click.option(
-    "--plot",
-    type=click.Path(dir_okay=False, writable=True, path_type=Path),
-    help="Draw the runs and the stock to a .png, .svg or .pdf file.",
 )
 
 

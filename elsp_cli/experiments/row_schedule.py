@@ -12,7 +12,12 @@ from elsp_cli.experiments.design.cells import Cell
 from elsp_cli.experiments.design.methods import Method
 from elsp_cli.experiments.design.stored import stored_instance, stored_method
 from elsp_cli.experiments.store.backlog import key_parts
-from elsp_cli.experiments.store.entries import ResultEntry, data_digest, read_schedule
+from elsp_cli.experiments.store.entries import (
+    ResultEntry,
+    data_digest,
+    read_schedules,
+    schedule_from,
+)
 from elsp_cli.experiments.store.folder import MANIFEST, RUNS
 from elsp_cli.experiments.store.provenance import all_versions
 from elsp_cli.experiments.tables.csv_rows import figure, unreadable_as_input_error
@@ -77,9 +82,9 @@ class SweepRow:
 
     def schedule(self) -> Shown:
         """Only for a row whose status is ok."""
-        stored = read_schedule(self._folder, self.entry.key)
+        stored = read_schedules(self._folder, {self.entry.key}).get(self.entry.key)
         if stored and self._has_same_data:
-            result = self._replayed(stored)
+            result = self._replayed(schedule_from(stored))
             if self._has_rows_cost(result):
                 return Shown(self._with_rows_figures(result))
         if self.entry.outcome.seconds > 1:

@@ -15,6 +15,8 @@ from elsp_cli.cli.searching import (
     bom_flag,
     check_supported,
     exit_without_schedule,
+    format_option,
+    plot_option,
     search_flags,
 )
 from elsp_cli.model.errors import InputError, InvalidSchedule
@@ -45,19 +47,9 @@ fill_rate_flag = click.option(
     metavar="WHEEL",
     help="Run this wheel, from `elsp solve --format json` or csv, and do not search.",
 )
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(["text", "json", "csv"]),
-    default="text",
-    help="A summary (default), everything with the wheel, or a row for each product.",
-)
+@format_option(help="A summary (default), everything with the wheel, or a row for each product.")
 @bom_flag
-@click.option(
-    "--plot",
-    type=click.Path(dir_okay=False, writable=True, path_type=Path),
-    help="Draw the cost against the fill rate to a .png, .svg or .pdf file.",
-)
+@plot_option(help="Draw the cost against the fill rate to a .png, .svg or .pdf file.")
 @quiet_flag
 @search_flags
 @reading_flags

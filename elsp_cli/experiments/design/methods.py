@@ -52,7 +52,7 @@ class Method:
 
 
 def methods_of(entries: Sequence[MethodEntry], unpackaged: Collection[str]) -> list[Method]:
-    methods = [method for entry in entries for method in entry_methods(entry, unpackaged)]
+    methods = [method for entry in entries for method in _entry_methods(entry, unpackaged)]
     try:
         require_distinct(method.label for method in methods)
     except ValueError as error:
@@ -60,7 +60,7 @@ def methods_of(entries: Sequence[MethodEntry], unpackaged: Collection[str]) -> l
     return methods
 
 
-def entry_methods(entry: MethodEntry, unpackaged: Collection[str] = ()) -> Iterator[Method]:
+def _entry_methods(entry: MethodEntry, unpackaged: Collection[str]) -> Iterator[Method]:
     solver = entry.solver
     origin = solver_origin(solver)
     for options in entry.combinations():

@@ -1,15 +1,17 @@
 """A config with every default filled in, as the manifest records it."""
 
+from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 from elsp_cli.experiments.config.file_keys import FileSettings
 from elsp_cli.experiments.config.generator_keys import Case
 from elsp_cli.experiments.config.keys import CYCLE_KEYS, GENERATOR_KEYS, Config
 from elsp_cli.experiments.config.method_entries import MethodEntry
-from elsp_cli.experiments.design.methods import entry_methods
+from elsp_cli.experiments.design.methods import Method
 
 
-def resolved_config(config: Config) -> dict[str, Any]:
+def resolved_config(config: Config, methods: Sequence[Method]) -> dict[str, Any]:
     """Itself a valid config for the same runs."""
     left_out = {*GENERATOR_KEYS, "methods", "instances"}
     if config.generates:
@@ -27,7 +29,9 @@ def resolved_config(config: Config) -> dict[str, Any]:
         resolved["cases"] = {
             name: _resolved_case(case, config) for name, case in config.resolved_cases().items()
         }
-    return resolved | {"methods": list(map(_resolved_entry, config.methods))}
+    in_order = iter(methods)
+    entries = [_resolved_entry(each, list(islice(in_order, each.size))) for each in config.methods]
+    return resolved | {"methods": entries}
 
 
 def _resolved_case(case: Case, config: Config) -> dict[str, Any]:
@@ -36,8 +40,7 @@ def _resolved_case(case: Case, config: Config) -> dict[str, Any]:
     return resolved | {key: getattr(case, key) for key in CYCLE_KEYS if getattr(config, key)}
 
 
-def _resolved_entry(entry: MethodEntry) -> dict[str, Any]:
-    methods = list(entry_methods(entry))
+def _resolved_entry(entry: MethodEntry, methods: list[Method]) -> dict[str, Any]:
     computed = entry.solver.options.model_computed_fields
     fixed = {k: v for k, v in methods[0].resolved.items() if k not in {*entry.grid, *computed}}
     # The grid's options keep their order, since the labels have it.

@@ -1,6 +1,5 @@
 """Every run that a config asks for, in the order of runs.csv."""
 
-import os
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -71,41 +70,7 @@ class Design:
         return replace(self, methods=[each for each in self.methods if each.label in chosen])
 
     def resolved_config(self) -> dict[str, Any]:
-        return resolved_config(self.config)
-
-    def manifest_entries(self, folder: Path) -> dict[str, Any]:
-        """What the tables, `elsp show` and a report need of the manifest in `folder`."""
-        files = [cell for cell in self.cells if cell.is_file]
-        return {
-            "config_file": self.path.name if self.path else None,
-            "config_folder": _relative(self.base, folder) if files else None,
-            "config": self.resolved_config(),
-            "instance_digests": {cell.name: cell.digest for cell in files},
-            "file_cells": {
-                cell.name: {
-                    "case": cell.case,
-                    "products": cell.products,
-                    "machines": cell.machines,
-                    "utilization": cell.band[0],
-                    "in_days": cell.in_days,
-                }
-                for cell in files
-            },
-            "option_cells": {
-                option: {each.label: each.option_cell(option) for each in self.methods}
-                for option in self.varied_options
-            },
-            "file_grids": {
-                cell.name: {"title": cell.title, "varied": cell.varied}
-                for cell in files
-                if cell.varied
-            },
-            "method_grids": {
-                each.label: {"title": each.title, "varied": each.varied}
-                for each in self.methods
-                if each.varied
-            },
-        }
+        return resolved_config(self.config, self.methods)
 
 
 def read_design(
@@ -157,11 +122,3 @@ def _check_size(cells: int, config: Config) -> None:
     for count, limit, things in (cells, MAX_CELLS, "cells"), (methods, MAX_METHODS, "methods"):
         if count > limit:
             raise InputError(f"there are {count:,} {things}; the limit is {limit:,}")
-
-
-def _relative(base: Path, folder: Path) -> str:
-    """Relative, so that a study can be moved or published as a whole."""
-    try:
-        return Path(os.path.relpath(base.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # on another drive
-        return base.resolve().as_posix()

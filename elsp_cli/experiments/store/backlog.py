@@ -10,7 +10,13 @@ from typing import Any, NamedTuple, Self
 
 from elsp_cli.experiments.design.cells import Cell
 from elsp_cli.experiments.design.runs import KEY_PARTS, Design, Run
-from elsp_cli.experiments.store.entries import SCHEDULES, ResultEntry, data_digest, read_bounds
+from elsp_cli.experiments.store.entries import (
+    SCHEDULES,
+    ResultEntry,
+    data_digest,
+    read_bounds,
+    read_schedules,
+)
 from elsp_cli.experiments.store.journal import JournalReader, JournalWriter
 from elsp_cli.experiments.store.outcome import Answer, InstanceBounds, Noise, Outcome
 from elsp_cli.experiments.store.provenance import PROVENANCE, Provenance, read_provenance
@@ -94,11 +100,21 @@ class Stored:
             return False
         return any(noise.key not in (outcome.simulated or ()) for noise in self.noises)
 
+    def reason_to_repeat(self, key: str) -> str:
+        """For a run with a stored result. Empty where that result stands."""
+        outcome = self.outcomes[key]
+        if outcome.failed:
+            return f"tried again after {outcome.status}"
+        if self.is_overturned(key, outcome):
+            return "no longer proved infeasible"
+        if self.lacks_schedule(key):
+            return "its schedule was not kept"
+        return "solved, but not yet simulated" if self.lacks_simulation(key) else ""
+
     def to_simulate(self, folder: Path) -> dict[str, Answer]:
         """By key, what is stored of the runs that lack a simulation, to spare them the solve."""
         keys = set(filter(self.lacks_simulation, self.outcomes))
-        kept = JournalReader(folder, SCHEDULES) if keys else ()
-        schedules = {key: fields for key, fields in kept if key in keys}
+        schedules = read_schedules(folder, keys)
         return {key: Answer(self.outcomes[key], schedule=schedules.get(key)) for key in keys}
 
 
@@ -124,12 +140,12 @@ def find_backlog(design: Design, stored: Stored) -> Backlog:
                 backlog.tasks.append(BoundsTask(run.cell, run.replication, data))
                 if outcome is not None:
                     backlog.only_bounds += 1
-        if outcome is None or stored.lacks_schedule(run.key) or stored.lacks_simulation(run.key):
-            backlog.tasks.append(run)
-        elif stored.outcomes[run.key].failed:
+        if outcome and not stored.reason_to_repeat(run.key):
+            backlog.done[outcome.status] += 1
+        elif outcome and outcome.failed:
             failed.append(run)
         else:
-            backlog.done[outcome.status] += 1
+            backlog.tasks.append(run)
     backlog.tasks += failed
     return backlog
 
@@ -141,15 +157,9 @@ def reasons_to_run(
     last_key = {(each.instance, each.replication, each.method): each.key for each in entries}
     reasons: Counter[str] = Counter()
     for run in runs:
-        if outcome := stored.outcomes.get(run.key):
-            if fresh or outcome.failed:
-                reasons["--fresh" if fresh else f"tried again after {outcome.status}"] += 1
-            elif stored.is_overturned(run.key, outcome):
-                reasons["no longer proved infeasible"] += 1
-            elif stored.lacks_schedule(run.key):
-                reasons["its schedule was not kept"] += 1
-            elif stored.lacks_simulation(run.key):
-                reasons["solved, but not yet simulated"] += 1
+        if run.key in stored.outcomes:
+            if reason := "--fresh" if fresh else stored.reason_to_repeat(run.key):
+                reasons[reason] += 1
         elif earlier := last_key.get((run.instance, run.replication, run.method.label)):
             reasons[f"the {changed_part(earlier, run.key)} changed"] += 1
         else:

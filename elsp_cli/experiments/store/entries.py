@@ -1,11 +1,10 @@
 """What each journal of a results folder holds."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from elsp_cli.bounds.revision import BOUND_REVISION
 from elsp_cli.experiments.store.folder import BOUNDS_JOURNAL, JOURNAL, SCHEDULES_JOURNAL
 from elsp_cli.experiments.store.journal import Journal, JournalReader
 from elsp_cli.experiments.store.outcome import InstanceBounds, Outcome
@@ -39,7 +38,7 @@ def result_entries(lines: Iterable[Sequence[Any]]) -> Iterator[ResultEntry]:
         yield ResultEntry(key, instance, replication, method, Outcome(sys.intern(status), *rest))
 
 
-def read_bounds(folder: Path, wanted_revision: int = BOUND_REVISION) -> dict[str, InstanceBounds]:
+def read_bounds(folder: Path, wanted_revision: int) -> dict[str, InstanceBounds]:
     """By the digest of the instance's data. Those of another revision do not count."""
     return {
         data: InstanceBounds(*figures)
@@ -69,6 +68,7 @@ def schedule_from(fields: list[Any]) -> Schedule:
     )
 
 
-def read_schedule(folder: Path, key: str) -> Schedule | None:
-    found = [machines for stored, machines in JournalReader(folder, SCHEDULES) if stored == key]
-    return schedule_from(found[-1]) if found else None
+def read_schedules(folder: Path, keys: Collection[str]) -> dict[str, list[Any]]:
+    """The fields of those that were kept."""
+    lines = JournalReader(folder, SCHEDULES) if keys else ()
+    return {key: fields for key, fields in lines if key in keys}

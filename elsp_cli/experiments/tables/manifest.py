@@ -1,5 +1,6 @@
 """manifest.json: what the tables beside it were computed from, with what, and where."""
 
+import os
 import secrets
 from collections import Counter
 from collections.abc import Mapping
@@ -8,6 +9,7 @@ from typing import Any
 
 from elsp_cli.bounds.revision import BOUND_REVISION
 from elsp_cli.experiments.design import generator
+from elsp_cli.experiments.design.cells import Cell
 from elsp_cli.experiments.design.methods import Method
 from elsp_cli.experiments.design.runs import Design
 from elsp_cli.experiments.store import provenance
@@ -21,7 +23,8 @@ from elsp_cli.simulation.inputs import SIMULATOR_REVISION
 
 def plan_of(design: Design, folder: Path) -> dict[str, Any]:
     """The part of the manifest that is known before solving."""
-    files = {cell.name: cell.instance(1) for cell in design.cells if cell.is_file}
+    files, methods = [cell for cell in design.cells if cell.is_file], design.methods
+    warnings = {cell.name: cell.instance(1).warnings for cell in files}
     asked = design.config.simulate
     noises = (
         [Noise(cv, asked.fill_rate, SIMULATOR_REVISION) for cv in asked.demand_cv] if asked else []
@@ -30,15 +33,42 @@ def plan_of(design: Design, folder: Path) -> dict[str, Any]:
         "name": design.name,
         "run_id": secrets.token_hex(4),
         "planned_runs": len(design),
-        **design.manifest_entries(folder),
-        "instance_warnings": {name: each.warnings for name, each in files.items() if each.warnings},
-        "revisions": {method.name: method.revision for method in design.methods},
-        "plugins": {method.name: method.origin for method in design.methods if method.origin},
-        "method_keys": {method.label: method.key_ending() for method in design.methods},
+        "config_file": design.path.name if design.path else None,
+        "config_folder": _relative(design.base, folder) if files else None,
+        "config": design.resolved_config(),
+        "instance_digests": {cell.name: cell.digest for cell in files},
+        "file_cells": {cell.name: _file_cell(cell) for cell in files},
+        "option_cells": {
+            option: {method.label: method.option_cell(option) for method in methods}
+            for option in design.varied_options
+        },
+        "file_grids": {cell.name: _grid(cell) for cell in files if cell.varied},
+        "method_grids": {method.label: _grid(method) for method in methods if method.varied},
+        "instance_warnings": {name: own for name, own in warnings.items() if own},
+        "revisions": {method.name: method.revision for method in methods},
+        "plugins": {method.name: method.origin for method in methods if method.origin},
+        "method_keys": {method.label: method.key_ending() for method in methods},
         "bound_revision": BOUND_REVISION,
         "generator_revision": generator.REVISION,
         "simulations": noises,
     }
+
+
+def _file_cell(cell: Cell) -> dict[str, Any]:
+    sizes = {"products": cell.products, "machines": cell.machines}
+    return {"case": cell.case, **sizes, "utilization": cell.band[0], "in_days": cell.in_days}
+
+
+def _grid(member: Cell | Method) -> dict[str, Any]:
+    return {"title": member.title, "varied": member.varied}
+
+
+def _relative(base: Path, folder: Path) -> str:
+    """Relative, so that a study can be moved or published as a whole."""
+    try:
+        return Path(os.path.relpath(base.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return base.resolve().as_posix()
 
 
 def manifest_of(tables: Tables) -> dict[str, Any]:

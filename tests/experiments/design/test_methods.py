@@ -9,18 +9,23 @@ from elsp_cli.model.errors import InputError
 CELL = {"products": 4, "utilization": 0.6}
 
 
-class Weights(Options):
-    weights: list[float] = Field(default=[1.0])
-    pair: tuple[int, int] | None = None
-    rule: str = "first"
+def weights():
+    """Not importable, or each design would read all the tests for the digest of its source."""
 
-    @field_validator("rule", mode="before")
-    @classmethod
-    def _lowered(cls, rule):
-        return rule.lower()
+    class Weights(Options):
+        weights: list[float] = Field(default=[1.0])
+        pair: tuple[int, int] | None = None
+        rule: str = "first"
+
+        @field_validator("rule", mode="before")
+        @classmethod
+        def _lowered(cls, rule):
+            return rule.lower()
+
+    return Weights
 
 
-MINE = Solver(name="mine", summary="", run=lambda *_: None, options=Weights)
+MINE = Solver(name="mine", summary="", run=lambda *_: None, options=weights())
 
 
 def design(*methods, **keywords):

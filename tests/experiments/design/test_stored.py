@@ -5,6 +5,7 @@ import pytest
 
 from elsp_cli.experiments.design.identity import instance_digest
 from elsp_cli.experiments.design.stored import stored_instance, stored_method
+from elsp_cli.experiments.tables.manifest import plan_of as manifest_plan
 from elsp_cli.model.errors import InputError
 from tests.instances import ROOT
 
@@ -28,7 +29,7 @@ def design(plan_of, tmp_path):
 
 @pytest.fixture
 def manifest(design, tmp_path):
-    return json.loads(json.dumps(design.manifest_entries(tmp_path)))
+    return json.loads(json.dumps(manifest_plan(design, tmp_path)))
 
 
 @pytest.fixture
