@@ -2,6 +2,7 @@
 
 Rounding up adds at most one multiple to a product's stock. It also delays other lots, by at most
 one multiple of each product, and to make up for that a lot may have to start as much earlier.
+With decay, some of that extra stock spoils.
 Where a margin does not fit, the plan's search keeps the limit by leaving the wheel.
 """
 
@@ -20,26 +21,33 @@ from elsp_cli.planning.plant import DatedPlant
 _UNEVEN_SHARE = 1.5
 
 
-def with_margins(plant: DatedPlant, instance: Instance) -> Instance:
-    """For some of the plant's products. It is the same instance if it needs none."""
+def with_margins(plant: DatedPlant, instance: Instance, size: float = 1.0) -> Instance:
+    """For some of the plant's products, with margins of this `size`, where 1 is in full.
+
+    It is the same instance if it needs none.
+    """
     rows = plant.rows_of(instance.products)
     given = plant.lot_multiple[rows]
     likely = default_multiple(economic_interval(instance) * instance.demand_rate)
-    multiple = np.where(given > 0, given, likely)
+    multiple = size * np.where(given > 0, given, likely)
     runs = np.where(instance.allowed, multiple[:, None] / instance.production_rate, 0)
+    share = min(1.0, _UNEVEN_SHARE / len(instance.machines))
+    delay = min(runs.sum(axis=0).max(), share * runs.max(axis=1).sum())
     if instance.features.intersection(LOT_LIMITS):
-        share = min(1.0, _UNEVEN_SHARE / len(instance.machines))
-        delay = min(runs.sum(axis=0).max(), share * runs.max(axis=1).sum())
         life = np.minimum(working_shelf_life(plant)[rows], instance.shelf_life)
         life[np.isinf(instance.shelf_life)] = np.inf
         decaying = instance.deterioration_rate * np.nan_to_num(instance.max_stock, posinf=0)
         most, instance = instance.max_stock, in_whole_lots(instance, given)
+        # With decay, the search keeps one more multiple clear of the limits.
+        over = multiple * np.where(instance.deterioration_rate > 0, 2, 1)
         for part in 0, 0.5, 1:  # each product gets the largest part of the margin that fits
-            room = part * (multiple + (instance.demand_rate + decaying) * delay)
-            time = part * (multiple / instance.demand_rate + delay)
+            room = part * (over + (instance.demand_rate + decaying) * delay)
+            time = part * (over / instance.demand_rate + delay)
             instance = _where_a_lot_fits(instance, most - room, life - time)
-    if Feature.DETERIORATION in instance.features:  # then every lot needs time to be rounded up
-        extra, times = runs * (instance.deterioration_rate > 0)[:, None], instance.changeover_time
+    if Feature.DETERIORATION in instance.features:  # longer setups leave time to make up for it
+        spoiling = instance.deterioration_rate * (1 + instance.demand_rate * delay / multiple)
+        extra = runs * np.minimum(spoiling * economic_interval(instance), 1)[:, None]
+        times = instance.changeover_time
         changeovers = None if times is None else times + extra.max(axis=1)[:, None]
         instance = instance.replace(
             setup_time=instance.setup_time + extra, changeover_time=changeovers

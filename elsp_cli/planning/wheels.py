@@ -69,14 +69,15 @@ def wheel_from(plant: DatedPlant, source: WheelSource) -> PlanWheel:
 def find_wheel(
     plant: DatedPlant, solve: Solve, lines: Mapping[str, str], required: Collection[str] = ()
 ) -> PlanWheel:
-    """With margins, if they leave one. Products keep these `lines`. Raises NoWheel.
+    """With the widest margins that leave one. Products keep these `lines`. Raises NoWheel.
 
     Slow movers are left out, unless they are `required`.
     """
     bare = _for_wheel(plant, lines, required)
-    result = solve(instance := with_margins(plant, bare))
-    if result.status in _NONE_FOUND and instance is not bare:
-        result = solve(instance := bare)
+    for size in 1, 0.5, 0.2, 0:
+        result = solve(instance := with_margins(plant, bare, size) if size else bare)
+        if result.status not in _NONE_FOUND or instance is bare:
+            break
     if result.replay:  # a lot must be at least one multiple
         multiple = plant.lot_multiple[plant.rows_of(instance.products)]
         smallest = np.array([min(lot.quantity for lot in p.lots) for p in result.replay.products])

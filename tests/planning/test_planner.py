@@ -199,3 +199,23 @@ def test_a_margin_leaves_room_for_one_multiple():
     checked = planned(plant, **QUICK)
     assert min(lot.quantity for lot in checked.wheel.replay.products[0].lots) > 199.9
     assert_stock_within_limits(checked)
+
+
+def test_a_nearly_full_machine_gets_smaller_margins_where_the_full_ones_leave_no_wheel():
+    """Setups have 0.1 of each day and need 0.4 days a cycle, so it lasts at least 4 days."""
+    rates = {"demand_rate": 450, "production_rate": 1000}
+    costs = {"setup_cost": 500, "holding_cost": 0.01}
+    peak = 4 * 450 * (1 - 0.45)
+    instance = Instance(["a", "b"], **rates, **costs, setup_time=0.2, max_stock=peak + 140)
+    checked = planned(plant_of(instance, multiple=100), **QUICK)
+    assert (checked.wheel.instance.max_stock < instance.max_stock).all()
+    assert checked.replay.breaches == ()
+
+
+def test_with_decay_coarse_multiples_cost_little_more_than_the_wheel():
+    instance = draw(1, 5, utilization=0.8, decay=0.01)
+    wheel = solve(instance, options=QUICK, tighten_bound=False)
+    plant = plant_of(instance, weeks=16, multiple=np.ceil(0.05 * lot_sizes(wheel)))
+    checked = planned(plant, **QUICK)
+    assert checked.replay.breaches == ()
+    assert checked.wheel.replay.cost < 1.05 * wheel.cost

@@ -11,6 +11,7 @@ import numpy as np
 from elsp_cli.jit.arrays import Floats, Ints, Records
 from elsp_cli.model.errors import InputError
 from elsp_cli.planning.multiples import ROUNDING
+from elsp_cli.planning.search.curves import covered, to_make
 
 MAX_LOTS = 200_000
 OFF_WHEEL = -1
@@ -75,10 +76,14 @@ class Unrolling:
         self.lots: list[Intended] = []
         self._names, self._products, self._setups = names, products, setups["time"]
         self._demands = [knots[each["demand"] : each["max_stock"]] for each in products]
-        self._made = np.zeros(len(products))
+        self._knots, self._made = knots, np.zeros(len(products))
 
     def add_quantity(self, time: float, product: int, count: float) -> None:
-        self.add(Intended(time, product, self._made[product] + count))
+        record, made = self._products[product], self._made[product]
+        last = made + count
+        if record["decay"]:
+            last = covered(self._knots, record, made, count, self._early(product, time))
+        self.add(Intended(time, product, last))
 
     def add_wheel(
         self, wheel: WheelTurns, free: float, end: float, entry: tuple[int, float] | None = None
@@ -112,9 +117,19 @@ class Unrolling:
     def _append(self, lot: Intended) -> None:
         record, made = self._products[lot.product], self._made[lot.product]
         last = min(max(lot.last, made + record["min_cover"]), made + record["max_lot"])
+        if record["decay"]:  # it lasts as long as its whole multiples do
+            time = self._early(lot.product, lot.time)
+            count = math.ceil(to_make(self._knots, record, made, last, time) - ROUNDING)
+            count = np.clip(count, record["min_lot"], record["max_lot"])
+            last = covered(self._knots, record, made, count, time)
         self._made[lot.product] = last
         self.lots.append(lot._replace(last=last))
         _check_count(len(self.lots) // 2)  # some are past the horizon
+
+    def _early(self, product: int, time: float) -> float:
+        """The working time at which a lot starts, if it gives way to a multiple of each product."""
+        curve, time = self._demands[product], time - self._products["pace"].sum()
+        return float(np.interp(time, curve["clock"], curve["working"]))
 
     def _as_needed(self, product: int) -> Iterator[Intended]:
         record, made = self._products[product], self._made[product]
