@@ -20,16 +20,20 @@ from elsp_cli.solvers.core.scaled import Orders
 MOST_PRODUCTS, MOST_MACHINES = 15, 3
 # A set's first search has this much work for each product, and each later one this many times more.
 _FIRST_WORK, _GROWTH = 7e5, 2.5
-# Hopes begin this share below the estimate. Each search halves that, and leaves this share of what
-# the cost found is above the estimate: 100, found to cost 110, is hoped at 97, 104.4, 107.6, ...
+# Hopes begin this share below the estimate. Each search that ends with a wheel halves that, and
+# leaves this share of what the cost found is above the estimate: 100, found to cost 110, is hoped
+# at 97, 104.4, 107.6, ...
 _OPTIMISM, _DOUBT = 0.03, 0.4
 # A set with no wheel is hoped at this share more, and this times the root of its breach.
 # Each further failure makes that `_GROWTH` times as much. Sets that contain it inherit a share.
 _FAILURE, _BREACH_FAILURE, _INHERITED = 0.02, 0.4, 0.7
 # An assignment whose sets were all searched k times counts as 2^k − 2 times this share dearer.
-_DELAY = 0.004
+# A search counts twice if it saves less than the second share.
+_DELAY, _LEAST_SAVING = 0.004, 0.001
+# A search also starts from the wheels of this many sets that differ in at most this many products.
+_NEIGHBOURS, _MOST_DIFFERENT = 2, 3
 # The search stops once the best hope is this share above the incumbent.
-_MARGIN = 0.03
+_MARGIN = 0.07
 # The last share of the work goes to sets that were searched before.
 _DEEPENING_SHARE = 0.3
 # Where this share of the searches find no wheel, the work may overrun by this many budgets.
@@ -37,7 +41,9 @@ _TIGHT, _MOST_OVERRUN = 0.2, 4.0
 # The Python around one search, in nanoseconds.
 _STEP_WORK = 1e6
 # One set on one machine. `hope` includes the fixed cost, and `delay` is a factor on it.
-SET = np.dtype([(name, "f8") for name in ("estimate", "first_hope", "hope", "delay", "searches")])
+# Of its `searches`, `successes` ended with a wheel, and `futile` ones saved next to nothing.
+_FIELDS = "estimate", "first_hope", "hope", "delay", "searches", "successes", "futile"
+SET = np.dtype([(name, "f8") for name in _FIELDS])
 
 
 def are_few(orders: Orders, budget: Budget) -> bool:
@@ -101,23 +107,43 @@ class AllAssignments:
             absent = len(sets) - len(self._machines)
             chosen = list(zip(self._tables[absent:], sets[absent:], self._machines, strict=True))
             proposal = {machine: self._members[self._holds[made]] for _, made, machine in chosen}
-            busy = [
-                (table, made, self._searches.of(machine, proposal[machine]))
-                for table, made, machine in chosen
-                if made
-            ]
-            self._search_set(*min(busy, key=lambda each: _turn(*each)), budget)
+            table, made, machine = min(chosen, key=lambda each: self._turn(*each))
+            self._start_from_neighbours(table, made, machine)
+            self._search_set(table, made, self._search_of(made, machine), budget)
             self._searches.adopt_if_better(proposal)
+
+    def _search_of(self, made: int, machine: int) -> LineWheelSearch:
+        return self._searches.of(machine, self._members[self._holds[made]])
+
+    def _turn(self, table: Records, made: int, machine: int) -> float:
+        """The least searched set goes first; sooner if it has no wheel, as it may have none."""
+        if not made:
+            return math.inf
+        return float(table["searches"][made] - 1.5 * (self._search_of(made, machine).breach > 0))
+
+    def _start_from_neighbours(self, table: Records, made: int, machine: int) -> None:
+        """Under tight limits wheels are rare, and one is likeliest near that of a similar set."""
+        ranked = []
+        for other in np.flatnonzero(table["searches"]).tolist():
+            if made & other and 0 < (different := (made ^ other).bit_count()) <= _MOST_DIFFERENT:
+                search = self._search_of(other, machine)
+                above = search.found.cost - table["estimate"][other]
+                ranked.append((search.breach, different, above, other))
+        places = np.where(self._holds[made], np.cumsum(self._holds[made]) - 1, -1)
+        for *_, other in sorted(ranked)[:_NEIGHBOURS]:
+            neighbour = self._search_of(other, machine)
+            self._search_of(made, machine).start_from(neighbour, places[self._holds[other]])
 
     def _search_set(
         self, table: Records, made: int, search: LineWheelSearch, budget: Budget
     ) -> None:
-        entry = table[made]
+        entry, before = table[made], search.cost
         growth = _GROWTH ** entry["searches"]
         search.run(budget.part(1.0, _FIRST_WORK * search.products * growth))
         self._failures.append(search.breach > 0)
+        entry["futile"] += entry["searches"] > 0 and search.cost > before * (1 - _LEAST_SAVING)
         entry["searches"] += 1
-        entry["delay"] = 1 + _DELAY * (2 ** entry["searches"] - 2)
+        entry["delay"] = 1 + _DELAY * (2 ** (entry["searches"] + entry["futile"]) - 2)
         if search.breach:
             rise = (_FAILURE + _BREACH_FAILURE * math.sqrt(search.breach - 1)) * growth
             hope = entry["first_hope"] + rise * entry["estimate"]
@@ -128,16 +154,12 @@ class AllAssignments:
             raised = table["first_hope"][wider] + _INHERITED * rise * entry["estimate"]
             table["hope"][wider] = np.maximum(table["hope"][wider], raised)
         else:
+            entry["successes"] += 1
             above = max(search.found.cost - entry["estimate"], 0.0)
-            hope = search.cost - _DOUBT ** entry["searches"] * above
-            hope -= _OPTIMISM / 2 ** entry["searches"] * search.found.cost
+            hope = search.cost - _DOUBT ** entry["successes"] * above
+            hope -= _OPTIMISM / 2 ** entry["successes"] * search.found.cost
         self._rests -= max(entry["hope"] - hope, 0.0)
         entry["hope"] = hope
-
-
-def _turn(table: Records, made: int, search: LineWheelSearch) -> float:
-    """The least searched set goes first; sooner if it has no wheel, as it may never have one."""
-    return float(table["searches"][made] - 1.5 * (search.breach > 0))
 
 
 def _new_table(estimates: Floats, fixed_costs: Floats | float) -> Records:

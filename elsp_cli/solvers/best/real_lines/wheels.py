@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from elsp_cli.jit.arrays import Ints
-from elsp_cli.jit.randomness import Stream, uniform
+from elsp_cli.jit.randomness import Stream, below, uniform
 from elsp_cli.solvers.best.wheel_search import WheelSearch, successive_halving
 from elsp_cli.solvers.constrained.annealer import Annealer, Candidate
 from elsp_cli.solvers.constrained.given_order import cheapest_timing
 from elsp_cli.solvers.constrained.rotation import cheapest_order, rotation_work, without_limits
-from elsp_cli.solvers.constrained.starts import Starts
+from elsp_cli.solvers.constrained.starts import Start, Starts
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.line import ScaledLine, TimedWheel, has_windows
 from elsp_cli.solvers.sequences.timing.interior_point import time_on_line
@@ -41,6 +41,7 @@ class LineWheelSearch(WheelSearch):
         super().__init__(len(order))
         self._line, self._order, self._max_lots, self._random = line, order, max_lots, random
         self._leaders: list[Candidate] = []
+        self._borrowed: list[Start] = []
         if self.products:
             self.found.offer(time_on_line(line, order, np.zeros(self.products, np.bool_))[0])
 
@@ -64,6 +65,19 @@ class LineWheelSearch(WheelSearch):
         if len(sequence) * self.products**2 <= _MOST_TO_RETIME:
             timed = cheapest_timing(self._line, sequence) or timed
         self.found.offer(timed)
+
+    def start_from(self, other: "LineWheelSearch", places: Ints) -> None:
+        """The next run also starts from the best candidate for a similar set of products.
+
+        `places` has each of that set's products' place in this one, or -1. So with the places
+        0, -1, 1, the sequence 0 1 0 2 becomes 0 0 1. Products that it lacks go anywhere.
+        """
+        for leader in other._leaders[:1]:
+            sequence = places[leader.wheel.sequence]
+            sequence = sequence[sequence >= 0]
+            for product in np.setdiff1d(np.arange(self.products), sequence):
+                sequence = np.insert(sequence, below(self._random, len(sequence)), product)
+            self._borrowed.append(leader.wheel._replace(sequence=sequence))
 
     def hardest_products(self) -> Ints:
         """Those whose limits the best attempt broke, the worst first."""
@@ -90,6 +104,10 @@ class LineWheelSearch(WheelSearch):
         for place in range(count):
             chosen.append(starts.start(reach * (place + uniform(random)) / max(count, 2), random))
         new = [annealer.new_candidate(start, budget) for start in chosen]
+        while self._borrowed:
+            start = self._borrowed.pop()
+            if len(start.sequence) <= min(starts.most_lots, self._max_lots // start.repeats):
+                new.append(replace(annealer.new_candidate(start, budget), annealed=True))
         select = partial(_select, starts)
         self._leaders = successive_halving(self._leaders + new, annealer.improve, select, budget)
 
