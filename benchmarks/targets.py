@@ -62,13 +62,15 @@ def details(named: dict[str, Results]) -> str:
                 name,
                 f"{best[0].lower_bound:.6g}",
                 f"{percent_above(best[0].lower_bound, best[0].capacity_bound):.3f}",
+                f"{results['`carreno`'][0].cost:.6g}",
                 *(mean_and_worst(each, ".6g") for each in costs),
                 mean_and_worst(gaps(results, "`best`")),
                 f"{mean(result.seconds for result in best):.1f}",
             )
         )
     bounds = "Lower bound", "Above the capacity bound %"
-    return table(("Instance", *bounds, *searches, "Gap of `best` %", "Time of `best`, s"), rows)
+    of_best = "Gap of `best` %", "Time of `best`, s"
+    return table(("Instance", *bounds, "`carreno`", *searches, *of_best), rows)
 
 
 def report() -> str:

@@ -11,6 +11,8 @@ import pytest
 from elsp_cli.jit import second_process
 from tests.instances import ROOT
 
+pytestmark = pytest.mark.end_to_end
+
 KERNELS = """
 import os, pathlib, time
 from elsp_cli.jit.compiling import kernel

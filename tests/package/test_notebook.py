@@ -11,6 +11,8 @@ import elsp_cli
 from tests.cli.invoking import elsp, environment
 from tests.experiments.lab import rows
 
+pytestmark = pytest.mark.end_to_end
+
 NOTEBOOK = """
 import elsp_cli as elsp
 SLACK = 2

@@ -10,6 +10,8 @@ import pytest
 from tests.cli.invoking import PROCESS, environment
 from tests.instances import ROOT, path_of
 
+pytestmark = pytest.mark.end_to_end
+
 EXAMPLE = ROOT / "examples" / "elsp_rotation"
 
 

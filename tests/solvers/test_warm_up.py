@@ -12,6 +12,8 @@ from elsp_cli.solvers.registry import get_solver, parse_options
 from elsp_cli.solvers.warm_up import prepare, sample
 from tests.instances import draw
 
+pytestmark = pytest.mark.end_to_end
+
 MATRIX = np.random.default_rng(0).uniform(10, 400, (8, 8))
 # Within a list the features are the same, and so one warm-up must serve for all.
 PLAIN = [draw(0, 8), draw(0, 120), draw(1, 30, 1, 0.89), draw(0, 1)]

@@ -13,6 +13,8 @@ import pytest
 from tests.cli.invoking import PROCESS, elsp, environment
 from tests.instances import path_of
 
+pytestmark = pytest.mark.end_to_end
+
 FILE = path_of("n15_m3_u65_nonidentical")
 
 

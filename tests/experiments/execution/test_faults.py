@@ -12,6 +12,8 @@ from elsp_cli import run_config
 from tests.cli.invoking import elsp
 from tests.experiments.lab import finish, gone, rows, untimed, wait_until
 
+pytestmark = pytest.mark.end_to_end
+
 # Three quick solves, then one that never ends.
 HANGS = """
 products: [3, 4, 5, 6]
@@ -123,7 +125,6 @@ def test_a_full_disk_is_reported_and_loses_nothing_stored(lab):
     assert untimed(lab.out) == untimed(lab.folder / "whole")
 
 
-@pytest.mark.end_to_end
 def test_kills_at_random_moments_change_no_row(lab):
     lab.configure(
         "products: [5, 8]\nreplications: 30\nmethods: [cc, ebp, {method: faulty, pause: 0.004}]"

@@ -13,6 +13,8 @@ from tests.cli.invoking import PROCESS, elsp
 from tests.experiments.lab import finish, rows
 from tests.instances import ROOT, path_of
 
+pytestmark = pytest.mark.end_to_end
+
 CONFIG = "products: 5\nutilization: 0.7\nreplications: 3\nmethods: [{method: cc, label: żółw}]"
 
 
