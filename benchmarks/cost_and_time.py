@@ -52,7 +52,7 @@ def report() -> str:
         for method, (seconds, excess, _) in points.items():
             place = seconds, excess
             axes.plot(*place, "s", color="0.35")
-            axes.annotate(method, place, xytext=(5, 3), textcoords="offset points", color="0.25")
+            axes.annotate(method, place, (0, 6), textcoords="offset points", ha="center")
         for method, colour in OURS.items():
             curve = [point(instances, method, effort=effort) for effort in EFFORTS]
             times, means, worst = zip(*curve, strict=True)
