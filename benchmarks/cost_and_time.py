@@ -49,10 +49,8 @@ def report() -> str:
         title = f"{products} products, {machines} {'machines' if machines > 1 else 'machine'}"
         instances = [draw(200 + seed, *size, band) for seed, band in enumerate(BANDS)]
         points = {method: point(instances, method) for method in theirs}
-        for method, (seconds, excess, _) in points.items():
-            place = seconds, excess
-            axes.plot(*place, "s", color="0.35")
-            axes.annotate(method, place, (0, 6), textcoords="offset points", ha="center")
+        for marker, (method, (seconds, excess, _)) in zip("s^DvPX", points.items(), strict=False):
+            axes.plot(seconds, excess, marker, color="0.35", label=method)
         for method, colour in OURS.items():
             curve = [point(instances, method, effort=effort) for effort in EFFORTS]
             times, means, worst = zip(*curve, strict=True)
@@ -67,7 +65,7 @@ def report() -> str:
             axis.set_major_formatter("{x:g}")
         axes.margins(x=0.15, y=0.1)
         axes.grid(alpha=0.25)
-        axes.legend(loc="lower left")
+        axes.legend(loc="lower left", fontsize="small")
         rows += [
             (title, name, f"{excess:.2f} ({worst:.2f})", f"{seconds:.2g}")
             for name, (seconds, excess, worst) in points.items()
@@ -77,7 +75,7 @@ def report() -> str:
         "Cost against time",
         "Means over five seeds and three draws from case A of each size, at utilisations of 0.55, "
         "0.7 and 0.85. The shading, and the figures in brackets, take each draw's worst seed. Grey "
-        "squares are our implementations of the report's methods, with their default options, so "
+        "marks are our implementations of the report's methods, with their default options, so "
         "Dobson's may leave the machine idle.",
         "![Cost against time](cost_and_time.png)",
         table(("Instances", "Method", "Above the capacity bound %", "Mean time, s"), rows),
