@@ -154,6 +154,12 @@ def test_a_bad_row_is_refused_with_its_file_and_cause(with_file, option, row, me
         with_file(option, rows, planner())
 
 
+@pytest.mark.parametrize("option", ["demand", "orders"])
+def test_a_list_with_no_column_left_to_choose_asks_for_one(with_file, option):
+    with pytest.raises(InputError, match="missing column product; add it"):
+        with_file(option, [["date", "quantity"], [MARCH, 5], [MONDAYS[1], 5]], planner())
+
+
 def test_a_week_may_have_no_orders(with_file):
     plant = with_file("orders", [["product", "due", "quantity"]], planner())
     assert (plant.orders, plant.instance.warnings) == ((), ())

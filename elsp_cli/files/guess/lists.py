@@ -51,7 +51,8 @@ def draft_list(context: Guessing, holds: str, layout: Layout) -> TableDraft:
         with draft.asking(field, ()):
             if draft.index(field) is None and not draft.questions:
                 seen = quoted(draft.labels[index] for index in draft.unused())
-                raise InputError(f"missing column {field}; if it is among [{seen}], {SAY_WHICH}")
+                remedy = f"if it is among [{seen}], {SAY_WHICH}" if seen else "add it"
+                raise InputError(f"missing column {field}; {remedy}")
     skip_totals(draft)
     return draft
 
