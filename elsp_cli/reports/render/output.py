@@ -1,6 +1,5 @@
 """Writing a report's files."""
 
-import codecs
 import contextlib
 import hashlib
 import json
@@ -10,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from elsp_cli.files.csv_text import as_text
+from elsp_cli.files.csv_text import as_text, csv_bytes
 from elsp_cli.model.errors import InputError
 from elsp_cli.support.replacing import is_in_use, replacing
 
@@ -39,10 +38,8 @@ def write_files(folder: Path, contents: Files, bom: bool = False) -> None:
 
     Each file is replaced whole, so a browser or a second report never meets half of one.
     """
-    files = {
-        name: (codecs.BOM_UTF8 if bom and name.endswith(".csv") else b"") + file_bytes(content)
-        for name, content in contents.items()
-    }
+    files = {name: file_bytes(content) for name, content in contents.items()}
+    files |= {name: csv_bytes(files[name].decode(), bom) for name in files if name.endswith(".csv")}
     # None for tables of times, so that two reproductions differ in those files alone.
     listing = {name: "" if "times" in name else _checksum(files[name]) for name in files}
     try:
