@@ -22,9 +22,9 @@ _UNEVEN_SHARE = 1.5
 
 
 def with_margins(plant: DatedPlant, instance: Instance, size: float = 1.0) -> Instance:
-    """For some of the plant's products, with margins of this `size`, where 1 is in full.
+    """The instance with margins of this `size`, where 1 is in full; itself, if it needs none.
 
-    It is the same instance if it needs none.
+    It may have only some of the plant's products.
     """
     rows = plant.rows_of(instance.products)
     given = plant.lot_multiple[rows]
@@ -61,10 +61,6 @@ def economic_interval(instance: Instance) -> Floats:
     economic = np.sqrt(2 * cost / demand / np.maximum(instance.holding_cost, 1e-30))
     largest = np.minimum(instance.max_lot.min(axis=1), instance.max_stock) / demand
     return np.minimum.reduce([np.maximum(economic, 1), largest, instance.shelf_life])
-
-
-def _likely_default(instance: Instance) -> Floats:
-    return default_multiple(economic_interval(instance) * instance.demand_rate)
 
 
 def working_shelf_life(plant: DatedPlant) -> Floats:
