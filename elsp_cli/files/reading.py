@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from elsp_cli.files.account import Account
-from elsp_cli.files.apply.plant import read_plant
+from elsp_cli.files.apply.plant import apply_mapping
 from elsp_cli.files.apply.sources import Sources, path_in
 from elsp_cli.files.columns import fields, remedies
 from elsp_cli.files.columns.calendar import Calendar
@@ -197,7 +197,7 @@ class _Files:
 
         def attempt(mapping: Mapping, account: Account) -> PlantData:
             with located(self.origin):
-                plant = read_plant(mapping, self.sources, account, shifts, self.default_machines)
+                plant = apply_mapping(mapping, self.sources, account, shifts, self.default_machines)
             self.account = account
             return plant
 

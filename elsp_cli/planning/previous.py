@@ -31,8 +31,8 @@ class Change(NamedTuple):
     now: float
 
 
-def quantities(plant: DatedPlant, plan: Plan) -> list[Change]:
-    """Before and now, for each product with a lot in either plan in the next two weeks."""
+def compared_with_previous(plant: DatedPlant, plan: Plan) -> list[Change]:
+    """Quantities of each product with a lot in either plan in the next two weeks."""
     before = _by_week(plant, (lot for each in plant.previous.values() for lot in each.lots))
     now = _by_week(plant, (lot for each in plan.machines for lot in each.lots))
     until = max((each.until for each in plant.previous.values() if each.until), default=None)

@@ -9,7 +9,7 @@ from typing import Any
 
 from elsp_cli.planning.dated import MachinePlan, Plan
 from elsp_cli.planning.plant import DatedPlant, Horizon
-from elsp_cli.planning.previous import Change, quantities
+from elsp_cli.planning.previous import Change, compared_with_previous
 from elsp_cli.planning.replay.breaches import Breach
 from elsp_cli.planning.replay.replay import PlanReplay
 from elsp_cli.planning.wheels import PlanWheel, WholeWeeks, least_lots
@@ -84,7 +84,8 @@ class CheckedPlan:
 
     @property
     def changes(self) -> list[Change]:
-        return [each for each in quantities(self.plant, self.plan) if each.now != each.before]
+        compared = compared_with_previous(self.plant, self.plan)
+        return [each for each in compared if each.now != each.before]
 
     @property
     def as_needed(self) -> list[str]:
@@ -141,7 +142,7 @@ def joining_text(checked: CheckedPlan, machine: MachinePlan) -> str:
 def notes(checked: CheckedPlan) -> list[str]:
     """On what has changed, on the products off the wheel, and on a cycle of whole weeks."""
     plant, lines = checked.plant, []
-    compared = quantities(plant, checked.plan)
+    compared = compared_with_previous(plant, checked.plan)
     for week in sorted({each.week for each in compared}):
         own = [each for each in compared if each.week == week]
         changed = [each for each in own if each.now != each.before]

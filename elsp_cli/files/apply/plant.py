@@ -32,7 +32,7 @@ from elsp_cli.model.instance import Instance
 from elsp_cli.model.plant import DatedDemand, PlantData
 
 
-def read_plant(
+def apply_mapping(
     mapping: Mapping, sources: Sources, account: Account, shifts: Calendar | None, machines: int
 ) -> PlantData:
     """`shifts` are a dated plan's. They and `machines` stand in for what the mapping leaves out."""

@@ -53,6 +53,7 @@ class NameIndex:
         return place
 
     def spelt(self, name: str) -> str:
+        """The known name that this one stands for."""
         return self.names[self.place(name)]
 
     def nearest(self, name: str) -> str:

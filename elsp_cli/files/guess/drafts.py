@@ -55,6 +55,7 @@ class TableDraft:
         self.labels = list(self.body.headers)
         self.columns: list[tuple[int, ColumnEntry]] = []
         self.questions: list[ReadingError] = []
+        self.numbers = NumberReader([], "", None)  # until `settle_decimal`
         self.keys: dict[str, Any] = {"holds": holds, "transposed": transposed}
 
     @property

@@ -70,11 +70,8 @@ def unit_of(column: Column, in_list: bool = False) -> Unit:
         return parse_unit(column.field, column.unit, name)
     except InputError as error:
         example = _EXAMPLES.get(column.field, "each")
-        if (
-            column.field in fields.PER_TIME
-            and "per" in column.unit
-            and (times := times_in(column.unit))
-        ):
+        times = times_in(column.unit)
+        if column.field in fields.PER_TIME and "per" in column.unit and times:
             example = f"per {times[-1]}"
         is_scaled = isinstance(error, ScaledUnit)
         remedy = "convert its numbers first, and then" if is_scaled else "convert it, or"

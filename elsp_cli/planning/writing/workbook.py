@@ -47,9 +47,7 @@ def as_workbook(checked: CheckedPlan) -> bytes:
 
 def _summary(sheet: SheetWriter, checked: CheckedPlan) -> None:
     plant = checked.plant
-    sheet.line(
-        f"Plan for {checked.plant.title}, {period_text(plant.horizon)}", bold=True, font_size=14
-    )
+    sheet.line(f"Plan for {plant.title}, {period_text(plant.horizon)}", bold=True, font_size=14)
     colour = "#1B6E20" if checked.ok else "#C00000"
     sheet.line(f"{verdict(checked).capitalize()}.", bold=True, font_color=colour)
     for warning in checked.warnings:
