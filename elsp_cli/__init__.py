@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     )
     from elsp_cli.solvers.solve import solve
 
-__version__ = "1.2.0"
+__version__ = "1.2.1"
 __all__ = [
     "CheckedPlan",
     "Context",

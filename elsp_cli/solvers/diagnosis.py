@@ -36,10 +36,10 @@ def unsupported_reason(solver: Solver, instance: Instance) -> str:
 def cap_notice(instance: Instance) -> str:
     """Names the products for which ever longer, or ever shorter, cycles are always cheaper."""
     changeovers = Feature.CHANGEOVERS in instance.features
-    never_stops = instance.load.min(axis=1) > 1 - 2 * SLIVER  # and so holds no stock
     pays = instance.holding_cost.all() and (changeovers or instance.setup_cost.all())
-    if pays and not never_stops.any():
+    if pays and instance.load.max() <= 1 - 2 * SLIVER:
         return ""
+    never_stops = instance.load.min(axis=1) > 1 - 2 * SLIVER  # and so holds no stock
     spoils = (instance.deterioration_rate > 0) & (instance.deterioration_cost > 0)
     free_stock = (instance.holding_cost == 0) & ~spoils | never_stops
     # A limit gives such a product a best cycle after all.

@@ -18,7 +18,7 @@ METHODS = (
         "The cheapest schedule of any form found. The default.",
         "best.dispatch.best",
         BestOptions,
-        revision=3,
+        revision=4,
         supports=frozenset(Feature),
         tightens_bound=True,
         warm_up="warm_up_steps.wheel_search",

@@ -16,15 +16,15 @@ from elsp_cli.solvers.constrained.annealing.estimate import Draft, new_draft
 from elsp_cli.solvers.constrained.annealing.loops import (
     anneal_estimate,
     anneal_timing,
-    force_count,
+    force_counts,
     restart,
 )
 from elsp_cli.solvers.constrained.annealing.proposals import WHEEL_MOVES
 from elsp_cli.solvers.constrained.annealing.state import State, new_state
-from elsp_cli.solvers.constrained.starts import Start, Starts, counts_within_windows
+from elsp_cli.solvers.constrained.starts import Start, Starts
 from elsp_cli.solvers.core.budget import Budget
 from elsp_cli.solvers.core.candidates import Shortlist
-from elsp_cli.solvers.core.line import ScaledLine, TimedWheel, has_windows
+from elsp_cli.solvers.core.line import ScaledLine, TimedWheel
 from elsp_cli.solvers.sequences.timing.interior_point import time_on_line
 
 # The values below were set by trial on generated lines of 4 to 28 products.
@@ -39,17 +39,21 @@ _EXACT_HOT, _EXACT_COLD = 0.03, 0.003
 # its own, up to `_STRICTER` times higher or lower, and multiplies it by that whenever its best
 # estimate turns out to have no timing.
 _STRICTNESS, _STRICTER, _MOST_STRICTNESS = 20.0, 3.0, 1e6
-# On a line of few products, windows leave only a few good wheels, with penalties between them.
-# There each candidate draws a heat, a factor on its temperatures and its penalty alike. It is at
-# most the first number up to the second number of products, and falls with their cube: to 1 at 14.
-_MOST_HEAT, _HEAT_PRODUCTS = 8.0, 7
+# A brief run has this much work for each lot. Windows leave only a few good wheels, with penalties
+# between them, so it draws a heat up to the second number: a factor on its temperatures and its
+# penalty alike.
+_BRIEF_WORK, _MOST_HEAT = 2.5e4, 5.0
+# The Python around such a run, and how much longer its tight wheels take than the loop counts.
+_BRIEF_OVERHEAD, _BRIEF_SLOWNESS = 1e5, 1.4
+# The estimate's usual error. A wheel this near the best is also timed with every lot free to start
+# early, and an attempt with no timing is taken to cost this much more than its estimate.
+_NEAR = 0.02
 # There are far more long sequences than short ones, so annealing drifts toward them. One run may
 # add only this share to the lots.
 _GROWTH = 0.2
 # Lots of a heavy product are long, so their sizes move the other lots' starts. With a chance of
-# twice the heaviest load, the estimate fits runs to spans this many times. That misprices equal
-# lots, whose runs do not follow their spans, so where those may occur the chance is at most this.
-_RUN_PASSES, _MOST_FITTING_CHANCE = 5, 0.3
+# twice the heaviest load, the estimate fits runs to spans this many times.
+_RUN_PASSES = 2
 # The best estimate is not always the best wheel, or a wheel at all. So this share of the work on
 # the estimate may go to timing other good sequences on the way.
 _SAMPLING_SHARE = 0.3
@@ -60,8 +64,7 @@ _LEAST_TIMINGS, _AMPLE_TIMINGS = 60, 50
 _LEAST_EXACT_SHARE, _MOST_EXACT_SHARE = 0.35, 0.85
 # In that annealing the estimate only screens the moves, and should let the doubtful ones by. It
 # forgives 1 to 10 times `_LENIENCY` of a lot's cost, plus `_ERROR_LENIENCY` times its error on the
-# present wheel, and its penalties are multiplied by `_EASING`. The estimate is poorest between
-# narrow windows, so both are eased further by the square of the heat.
+# present wheel, and its penalties are multiplied by `_EASING`.
 _LENIENCY, _ERROR_LENIENCY, _EASING = 0.1, 10.0, 0.1
 
 
@@ -70,7 +73,8 @@ class Candidate:
     """`cost` is exact, and infinite until a timing keeps the limits.
 
     Until then `breach` says how far it is from that, `hardest` lists the products at fault, and
-    `strictness`, which scales the penalties, keeps rising.
+    `strictness`, which scales the penalties, keeps rising. `promise` is the cost if there is one,
+    and otherwise the estimate with the usual penalty.
     """
 
     wheel: Start
@@ -79,44 +83,59 @@ class Candidate:
     breach: float = math.inf
     hardest: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     annealed: bool = False
-    heat: float = 1.0
+    promise: float = math.inf
 
 
 class Annealer:
-    """The workspace for one line. Every wheel that it times is offered to `found`."""
+    """The workspace for one line. Every wheel that it times is offered to `found`.
+
+    `timed` is the table of those wheels, as `State` describes it.
+    """
 
     def __init__(
-        self, line: ScaledLine, starts: Starts, max_lots: int, found: Shortlist, random: Stream
+        self, line: ScaledLine, starts: Starts, timed: Ints, found: Shortlist, random: Stream
     ) -> None:
-        self._line, self._starts, self._max_lots = line, starts, max_lots
+        self._line, self._starts, self._max_lots = line, starts, starts.max_lots
         self._found, self._random, self._products = found, random, len(line.products)
-        self._state = new_state(line, starts.most_lots, starts.time_price, random)
+        state = new_state(line, starts.most_lots, starts.time_price, random)
+        self._state = state._replace(timed=timed)
+        self._best = new_draft(self._products, starts.most_lots)
+        self._may_start_early = line.windows["may_start_early"].copy()
+        self._fitting_chance = 2 * float(line.products["load"].max())
 
-    def new_candidate(self, start: Start, budget: Budget) -> Candidate:
-        """With each product's number of lots brought within its window."""
-        budget.spend(2e5 + 3e3 * self._products)
+    def new_candidate(self, start: Start, budget: Budget, counts: Ints | None = None) -> Candidate:
+        """With these numbers of lots, or else with each product's brought within its window."""
+        budget.spend(3e4 + 3e3 * self._products)
         candidate = Candidate(start, _STRICTNESS * _STRICTER ** (2 * uniform(self._random) - 1))
-        if has_windows(self._line):
-            most_heat = max(1.0, _MOST_HEAT * min(1.0, _HEAT_PRODUCTS / self._products) ** 3)
-            candidate.heat = most_heat ** math.sqrt(uniform(self._random))
-            candidate.strictness *= candidate.heat
-        counts = np.bincount(start.sequence)
-        wanted = counts_within_windows(self._line, counts, start.cycle)
-        if (wanted == counts).all():
-            return candidate
-        state = self._state_for(candidate)
+        present = np.bincount(start.sequence)
+        if counts is None:
+            counts = self._starts.counts_within_windows(present, start.cycle)
         if self._products == 1:
-            sequence = np.zeros(min(wanted[0], len(state.trial.sequence)), np.int64)
+            sequence = np.zeros(min(counts[0], self._starts.room(start)), np.int64)
+        elif (counts == present).all():
+            return candidate
         else:
-            state.pricing.terms["limited"] = False  # or the cycle would bend to the present counts
-            restart(state, start.sequence, start.cycle)
-            for product in np.argsort(wanted - counts, kind="stable"):
-                if wanted[product] != counts[product]:
-                    force_count(state, product, wanted[product], self._random)
-            state.pricing.terms["limited"] = True
+            state = self._state_for(candidate)
+            force_counts(state, start.sequence, start.cycle, counts, self._random)
             sequence = _sequence(state.present)
         candidate.wheel = start._replace(sequence=sequence)
         return candidate
+
+    def anneal_briefly(self, candidate: Candidate, budget: Budget) -> None:
+        """From hot to cold in about a thousand moves, and one timing."""
+        state, best = self._state_for(candidate, _GROWTH), self._best
+        heat, lots = _MOST_HEAT ** math.sqrt(uniform(self._random)), len(candidate.wheel.sequence)
+        state.pricing.terms["penalty"] *= heat
+        self._vary_estimate(state)
+        restart(state, candidate.wheel.sequence, candidate.wheel.cycle)
+        best.totals["cost"], best.totals["lots"] = math.inf, 0
+        unit = self._starts.typical_cost / lots
+        hot = (_REHEATED if candidate.annealed else _HOT) * unit * heat
+        cold, work = 2 * _COLD * unit * math.sqrt(heat), _BRIEF_WORK * lots
+        done = anneal_estimate(state, WHEEL_MOVES, hot, cold, work, self._random, best)
+        budget.spend(_BRIEF_OVERHEAD + _BRIEF_SLOWNESS * done)
+        if best.totals["lots"][0] and not self._time(candidate, state, best, budget):
+            self._keep_attempt(candidate, state, best)
 
     def improve(self, candidate: Candidate, budget: Budget) -> None:
         lots = len(candidate.wheel.sequence)
@@ -149,25 +168,22 @@ class Annealer:
         """No one way to guess at the best idle times suits all lines, so each run draws its own."""
         terms, moves_idle = state.pricing.terms, uniform(self._random) < 0.5
         terms["moves_idle"] = moves_idle
-        chance = 2 * self._line.products["load"].max()
-        if self._line.windows["may_start_early"].any():
-            chance = min(chance, _MOST_FITTING_CHANCE)
-        terms["run_passes"] = _RUN_PASSES if uniform(self._random) < chance else 0
+        terms["run_passes"] = _RUN_PASSES if uniform(self._random) < self._fitting_chance else 0
         terms["leeway"] = (1.0 if moves_idle else 4.0) * uniform(self._random) ** 2
 
     def _anneal_estimate(self, candidate: Candidate, budget: Budget) -> None:
-        state = self._state_for(candidate, _GROWTH)
-        best = new_draft(self._products, self._starts.most_lots)
+        state, best = self._state_for(candidate, _GROWTH), self._best
+        best.totals["lots"] = 0
         self._vary_estimate(state)
         restart(state, candidate.wheel.sequence, candidate.wheel.cycle)
         unit = self._starts.typical_cost / len(candidate.wheel.sequence)
         hot, candidate.annealed = _REHEATED if candidate.annealed else _HOT, True
         best.totals["cost"], for_timing, timed = math.inf, 0.0, False
-        cold = _COLD * unit * math.sqrt(candidate.heat)
-        for temperature, work in budget.cooling(hot * unit * candidate.heat, cold):
-            if temperature > 2 * cold:  # each step offers its own best, for variety
+        cold = _COLD * unit
+        for heat, work in budget.cooling(hot * unit, cold):
+            if heat > 2 * cold:  # each step offers its own best, for variety
                 best.totals["cost"] = math.inf
-            budget.spend(anneal_estimate(state, WHEEL_MOVES, temperature, work, self._random, best))
+            budget.spend(anneal_estimate(state, WHEEL_MOVES, heat, heat, work, self._random, best))
             for_timing += _SAMPLING_SHARE * work
             needed = self._starts.timing_work(best.totals["lots"][0])
             if 0.4 < budget.used < 1 and 0 < needed < for_timing:
@@ -178,25 +194,29 @@ class Annealer:
         if self._time(candidate, state, best, budget) or timed:
             return
         if candidate.cost == math.inf:
-            cycle, breaches = float(best.totals["cycle"][0]), state.present.uses["breach"]
-            candidate.wheel = candidate.wheel._replace(sequence=_sequence(best), cycle=cycle)
-            candidate.breach = best.totals["breach"][0] / state.pricing.terms["penalty"][0]
-            candidate.hardest = np.argsort(-breaches)[: np.count_nonzero(breaches)]
+            self._keep_attempt(candidate, state, best)
         candidate.strictness = min(_STRICTER * candidate.strictness, _MOST_STRICTNESS)
 
+    def _keep_attempt(self, candidate: Candidate, state: State, draft: Draft) -> None:
+        """For a candidate that has no timing."""
+        totals, breaches = draft.totals[0], state.present.uses["breach"]
+        candidate.wheel = Start(_sequence(draft), float(totals["cycle"]), candidate.wheel.repeats)
+        candidate.breach = totals["breach"] / state.pricing.terms["penalty"][0]
+        candidate.hardest = np.argsort(-breaches)[: np.count_nonzero(breaches)]
+        penalty = _STRICTNESS * self._starts.typical_cost / self._products * candidate.breach
+        candidate.promise = (1 + _NEAR) * (totals["cost"] - totals["breach"]) + penalty
+
     def _anneal_timing(self, candidate: Candidate, budget: Budget) -> None:
-        state = self._state_for(candidate, _GROWTH)
-        best = new_draft(self._products, self._starts.most_lots)
-        state.pricing.terms["penalty"] *= _EASING / candidate.heat**2
+        state, best = self._state_for(candidate, _GROWTH), self._best
+        best.totals["lots"] = 0
+        state.pricing.terms["penalty"] *= _EASING
         estimate = restart(state, candidate.wheel.sequence, candidate.wheel.cycle)
         cost = best.totals["cost"] = candidate.cost
         unit = self._starts.typical_cost / len(candidate.wheel.sequence)
         leniency = _LENIENCY * 10 ** uniform(self._random) * unit + _ERROR_LENIENCY * abs(
             estimate - cost
         )
-        leniency *= candidate.heat**2
-        hot = _EXACT_HOT * unit * candidate.heat
-        for temperature, work in budget.cooling(hot, _EXACT_COLD * unit):
+        for temperature, work in budget.cooling(_EXACT_HOT * unit, _EXACT_COLD * unit):
             cost, done = anneal_timing(
                 state, WHEEL_MOVES, temperature, leniency, work, self._random, cost, best
             )
@@ -207,18 +227,21 @@ class Annealer:
     def _time(self, candidate: Candidate, state: State, draft: Draft, budget: Budget) -> bool:
         """Returns whether the draft has a timing that keeps the limits."""
         line, sequence, repeats = state.pricing.line, _sequence(draft), candidate.wheel.repeats
-        wheel, work = time_on_line(line, sequence, draft.equal_lots)
-        if wheel is None and (line.windows["may_start_early"] & ~draft.equal_lots).any():
-            budget.spend(work)
-            wheel, work = time_on_line(line, sequence, line.windows["may_start_early"].copy())
+        state.timed[draft.totals["key"][0] % len(state.timed)] = draft.totals["key"][0]
+        wheel, work = time_on_line(line, sequence, draft.starts_early)
         budget.spend(work + 3e4)
+        doubtful = wheel is None or wheel.cost < (1 + _NEAR) * (self._found.cost or math.inf)
+        if doubtful and (self._may_start_early & ~draft.starts_early).any():
+            other, work = time_on_line(line, sequence, self._may_start_early)
+            budget.spend(work)
+            wheel = min(filter(None, (wheel, other)), key=lambda each: each.cost, default=None)
         if wheel is None:
             return False
         if len(sequence) * repeats <= self._max_lots:
             self._found.offer(_repeated(wheel, repeats))
         if wheel.cost < candidate.cost:
             candidate.wheel = Start(sequence, wheel.cycle, repeats)
-            candidate.cost, candidate.breach = wheel.cost, 0.0
+            candidate.cost, candidate.promise, candidate.breach = wheel.cost, wheel.cost, 0.0
         return True
 
 
@@ -227,6 +250,8 @@ def _sequence(draft: Draft) -> Ints:
 
 
 def _repeated(wheel: TimedWheel, times: int) -> TimedWheel:
+    if times == 1:
+        return wheel
     starts = (wheel.starts + wheel.cycle * np.arange(times)[:, None]).ravel()
     sequence, spans = np.tile(wheel.sequence, times), np.tile(wheel.spans, times)
     return TimedWheel(wheel.cost, wheel.cycle * times, sequence, starts, spans)

@@ -13,7 +13,7 @@ from elsp_cli.solvers.constrained.grouping import HOT, annealed_assignment
 from elsp_cli.solvers.constrained.plant import ScaledPlant
 from elsp_cli.solvers.constrained.rotation import cheapest_order, rotation_cycles, rotation_work
 from elsp_cli.solvers.core.budget import Budget
-from elsp_cli.solvers.core.line import ScaledLine
+from elsp_cli.solvers.core.line import ScaledLine, setups_of
 from elsp_cli.solvers.core.scaled import Orders, assignment_of
 from elsp_cli.solvers.interface import Context, NoSchedule
 from elsp_cli.solvers.sequences.timing.interior_point import time_on_line
@@ -85,6 +85,6 @@ def _cause(line: ScaledLine, sequence: Ints, names: list[str], time_unit: float)
         )
         allows = "the cycle may be" if longest == line.longest_cycle else f"{names[high]!r} allows"
         return f"{needs} {shortest * time_unit:.4g}, and {allows} at most {longest * time_unit:.4g}"
-    if line.changeovers["forbidden"][np.roll(sequence, 1), sequence].any():
+    if setups_of(line, sequence)["forbidden"].any():
         return "every order tried has a forbidden changeover"
     return "the setups of every order tried take too long"

@@ -17,8 +17,6 @@ from elsp_cli.solvers.sequences.timing.interior_point import time_on_line
 
 # The names of the products of each machine's lots, in order, by the machine's name.
 NamedOrders = Mapping[str, Sequence[str]]
-# The most work to spend on finding which products do better with equal lots.
-_MOST_WORK = 1e9
 
 
 def given_order_solver(orders: NamedOrders) -> Solver:
@@ -43,20 +41,13 @@ def timed_orders(instance: Instance, orders: NamedOrders) -> Schedule:
 
 
 def cheapest_timing(line: ScaledLine, sequence: Ints) -> TimedWheel | None:
-    """Tries equal lots for none and for all of the products that may have them, then one by one."""
+    """With lots that start as stock runs out, unless it is cheaper to let some start early."""
     may = line.windows["may_start_early"] & (np.bincount(sequence) > 1)
-    chosen = np.zeros_like(may)
-    best, spent = time_on_line(line, sequence, chosen)
-    switches = [may] if may.any() else []
-    if np.count_nonzero(may) > 1:
-        switches += [np.arange(len(may)) == product for product in np.flatnonzero(may)]
-    for switch in switches:
-        wheel, work = time_on_line(line, sequence, chosen ^ switch)
-        if wheel is not None and (best is None or wheel.cost < best.cost * (1 - 1e-9)):
-            best, chosen = wheel, chosen ^ switch
-        if (spent := spent + work) > _MOST_WORK:
-            break
-    return best
+    on_time = time_on_line(line, sequence, np.zeros_like(may))[0]
+    early = time_on_line(line, sequence, may)[0] if may.any() else None
+    if on_time is None or (early and early.cost < on_time.cost * (1 - 1e-7)):
+        return early
+    return on_time
 
 
 def _timed(plant: ScaledPlant, machine: int, products: Ints, sequence: Ints) -> TimedWheel:

@@ -63,6 +63,10 @@ class ScaledPlant(ScaledInstance):
         table["decay"] *= time_unit
         table["setup_time"] /= time_unit
         table["setup_cost"] /= cost_unit * time_unit
+        # A barred pair's numbers are stand-ins in the user's units, which must not reach a search.
+        barred = table["load"] >= 1
+        table["setup_time"][barred] = table["setup_cost"][barred] = 0.0
+        windows[barred] = 0.0, math.inf, math.inf, False
         exact, table = table, rounded(table, _BITS)
         for limit in "shortest", "longest", "longest_by_stock":
             windows[limit] = _rounded(windows[limit] / time_unit)
@@ -92,7 +96,8 @@ class ScaledPlant(ScaledInstance):
     def changeovers(self, machine: int, sources: Ints, targets: Ints) -> Records:
         matrix = np.zeros((len(sources), len(targets)), CHANGEOVER)
         time, cost = self._scaled(self._setups(machine, sources[:, None], targets))
-        forbidden = np.isinf(time)
+        barred = self.table["load"][machine] >= 1
+        forbidden = np.isinf(time) | barred[sources, None] | barred[targets]
         matrix["forbidden"] = forbidden
         matrix["time"] = np.where(forbidden, time.max(initial=0, where=~forbidden), time)
         matrix["cost"] = np.where(forbidden, cost.max(initial=0, where=~forbidden), cost)
@@ -208,7 +213,7 @@ def _windows(instance: Instance) -> Records:
     windows["shortest"] = shortest * (1 - _WIDENING)
     windows["longest"] = longest * (1 + _WIDENING)
     windows["longest_by_stock"] = by_stock * (1 + _WIDENING)
-    windows["may_start_early"] = (shortest > 0) | (longest < by_stock)
+    windows["may_start_early"] = (shortest > 0) | (longest < by_stock * (1 - _WIDENING))
     return windows
 
 

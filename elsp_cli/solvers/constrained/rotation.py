@@ -12,14 +12,14 @@ from elsp_cli.solvers.constrained.annealing.proposals import ROTATION_MOVES
 from elsp_cli.solvers.constrained.annealing.state import new_state
 from elsp_cli.solvers.constrained.tours import cheaper_tour
 from elsp_cli.solvers.core.budget import Budget
-from elsp_cli.solvers.core.line import ScaledLine
+from elsp_cli.solvers.core.line import ScaledLine, setups_of
 
 # Temperatures, as shares of one product's cost.
 _HOT, _COLD = 0.18, 0.02
 # One annealing run gets about this much work for each squared number of products.
 _RUN_WORK = 6e3
-# The penalty for a forbidden changeover or an overrun, as a multiple of the whole cost.
-_PENALTY = 3.0
+# The estimate's penalty, as a multiple of the whole cost.
+_PENALTY = 15.0
 
 
 def rotation_work(products: int) -> float:
@@ -43,7 +43,7 @@ def rotation_cycles(line: ScaledLine) -> tuple[float, float]:
 
 def time_price(line: ScaledLine, order: Ints) -> float:
     """What a unit of setup time costs this rotation: nothing while there is time to spare."""
-    steps = line.changeovers[np.roll(order, 1), order]
+    steps = setups_of(line, order)
     setup_cost, setup_time = steps["cost"].sum(), steps["time"].sum()
     if setup_time == 0:
         return 0.0
@@ -89,8 +89,8 @@ def cheapest_order(
 
     def anneal() -> None:
         run = budget.piece(_RUN_WORK * products**2, most_share=0.4)
-        for temperature, work in run.cooling(_HOT * unit, _COLD * unit):
-            run.spend(anneal_estimate(state, ROTATION_MOVES, temperature, work, random, best))
+        for heat, work in run.cooling(_HOT * unit, _COLD * unit):
+            run.spend(anneal_estimate(state, ROTATION_MOVES, heat, heat, work, random, best))
 
     anneal()
     price = time_price(line, best.sequence)

@@ -20,7 +20,7 @@ _PRICES = 0.0, 0.7, 6.0
 # A forbidden changeover means a detour, as quick as can be but at this many times the dearest cost.
 _DETOUR = 2.0
 # Work in about nanoseconds: for a set that is looked at, and times its size squared if estimated.
-_SET_WORK, _ESTIMATE_WORK = 150.0, 60.0
+_SET_WORK, _ESTIMATE_WORK = 300.0, 120.0
 
 
 def set_costs(line: ScaledLine, max_lots: int, budget: Budget) -> Floats:

@@ -1,6 +1,7 @@
 """First sequences for the annealing: wheels of many lengths, built from a good rotation."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from elsp_cli.jit.arrays import Floats, Ints
 from elsp_cli.jit.randomness import Stream, uniform
 from elsp_cli.solvers.constrained.frequencies import LOTS, STEP, sweep_frequencies
 from elsp_cli.solvers.constrained.rotation import time_price, without_limits
-from elsp_cli.solvers.core.line import ScaledLine
+from elsp_cli.solvers.core.line import ScaledLine, setups_of
 
 # A changeover this many times the mean of a rotation's begins a new campaign.
 _CAMPAIGN_BREAK = 1.5
@@ -32,12 +33,14 @@ class Starts:
     """The scales of one line's wheels, in time, cost and lots, and the starts that follow."""
 
     def __init__(self, line: ScaledLine, order: Ints, max_lots: int) -> None:
-        self._line, self._max_lots, products = line, max_lots, len(order)
+        self._line, self.max_lots, products = line, max_lots, len(order)
         if max_lots < products:  # kernels check no index, and their arrays are sized by this
             raise ValueError(f"{products} products do not fit in {max_lots} lots")
         self.time_price = time_price(without_limits(line), order)
         rotation = bridged(line, order)
         self._order = order
+        self._least_spans = np.maximum(line.windows["shortest"], 1e-9)
+        self._most_spans = np.minimum(line.windows["longest"], 1e99)
         self._rotation = rotation if len(rotation) <= max_lots else order
         setups = self._setup_costs(self._rotation).sum()
         common_cycle = math.sqrt(2 * setups / line.products["holding"].sum())
@@ -55,15 +58,34 @@ class Starts:
     def timing_work(self, lots: int) -> float:
         return lots * (4e3 + _TIMING_WORK * len(self._line.products) ** 2)
 
+    def room(self, start: Start) -> int:
+        """The most lots that it may have."""
+        return min(self.most_lots, self.max_lots // start.repeats)
+
+    def counts_within_windows(self, counts: Ints, cycle: float) -> Ints:
+        """The nearest numbers of lots that fit each product's window in this cycle."""
+        fitted = np.maximum(
+            np.minimum(counts, cycle // self._least_spans), -(-cycle // self._most_spans)
+        )
+        return np.minimum(np.maximum(fitted, 1), self.most_lots).astype(np.int64)
+
+    def at_cycle(self, sequence: Ints, cycle: float) -> Start:
+        """At the nearest cycle that the machine's allows."""
+        line = self._line
+        if not line.shortest_cycle:
+            return Start(sequence, min(cycle, line.longest_cycle), 1)
+        repeats = max(1, round(line.shortest_cycle / cycle))
+        return Start(sequence, line.shortest_cycle / repeats, repeats)
+
     def start(self, length: float, random: Stream) -> Start:
         """`length`, from 0 to 1, picks the cycle between the shortest and longest worth trying."""
         line, repeats = self._line, 1
         cycle = min(self._shortest * (self._longest / self._shortest) ** length, line.longest_cycle)
         if line.shortest_cycle:
-            most_repeats = self._max_lots // len(self._rotation)
+            most_repeats = self.max_lots // len(self._rotation)
             repeats = max(1, int(min(line.shortest_cycle / cycle + uniform(random), most_repeats)))
             cycle = line.shortest_cycle / repeats
-        room = min(self.most_lots, self._max_lots // repeats)
+        room = min(self.most_lots, self.max_lots // repeats)
         if uniform(random) < 0.5:
             sequence = self._repeated_campaigns(cycle, random)
             if len(sequence) <= room:
@@ -72,31 +94,27 @@ class Starts:
         rounds = max(1, round(min(rounds, room // len(self._rotation))))
         return Start(np.tile(self._rotation, rounds), cycle, repeats)
 
-    def fitting(self, wanted: int, length_charge: float, random: Stream) -> list[Start]:
+    def fitting(self, length_charge: float, random: Stream) -> Iterator[Start]:
         """Evenly spaced lots, with the cheapest frequencies that fit the windows.
 
         Each lot of the mean product counts as `length_charge` of the cost.
         """
-        if wanted == 0:
-            return []
         line, order = self._line, self._order
-        made, setups = np.zeros(len(order), LOTS), line.changeovers[np.roll(order, 1), order]
+        made, setups = np.zeros(len(order), LOTS), setups_of(line, order)
         made["product"] = order
         made["setup_time"] = (setups["time"] + setups["time"].mean()) / 2
         made["setup_cost"] = (setups["cost"] + setups["cost"].mean()) / 2
         steps = np.zeros(self.most_lots - len(order) + 1, STEP)
         sweep_frequencies(line, made, self.time_price, steps)
         costs = steps["cost"] * (1 + length_charge * np.arange(len(steps)) / len(order))
-        starts = []
-        for step in np.argsort(costs, kind="stable")[: min(wanted, np.isfinite(costs).sum())]:
+        for step in np.argsort(costs, kind="stable")[: np.isfinite(costs).sum()]:
             lots = np.sort(np.append(order, steps["product"][1 : step + 1]))
             turns = np.arange(len(lots)) - np.searchsorted(lots, lots)
             phases = (np.argsort(order) / len(order) + uniform(random)) % 1
             places = (turns + phases[lots]) / np.bincount(lots)[lots]
-            cycle = float(steps["cycle"][step])
-            repeats = max(1, round(line.shortest_cycle / cycle))
-            starts.append(Start(lots[np.argsort(places, kind="stable")], cycle, repeats))
-        return starts
+            yield self.at_cycle(
+                lots[np.argsort(places, kind="stable")], float(steps["cycle"][step])
+            )
 
     def doubled(self, start: Start) -> Start | None:
         """Two turns of a wheel as one, in which slow products may then skip a turn."""
@@ -127,14 +145,14 @@ class Starts:
         return np.concatenate([campaign for _, campaign in placed])
 
     def _setup_costs(self, sequence: Ints) -> Floats:
-        steps = self._line.changeovers[np.roll(sequence, 1), sequence]
+        steps = setups_of(self._line, sequence)
         return steps["cost"] + self.time_price * steps["time"]
 
 
 def bridged(line: ScaledLine, order: Ints) -> Ints:
     """The order, with the fewest lots that lead round each forbidden changeover."""
     forbidden = line.changeovers["forbidden"] > 0
-    if not forbidden[np.roll(order, 1), order].any():
+    if not setups_of(line, order)["forbidden"].any():
         return order
     from scipy.sparse.csgraph import breadth_first_order
 
@@ -147,11 +165,3 @@ def bridged(line: ScaledLine, order: Ints) -> Ints:
                 path.append(previous[path[-1]])
         sequence += reversed(path)
     return np.array(sequence, np.int64)
-
-
-def counts_within_windows(line: ScaledLine, counts: Ints, cycle: float) -> Ints:
-    """The nearest numbers of lots that fit each product's window in this cycle."""
-    with np.errstate(divide="ignore"):
-        most = np.floor(cycle / line.windows["shortest"])
-        least = np.ceil(cycle / line.windows["longest"])
-    return np.maximum(np.minimum(counts, most), least).clip(1, 1e9).astype(np.int64)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elsp_cli.jit.arrays import Floats, Record, Records
+from elsp_cli.jit.arrays import Floats, Ints, Record, Records
 from elsp_cli.jit.compiling import allocating_kernel, inlined_kernel
 from elsp_cli.solvers.core.scaled import Wheel
 
@@ -40,6 +40,11 @@ class TimedWheel(Wheel):
 
 def has_windows(line: ScaledLine) -> bool:
     return bool(line.windows["shortest"].any() or line.windows["longest"].min() < math.inf)
+
+
+def setups_of(line: ScaledLine, sequence: Ints) -> Records:
+    """The changeover into each lot."""
+    return line.changeovers[sequence[np.arange(-1, len(sequence) - 1)], sequence]
 
 
 @allocating_kernel

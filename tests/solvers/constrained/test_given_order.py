@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.optimize import minimize
 
 from elsp_cli import Instance, solve
 from elsp_cli.model.features import Feature
@@ -76,6 +77,45 @@ def test_batches_of_a_limited_size_run_in_a_row():
     waiting = 0.1 * 10 * (4.45 - 2.5) / 4
     expected = 50 / 10 + 0.9 * 2.5 / 2 + 2.4 * 10 / 2 + waiting
     assert in_order(instance, "aaaab").cost == pytest.approx(expected, rel=1e-6)
+
+
+def least_cost_with_early_lots(instance, sequence):
+    """By SLSQP over each lot's quantity and the idle time after it, from several starts."""
+    lots, products = len(sequence), range(len(instance.products))
+    demand, rate = instance.demand_rate, instance.production_rate[:, 0]
+    makes = np.equal.outer(products, sequence)
+
+    def stocks(x):
+        """The durations of gaps and runs in turn, and each product's stock at their ends."""
+        runs, gaps = x[:lots], instance.setup_time[sequence, 0] + x[lots : 2 * lots]
+        durations = np.column_stack([gaps, runs]).ravel()
+        made = np.stack([0 * makes, makes * runs * rate[:, None]], axis=2).reshape(len(makes), -1)
+        changes = np.column_stack([x[2 * lots :] * demand, made - demand[:, None] * durations])
+        return durations, changes.cumsum(axis=1)
+
+    def cost(x):
+        durations, stock = stocks(x)
+        held = instance.holding_cost @ (stock[:, 1:] + stock[:, :-1]) @ durations / 2
+        return (instance.setup_cost[sequence, 0].sum() + held) / durations.sum()
+
+    rules = [
+        {"type": "ineq", "fun": lambda x: stocks(x)[1].ravel()},
+        {"type": "eq", "fun": lambda x: stocks(x)[1] @ np.r_[1, np.zeros(2 * lots - 1), -1]},
+    ]
+    runs = (limit[sequence, 0] / rate[sequence] for limit in (instance.min_lot, instance.max_lot))
+    bounds = [*zip(*runs, strict=True), *[(0, None)] * (lots + len(products))]
+    starts = np.random.default_rng(0).uniform(0, 1, (4, len(bounds)))
+    found = [minimize(cost, x, method="SLSQP", bounds=bounds, constraints=rules) for x in starts]
+    return min(result.fun for result in found if result.success)
+
+
+@pytest.mark.parametrize("names", ["aaaaab", "aaaaaaab", "aaaabaaaaab"])
+@pytest.mark.parametrize("least", [0, 15])
+def test_lots_that_are_both_early_and_unequal_match_a_general_solver(names, least):
+    instance = BATCHES.replace(min_lot=[least, 400])
+    result = in_order(instance, names)
+    sequence = np.array(["ab".index(name) for name in names])
+    assert result.cost == pytest.approx(least_cost_with_early_lots(instance, sequence), rel=2e-3)
 
 
 @pytest.mark.parametrize("limit", [{}, {"max_stock": [47, math.inf]}, {"shelf_life": [4.5, 99]}])

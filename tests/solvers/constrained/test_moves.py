@@ -5,8 +5,8 @@ from elsp_cli.jit.randomness import stream
 from elsp_cli.model.features import Feature
 from elsp_cli.solvers.constrained.annealing import moves
 from elsp_cli.solvers.constrained.annealing.estimate import new_draft
-from elsp_cli.solvers.constrained.annealing.loops import anneal_estimate, force_count, restart
-from elsp_cli.solvers.constrained.annealing.proposals import WHEEL_MOVES
+from elsp_cli.solvers.constrained.annealing.loops import anneal_estimate, force_counts, restart
+from elsp_cli.solvers.constrained.annealing.proposals import ROTATION_MOVES, WHEEL_MOVES
 from elsp_cli.solvers.constrained.annealing.state import add_up_pieces, join_pieces, new_state
 from elsp_cli.solvers.constrained.plant import ScaledPlant
 from tests.independent import factors
@@ -67,7 +67,7 @@ def test_the_only_lot_of_a_product_is_not_dropped(state):
 
 @pytest.mark.parametrize("count", [1, 2, 3])
 def test_respacing_changes_one_product_alone(state, count):
-    force_count(state, 2, count, stream(count))
+    force_counts(state, np.array(START), 1.0, np.array([2, 1, count, 1, 1]), stream(count))
     assert lots_of(state.present).count(2) == count
     assert [product for product in lots_of(state.present) if product != 2] in turns([0, 1, 3, 0, 4])
 
@@ -75,9 +75,23 @@ def test_respacing_changes_one_product_alone(state, count):
 def test_running_totals_stay_true_through_a_hot_run(state):
     seen = set()
     for turn in range(20):
-        anneal_estimate(
-            state, WHEEL_MOVES, 5 / PLANT.cost_unit, 1e5, stream(turn), new_draft(5, 30)
-        )
+        heat = 5 / PLANT.cost_unit
+        anneal_estimate(state, WHEEL_MOVES, heat, heat, 1e5, stream(turn), new_draft(5, 30))
         check_totals(state.present)
         seen.add(len(lots_of(state.present)))
     assert len(seen) > 3
+
+
+def test_a_wheel_that_was_timed_is_not_offered_again_wherever_it_begins(state):
+    """Five products have 24 rotations, which come to an end if each is marked as timed."""
+    state, heat, offered = state._replace(timed=np.zeros(100_003, np.int64)), 1e3, []
+    for turn in range(30):
+        restart(state, np.arange(5), 0.0)
+        best = new_draft(5, 30)
+        best.totals["cost"] = np.inf
+        anneal_estimate(state, ROTATION_MOVES, heat, heat, 3e5, stream(turn), best)
+        if lots := lots_of(best):
+            key = best.totals["key"][0]
+            state.timed[key % len(state.timed)] = key
+            offered.append(tuple(min(turns(lots))))
+    assert len(offered) == len(set(offered)) == 24

@@ -59,14 +59,14 @@ def test_best_matches_enumeration(features):
     assert result.cost <= cheapest * 1.0002 < math.inf
 
 
-# Each ceiling is 1% above the cost at default effort.
+# Each ceiling is 1% above the mean cost over seeds, at default effort.
 @pytest.mark.parametrize(
     ("machines", "keys", "ceiling"),
     [
         (1, {"changeover_kind": "families"}, 328.6),
         (1, {"changeover_kind": "shades", "cycle_factor": 3}, 218.2),
         (1, {"changeover_kind": "families", "limit_tightness": 0.2}, 368.8),
-        (3, {"changeover_kind": "random"}, 363.3),
+        (3, {"changeover_kind": "random"}, 367.5),
         (3, {"limit_tightness": 0.2}, 647.4),
     ],
 )

@@ -36,6 +36,15 @@ def test_units_and_the_order_of_rows_change_nothing(seed):
     assert briefly(other).cost * 24 == pytest.approx(briefly(instance).cost, rel=1e-7)
 
 
+def test_the_search_sees_the_same_numbers_in_any_unit_and_order_also_where_a_pair_is_barred():
+    for seed in range(20):
+        instance, _ = tight_line(seed)
+        plants = ScaledPlant(instance), ScaledPlant(shuffled(in_other_unit(instance, 24), seed))
+        for machine in range(len(instance.machines)):
+            one, other = (plant.line(machine, np.arange(len(plant.rows))) for plant in plants)
+            assert all(np.all(mine == its) for mine, its in zip(one, other, strict=True))
+
+
 @pytest.mark.parametrize(("machines", "effort"), [(3, 0.15), (4, 1)])  # four go by smaller groups
 def test_products_whose_lots_last_equally_long_share_a_machine(machines, effort):
     """Each lot must last 7, 9, 11 or 13 days to within 1%, and no two fit one short cycle."""

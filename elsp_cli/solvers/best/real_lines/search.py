@@ -63,9 +63,8 @@ def best_on_real_lines(
         searches.learn_from(schedule)
     if few := are_few(orders, budget):
         share = budget.part(searches.reassignment_share)
-        assignments = AllAssignments(searches, plant, orders, share)
-        assignments.search(share, may_overrun=True)
-        searches.search_wheels(budget.extra(assignments.tightness))
+        may_overrun = bool(instance.features & LOT_LIMITS)
+        AllAssignments(searches, plant, orders, share).search(share, may_overrun)
     if few and not searches.unsolved:
         searches.search_wheels(budget)
     else:

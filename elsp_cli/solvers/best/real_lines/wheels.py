@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from elsp_cli.jit.arrays import Ints
-from elsp_cli.jit.randomness import Stream, below, uniform
+from elsp_cli.jit.randomness import Stream, uniform
+from elsp_cli.solvers.best.real_lines.pool import Pool, completed
 from elsp_cli.solvers.best.wheel_search import WheelSearch, successive_halving
 from elsp_cli.solvers.constrained.annealer import Annealer, Candidate
 from elsp_cli.solvers.constrained.given_order import cheapest_timing
@@ -23,18 +24,17 @@ _START_WORK, _MOST_STARTS = 2e5, 48
 _DOUBLED_SHARE = 0.25
 # A machine that has no wheel yet claims this many times the work.
 _URGENCY = 2
-# Under windows, this share of the starts have frequencies that fit them, up to this many products.
-# On larger lines the order of changeovers matters more, and the share falls with their square.
-_FITTING_SHARE, _FITTING_PRODUCTS = 0.6, 8
-# Under windows, long wheels take much work to mend. So a budget for only k starts charges each lot
-# of the mean product this share of the cost over k, and reaches k over this much of all lengths.
-_LENGTH_CHARGE, _FULL_REACH = 0.4, 12
+# Under windows and up to this many products, a pool of brief runs gets this much work for each, or
+# this share if that is more. Successive halving then refines this many of its best.
+_POOL_PRODUCTS, _POOL_WORK, _POOL_SHARE, _POOL_LEADERS = 12, 1e7, 0.6, 4
+# The size of the table of wheels that were timed: a prime, as their keys are not well mixed.
+_MOST_TIMED = 1021
 # Lots × products² of another method's wheel, up to which timing it takes well under a second.
 _MOST_TO_RETIME = 1e7
 
 
 class LineWheelSearch(WheelSearch):
-    """Each run adds new starts to the best candidate of the last."""
+    """Each run goes on from the best candidates of the last."""
 
     def __init__(self, line: ScaledLine, order: Ints, max_lots: int, random: Stream) -> None:
         """`order` is a good rotation. It is timed at once, in case the search is cut short."""
@@ -56,9 +56,7 @@ class LineWheelSearch(WheelSearch):
         return super().breach
 
     def capped(self, max_lots: int) -> "LineWheelSearch":
-        search = LineWheelSearch(self._line, self._order, max_lots, self._random)
-        search._has_run = self._has_run  # so that its order is not searched again
-        return search
+        return LineWheelSearch(self._line, self._order, max_lots, self._random)
 
     def offer(self, sequence: Ints, timed: TimedWheel | None) -> None:
         """Another method's sequence, and that method's timing of it if it keeps the limits."""
@@ -72,11 +70,9 @@ class LineWheelSearch(WheelSearch):
         `places` has each of that set's products' place in this one, or -1. So with the places
         0, -1, 1, the sequence 0 1 0 2 becomes 0 0 1. Products that it lacks go anywhere.
         """
-        for leader in other._leaders[:1]:
+        for leader in other._leaders:
             sequence = places[leader.wheel.sequence]
-            sequence = sequence[sequence >= 0]
-            for product in np.setdiff1d(np.arange(self.products), sequence):
-                sequence = np.insert(sequence, below(self._random, len(sequence)), product)
+            sequence = completed(sequence[sequence >= 0], self.products, self._random)
             self._borrowed.append(leader.wheel._replace(sequence=sequence))
 
     def hardest_products(self) -> Ints:
@@ -90,31 +86,44 @@ class LineWheelSearch(WheelSearch):
             # The best order under the limits may be a poor base for a wheel, or may not exist.
             share = budget.part(0.05, rotation_work(self.products))
             self._order = cheapest_order(without_limits(line), share, random, self._order)
-        starts = Starts(line, self._order, self._max_lots)
-        annealer = Annealer(line, starts, self._max_lots, self.found, random)
+            self._starts = Starts(line, self._order, self._max_lots)
+            self._pool = Pool(self._starts, self.products, random)
+            self._timed = np.zeros(_MOST_TIMED, np.int64)
+        annealer = Annealer(line, self._starts, self._timed, self.found, random)
+        if self.products <= _POOL_PRODUCTS and has_windows(line):
+            work = max(_POOL_WORK * self.products, _POOL_SHARE * budget.size)
+            self._pool.search(annealer, self._borrowed, budget.part(min(1.0, work / budget.size)))
+            best = sorted(self._pool.candidates, key=_rank)[:_POOL_LEADERS]
+            candidates = [replace(candidate, annealed=True) for candidate in best]
+        else:
+            candidates = self._leaders + self._new_candidates(annealer, budget)
+        select = partial(_select, self._starts)
+        if not budget.over:
+            candidates = successive_halving(candidates, annealer.improve, select, budget)
+        self._leaders = sorted(candidates, key=_rank)[:1]
+        for leader in self._leaders:
+            self._pool.add(leader)
+
+    def _new_candidates(self, annealer: Annealer, budget: Budget) -> list[Candidate]:
+        starts, random = self._starts, self._random
         wanted = math.sqrt(budget.size / (_START_WORK * self.products))
         # Each start is timed at least twice, and that should not take over a quarter of the work.
         affordable = budget.size / 8 / starts.timing_work(min(starts.most_lots, 3 * self.products))
         count = int(np.clip(min(max(wanted, 2), affordable), 1, _MOST_STARTS))
-        chosen, reach = [], 1.0
-        if has_windows(line):
-            fitting = _FITTING_SHARE * min(1.0, _FITTING_PRODUCTS / self.products) ** 2
-            chosen = starts.fitting(round(fitting * count), _LENGTH_CHARGE / wanted, random)
-            count, reach = count - len(chosen), min(1.0, wanted / _FULL_REACH)
-        for place in range(count):
-            chosen.append(starts.start(reach * (place + uniform(random)) / max(count, 2), random))
-        new = [annealer.new_candidate(start, budget) for start in chosen]
-        while self._borrowed:
-            start = self._borrowed.pop()
-            if len(start.sequence) <= min(starts.most_lots, self._max_lots // start.repeats):
-                new.append(replace(annealer.new_candidate(start, budget), annealed=True))
-        select = partial(_select, starts)
-        self._leaders = successive_halving(self._leaders + new, annealer.improve, select, budget)
+        lengths = [(place + uniform(random)) / max(count, 2) for place in range(count)]
+        chosen = [starts.start(length, random) for length in lengths]
+        chosen += [start for start in self._borrowed if len(start.sequence) <= starts.room(start)]
+        self._borrowed.clear()
+        return [annealer.new_candidate(start, budget) for start in chosen]
+
+
+def _rank(candidate: Candidate) -> tuple[float, float]:
+    return candidate.cost, candidate.breach
 
 
 def _select(starts: Starts, candidates: list[Candidate], places: int) -> list[Candidate]:
     """The best, and doubled copies of the very best."""
-    ranked = _distinct(sorted(candidates, key=lambda candidate: (candidate.cost, candidate.breach)))
+    ranked = _distinct(sorted(candidates, key=_rank))
     doubles = [
         replace(candidate, wheel=wheel)
         for candidate in ranked[: int(_DOUBLED_SHARE * places + 0.5)]

@@ -12,17 +12,21 @@ from elsp_cli.solvers.core.economic_cycle import economic_cycle
 from elsp_cli.solvers.core.line import ScaledLine, has_windows
 
 # `idle` is the weight of the idle time after the lot, and `slope` is scratch for shifting that.
-LOT = np.dtype([(name, "f8") for name in ("setup_time", "idle", "start", "span", "slope")])
+# The lot starts `earliness` before stock runs out. `before` and `after` link its product's lots.
+LOT = np.dtype(
+    [(name, "i8") for name in ("before", "after")]
+    + [(name, "f8") for name in ("setup_time", "idle", "start", "span", "earliness", "slope")]
+)
 # One product in a draft. `excess` is what uneven spans and broken limits add to its cost, and
-# `breach` its penalty alone. The rest is scratch: a lot's delay is its start less its even place.
+# `breach` its penalty alone. `outside` and `slope` are scratch.
 USE = np.dtype(
-    [(name, "i8") for name in ("count", "first_lot", "last_lot")]
-    + [(name, "f8") for name in ("even_span", "excess", "breach")]
-    + [(name, "f8") for name in ("due", "least_delay", "most_delay", "total_delay", "slope")]
+    [(name, "i8") for name in ("count", "last_lot")]
+    + [(name, "f8") for name in ("even_span", "excess", "breach", "outside", "slope")]
 )
 # `holding` is Σ H/f. `even_cost` is the cost if every product's lots were evenly spaced.
+# `key` tells a remembered draft from other wheels.
 TOTALS = np.dtype(
-    [("lots", "i8")]
+    [("lots", "i8"), ("key", "i8")]
     + [(name, "f8") for name in ("setup_time", "setup_cost", "forbidden", "holding", "idle")]
     + [(name, "f8") for name in ("cycle", "even_cost", "cost", "breach")]
 )
@@ -42,9 +46,10 @@ TERMS = np.dtype(
     ],
     align=True,
 )
-# Multiples of the penalty: for a forbidden changeover, for each share of the cycle by which setups
-# overrun it, and for a number of lots that cannot fit a product's window.
-_FORBIDDEN, _OVERRUN, _WRONG_COUNT = 0.3, 2.0, 0.01
+# Multiples of the penalty: for a forbidden changeover; for setups that overrun the cycle or a mean
+# span outside its window; and for each share by which they do. They are low enough for annealing to
+# pass through such sequences.
+_FORBIDDEN, _MISFIT, _OVERRUN, _OUTSIDE = 0.05, 0.002, 0.5, 0.1
 
 
 class Draft(NamedTuple):
@@ -53,7 +58,7 @@ class Draft(NamedTuple):
     sequence: Ints
     lots: Records
     uses: Records
-    equal_lots: Flags
+    starts_early: Flags
     totals: Records
 
 
@@ -110,14 +115,14 @@ def price_evenly(pricing: Pricing, totals: Record, cycle: float) -> None:
     cycle = min(max(cycle, needed, pricing.line.shortest_cycle), pricing.line.longest_cycle)
     breach = _FORBIDDEN * totals.forbidden
     if needed > cycle:
-        breach += _WRONG_COUNT + _OVERRUN * (needed / cycle - 1)
+        breach += _MISFIT + _OVERRUN * (needed / cycle - 1)
     totals.cycle, totals.breach = cycle, terms.penalty * breach
     totals.even_cost = totals.setup_cost / cycle + totals.holding * cycle / 2 + totals.breach
 
 
 @kernel
 def add_up(pricing: Pricing, draft: Draft) -> None:
-    """Count each product's lots, and total the changeovers."""
+    """Count and link each product's lots, and total the changeovers."""
     totals = draft.totals[0]
     for use in draft.uses:
         use.count = 0
@@ -132,7 +137,11 @@ def add_up(pricing: Pricing, draft: Draft) -> None:
         forbidden += changeover.forbidden
         idle += draft.lots[lot].idle
         draft.uses[product].count += 1
-        before = product
+        draft.uses[product].last_lot, before = lot, product
+    for lot in range(totals.lots):
+        use = draft.uses[draft.sequence[lot]]
+        draft.lots[lot].before, draft.lots[use.last_lot].after = use.last_lot, lot
+        use.last_lot = lot
     for product in range(len(draft.uses)):
         holding += pricing.simplified[product].holding / draft.uses[product].count
     totals.setup_time, totals.setup_cost = setup_time, setup_cost
@@ -140,24 +149,33 @@ def add_up(pricing: Pricing, draft: Draft) -> None:
 
 
 @kernel
-def estimate(pricing: Pricing, draft: Draft, cycle: float) -> float:
-    """Price a draft that has been added up, at about this cycle."""
+def estimate(pricing: Pricing, draft: Draft, cycle: float, ceiling: float) -> float:
+    """Price a draft that has been added up, at about this cycle.
+
+    Infinite, with the draft unfinished, if its numbers of lots alone take it above `ceiling`.
+    """
     totals, terms = draft.totals[0], pricing.terms[0]
     price_evenly(pricing, totals, _fit_counts(pricing, draft, cycle) if terms.limited else cycle)
+    totals.cost = totals.even_cost
+    for product in range(len(draft.uses)):
+        use, window = draft.uses[product], pricing.line.windows[product]
+        use.even_span, use.breach = totals.cycle / use.count, 0.0
+        outside = max(use.even_span - window.longest, window.shortest - use.even_span)
+        if outside > 1e-9 * use.even_span:
+            outside /= use.even_span
+            use.breach = terms.penalty * (_MISFIT + outside * (_OUTSIDE + outside))
+            totals.cost += use.breach
+    if totals.cost > ceiling:
+        return math.inf
     idle = (totals.cycle * terms.spare - totals.setup_time) / totals.lots
-    for use in draft.uses:
-        use.even_span = totals.cycle / use.count
+    leeway = terms.leeway * max(idle, 0.0)
     for place in range(totals.lots):
         draft.lots[place].span = draft.uses[draft.sequence[place]].even_span
     for _ in range(1 + terms.run_passes):
         _lay_out(pricing, draft, idle)
-    _price_spans(pricing, draft, terms.leeway * max(idle, 0.0))
-    totals.cost = totals.even_cost
-    for product in range(len(draft.uses)):
         if terms.limited:
-            _price_window(pricing, draft, product)
-        totals.cost += draft.uses[product].excess
-        totals.breach += draft.uses[product].breach
+            _start_early(pricing, draft, leeway)
+    _price_spans(pricing, draft, leeway)
     return totals.cost
 
 
@@ -177,67 +195,68 @@ def _lay_out(pricing: Pricing, draft: Draft, idle: float) -> None:
     """Starts from runs that suit the present spans, and new spans from those starts."""
     totals, clock = draft.totals[0], 0.0
     idle *= totals.lots / totals.idle
-    for use in draft.uses:
-        use.last_lot = -1
     for place in range(totals.lots):
-        lot, use = draft.lots[place], draft.uses[draft.sequence[place]]
-        lot.start = clock + lot.setup_time
+        lot = draft.lots[place]
+        lot.start, lot.earliness = clock + lot.setup_time, 0.0
         run = pricing.simplified[draft.sequence[place]].load * lot.span
         clock += lot.setup_time + run + idle * lot.idle
-        if use.last_lot < 0:
-            use.first_lot = place
-        else:
-            draft.lots[use.last_lot].span = lot.start - draft.lots[use.last_lot].start
-        use.last_lot = place
-    for use in draft.uses:
-        last = draft.lots[use.last_lot]
-        last.span = draft.lots[use.first_lot].start + totals.cycle - last.start
+    for place in range(totals.lots):
+        lot = draft.lots[place]
+        lot.span = draft.lots[lot.after].start - lot.start + totals.cycle * (lot.after <= place)
+
+
+@inlined_kernel
+def _start_early(pricing: Pricing, draft: Draft, leeway: float) -> None:
+    """Make spans fit their windows with the least earliness, where that may help.
+
+    With lots that start 1 and 9 days apart and may last 6, the second is due on day 4, not 1.
+    """
+    for product in range(len(draft.uses)):
+        draft.starts_early[product] = False
+    for place in range(draft.totals[0].lots):
+        span, product = draft.lots[place].span, draft.sequence[place]
+        window = pricing.line.windows[product]
+        outside = max(span - window.longest, window.shortest - span)
+        draft.starts_early[product] |= window.may_start_early & (outside > leeway)
+    for product in range(len(draft.uses)):
+        if not draft.starts_early[product]:
+            continue
+        use, window = draft.uses[product], pricing.line.windows[product]
+        shortest = min(window.shortest - leeway, use.even_span)
+        longest = max(window.longest + leeway, use.even_span)
+        lot, earliness = draft.lots[use.last_lot], 0.0
+        for _ in range(2 * use.count - 1):  # a lot that must last longer makes the next one early
+            earliness = max(earliness + shortest - lot.span, 0.0)
+            lot = draft.lots[lot.after]
+            lot.earliness = earliness
+        for _ in range(2 * use.count - 1):  # and one that cannot last so long is early itself
+            lot = draft.lots[lot.before]
+            earliness = lot.earliness = max(lot.earliness, earliness + lot.span - longest)
+        for _ in range(use.count):
+            lot.span += draft.lots[lot.after].earliness - lot.earliness
+            lot = draft.lots[lot.after]
 
 
 @inlined_kernel
 def _price_spans(pricing: Pricing, draft: Draft, leeway: float) -> None:
-    """Each product's `excess` and `breach` if every lot starts as stock runs out."""
-    totals, limited = draft.totals[0], pricing.terms[0].limited
+    """Add what uneven spans and early starts cost, and a penalty for spans that do not fit."""
+    totals, terms = draft.totals[0], pricing.terms[0]
     for use in draft.uses:
-        use.excess = use.breach = use.due = use.total_delay = 0.0
-        use.least_delay, use.most_delay = math.inf, -math.inf
+        use.excess = use.outside = 0.0
     for place in range(totals.lots):
         lot, product = draft.lots[place], draft.sequence[place]
-        use = draft.uses[product]
-        use.excess += max(abs(lot.span - use.even_span) - leeway, 0.0) ** 2
-        if limited:
+        use, excess = draft.uses[product], 0.0
+        if terms.limited:
             window = pricing.line.windows[product]
-            outside = max(lot.span - window.longest, window.shortest - lot.span) - leeway
-            use.breach += max(outside, 0.0) ** 2
-            delay = lot.start - use.due
-            use.due += use.even_span
-            use.total_delay += delay
-            use.least_delay, use.most_delay = (
-                min(use.least_delay, delay),
-                max(use.most_delay, delay),
-            )
+            cover = lot.earliness / (1 - pricing.simplified[product].load)
+            excess = 2 * lot.span * cover
+            outside = max(lot.span + cover - window.longest_by_stock, lot.span - window.longest)
+            use.outside += max(max(outside, window.shortest - lot.span) - leeway, 0.0) ** 2
+        use.excess += excess + max(abs(lot.span - use.even_span) - leeway, 0.0) ** 2
+    cost, breach, per_cycle = totals.even_cost, totals.breach, 1 / totals.cycle
     for product in range(len(draft.uses)):
-        draft.uses[product].excess *= pricing.simplified[product].holding / (2 * totals.cycle)
-
-
-@inlined_kernel
-def _price_window(pricing: Pricing, draft: Draft, product: int) -> None:
-    """Add the product's penalty, and switch it to equal lots if those are cheaper."""
-    use, window = draft.uses[product], pricing.line.windows[product]
-    simplified, penalty = pricing.simplified[product], pricing.terms[0].penalty
-    weight = penalty / (use.even_span * draft.totals[0].cycle)
-    use.breach *= weight
-    use.excess += use.breach
-    draft.equal_lots[product] = False
-    if window.may_start_early and use.breach > 0:
-        rest = 1 - simplified.load
-        waiting = simplified.holding / rest * (use.most_delay - use.total_delay / use.count)
-        cover = use.even_span + (use.most_delay - use.least_delay) / rest
-        breach = weight * max(cover - window.longest_by_stock, 0.0) ** 2
-        if waiting + breach < use.excess:
-            draft.equal_lots[product], use.excess, use.breach = True, waiting + breach, breach
-    outside = max(use.even_span - window.longest, window.shortest - use.even_span) / use.even_span
-    if outside > 1e-9:
-        breach = penalty * (_WRONG_COUNT + outside * (0.1 + outside))
-        use.excess += breach
-        use.breach += breach
+        use = draft.uses[product]
+        use.breach += terms.penalty * use.outside * use.count * per_cycle**2
+        use.excess = use.excess * pricing.simplified[product].holding * per_cycle / 2 + use.breach
+        cost, breach = cost + use.excess, breach + use.breach
+    totals.cost, totals.breach = cost, breach

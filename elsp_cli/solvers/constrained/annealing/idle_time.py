@@ -36,14 +36,27 @@ def shift_idle_time(pricing: Pricing, draft: Draft, step: float) -> None:
 
 @kernel
 def _find_span_slopes(pricing: Pricing, draft: Draft) -> None:
-    """How fast each lot's cost rises with its span. Each product keeps that of its last lot."""
+    """How fast each lot's cost rises with the time to its product's next start.
+
+    Each product keeps that of its last lot.
+    """
     terms = pricing.terms[0]
     for place in range(draft.totals[0].lots):
         lot, product = draft.lots[place], draft.sequence[place]
         use = draft.uses[product]
-        lot.slope = pricing.simplified[product].holding * (lot.span - use.even_span)
+        simplified = pricing.simplified[product]
+        lot.slope = simplified.holding * (lot.span - use.even_span)
         if terms.limited:
-            window = pricing.line.windows[product]
-            outside = lot.span - min(max(lot.span, window.shortest), window.longest)
-            lot.slope += 2 * terms.penalty * outside / use.even_span
+            window, rest = pricing.line.windows[product], 1 - simplified.load
+            weight, after = 2 * terms.penalty / use.even_span, draft.lots[lot.after]
+            lot.slope += weight * max(
+                lot.span + lot.earliness / rest - window.longest_by_stock, 0.0
+            )
+            lot.slope -= weight * max(window.shortest - lot.span, 0.0)
+            # At an end of its window the span stays, and this lot or the next moves instead.
+            if lot.earliness > after.earliness and lot.span >= window.longest * (1 - 1e-9):
+                lot.slope += simplified.holding * lot.span / rest
+            elif after.earliness > 0 and lot.span <= window.shortest * (1 + 1e-9):
+                too_long = after.span + after.earliness / rest - window.longest_by_stock
+                lot.slope -= simplified.holding * after.span / rest + weight * max(too_long, 0.0)
         use.slope = lot.slope

@@ -28,6 +28,8 @@ from elsp_cli.solvers.sequences.timing.interior_point import optimise
 _MOVE_WORK, _ESTIMATE_WORK, _ACCEPT_WORK = 90.0, 11.0, 6.0
 # A trial gets this many shifts of idle time, if it is within this share of its excess of passing.
 _IDLE_STEPS, _IDLE_GAIN = 3, 0.3
+_COOLING_STEPS = 8
+_HASH_BASE = 1_000_003
 
 
 @kernel
@@ -40,37 +42,47 @@ def restart(state: State, sequence: Ints, cycle: float) -> float:
     for _ in range(2):  # decay is fitted to the spans, which the first round finds
         add_up(state.pricing, state.trial)
         natural = natural_cycle(state.pricing.terms[0], state.trial.totals[0])
-        estimate(state.pricing, state.trial, cycle if cycle > 0 else natural)
+        estimate(state.pricing, state.trial, cycle if cycle > 0 else natural, math.inf)
         accept(state)
         fit_decay(state.pricing, state.present)
     return state.present.totals[0].cost
 
 
 @kernel
-def force_count(state: State, product: int, count: int, random: Stream) -> None:
-    """Give a product this many lots whatever it costs, and keep the cycle."""
-    if respace(state, product, count, uniform(random)):
-        cycle = state.present.totals[0].cycle
-        add_up(state.pricing, state.trial)
-        estimate(state.pricing, state.trial, cycle)
-        accept(state)
+def force_counts(state: State, sequence: Ints, cycle: float, counts: Ints, random: Stream) -> None:
+    """Make a sequence the present one, with these numbers of lots whatever they cost."""
+    terms = state.pricing.terms[0]
+    limited, terms.limited = terms.limited, False  # or the cycle would bend to the present counts
+    restart(state, sequence, cycle)
+    for direction in -1, 1:  # fewer lots first, to make room
+        for product in range(len(counts)):
+            changes = (counts[product] - state.present.uses[product].count) * direction > 0
+            if changes and respace(state, product, counts[product], uniform(random)):
+                add_up(state.pricing, state.trial)
+                estimate(state.pricing, state.trial, cycle, math.inf)
+                accept(state)
+    terms.limited = limited
 
 
 @kernel
 def anneal_estimate(
-    state: State, moves: Floats, temperature: float, work: float, random: Stream, best: Draft
+    state: State, moves: Floats, hot: float, cold: float, work: float, random: Stream, best: Draft
 ) -> float:
-    """Return the work done. `best` keeps the sequence with the lowest estimate."""
+    """Return the work done. `best` keeps the lowest estimate of a wheel that is not yet timed."""
     done, present = 0.0, state.present.totals[0]
-    while done < work:
-        ceiling = present.cost + allowance(random, temperature)
-        passed, spent = _try_move(state, moves, ceiling, random)
-        done += spent
-        if passed:
-            accept(state)
-            done += _ACCEPT_WORK * (present.lots + len(state.present.uses))
-            if present.cost < best.totals[0].cost * (1 - 1e-10):
-                _remember(state.present, best)
+    for step in range(_COOLING_STEPS):
+        temperature = hot * (cold / hot) ** (step / (_COOLING_STEPS - 1))
+        while done < work * (step + 1) / _COOLING_STEPS:
+            ceiling = present.cost + allowance(random, temperature)
+            passed, spent = _try_move(state, moves, ceiling, random)
+            done += spent
+            if passed:
+                accept(state)
+                done += _ACCEPT_WORK * (present.lots + len(state.present.uses))
+                if present.cost < best.totals[0].cost * (1 - 1e-10):
+                    key = present.key = _key(state, state.present)
+                    if state.timed[key % len(state.timed)] != key:
+                        _remember(state.present, best)
     return done
 
 
@@ -99,14 +111,14 @@ def anneal_timing(
         done += spent
         if not passed or trial.even_cost - trial.breach > (cost + rise) * 1.01:
             continue
-        if _same_wheel(state):
+        if _key(state, state.trial) == _key(state, state.present):
             accept(state)
             continue
         products, sequence = len(state.trial.uses), state.trial.sequence[: trial.lots]
         ceiling = (cost + rise) * lot_penalty(products, float(present.lots))
         ceiling /= lot_penalty(products, float(trial.lots))
         timed, _, spent = optimise(
-            state.pricing.line, sequence, state.trial.equal_lots, ceiling, scratch, scratch
+            state.pricing.line, sequence, state.trial.starts_early, ceiling, scratch, scratch
         )
         done += spent
         if timed < ceiling:
@@ -119,18 +131,19 @@ def anneal_timing(
 
 
 @kernel
-def _same_wheel(state: State) -> bool:
-    """Whether the trial is the present sequence, begun at another lot."""
-    lots = state.trial.totals[0].lots
-    if lots != state.present.totals[0].lots:
-        return False
-    for first in range(lots):
-        lot = 0
-        while lot < lots and state.trial.sequence[lot] == state.laps[first + lot]:
-            lot += 1
-        if lot == lots:
-            return True
-    return False
+def _key(state: State, draft: Draft) -> int:
+    """The same wherever the wheel begins: the least of a rolling hash, which may overflow.
+
+    It differs between fractions of a fixed cycle.
+    """
+    key, power = 0, 1
+    for lot in range(draft.totals[0].lots):
+        key, power = key * _HASH_BASE + draft.sequence[lot] + 1, power * _HASH_BASE
+    least = key
+    for lot in range(draft.totals[0].lots):
+        key = key * _HASH_BASE + (draft.sequence[lot] + 1) * (1 - power)
+        least = min(least, key)
+    return least + int(state.pricing.line.shortest_cycle * 1e6)
 
 
 @inlined_kernel
@@ -159,15 +172,16 @@ def _try_move(state: State, moves: Floats, ceiling: float, random: Stream) -> tu
             return False, _MOVE_WORK
         join_pieces(state)
         add_up(pricing, state.trial)
-    cost = estimate(pricing, state.trial, cycle)
-    for _ in range(_IDLE_STEPS if pricing.terms[0].moves_idle else 0):
-        if cost - ceiling > _IDLE_GAIN * (cost - trial.even_cost):
+    cost, idle_steps = math.inf, _IDLE_STEPS if pricing.terms[0].moves_idle else 0
+    for step in range(idle_steps + 1):
+        before, cost = cost, estimate(pricing, state.trial, cycle, ceiling)
+        if cost == math.inf:
+            return False, _MOVE_WORK + 0.3 * work
+        is_far = cost - ceiling > _IDLE_GAIN * (cost - trial.even_cost)
+        if is_far or step == idle_steps or (step > 0 and not ceiling < cost < before):
             break
         shift_idle_time(pricing, state.trial, 0.02 + 0.7 * uniform(random) ** 2)
-        before, cost = cost, estimate(pricing, state.trial, trial.cycle)
-        work += 1.3 * estimate_work
-        if cost <= ceiling or cost >= before:
-            break
+        cycle, work = trial.cycle, work + 1.3 * estimate_work
     cost *= lot_penalty(products, float(trial.lots)) / lot_penalty(products, float(present.lots))
     return cost <= ceiling, _MOVE_WORK + work
 
@@ -204,4 +218,4 @@ def _remember(draft: Draft, best: Draft) -> None:
     for lot in range(draft.totals[0].lots):
         best.sequence[lot] = draft.sequence[lot]
     for product in range(len(draft.uses)):
-        best.equal_lots[product] = draft.equal_lots[product]
+        best.starts_early[product] = draft.starts_early[product]

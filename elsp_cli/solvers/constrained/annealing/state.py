@@ -27,6 +27,7 @@ class State(NamedTuple):
 
     `running[k]` totals the changeovers up to lot k of `laps`. A campaign is a run of lots between
     dearer than average changeovers. `neighbours[p]` lists the cheapest products to follow p.
+    `timed` holds the keys of wheels that were timed, each at its remainder by the table's length.
     """
 
     pricing: Pricing
@@ -40,6 +41,7 @@ class State(NamedTuple):
     neighbours: Ints
     pieces: Records
     summary: Records
+    timed: Ints
 
 
 def new_state(line: ScaledLine, most_lots: int, time_price: float, random: Stream) -> State:
@@ -58,6 +60,7 @@ def new_state(line: ScaledLine, most_lots: int, time_price: float, random: Strea
         cheapest_successors(line.changeovers, time_price, random),
         np.zeros(_MOST_PIECES, PIECE),
         summary,
+        np.zeros(1, np.int64),
     )
 
 
@@ -82,7 +85,7 @@ def accept(state: State) -> None:
     lots, end = trial.totals[0].lots, 0
     for product in range(len(trial.uses)):
         present.uses[product] = trial.uses[product]
-        present.equal_lots[product] = trial.equal_lots[product]
+        present.starts_early[product] = trial.starts_early[product]
         state.product_ends[product] = end
         end += trial.uses[product].count
     for lot in range(lots):

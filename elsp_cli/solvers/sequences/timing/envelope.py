@@ -35,9 +35,11 @@ def new_envelope(first: Ints) -> Envelope:
 def add_outer(matrix: Envelope, places: tuple, weights: tuple, scale: float) -> None:
     """Add scale·vvᵀ, where v is the sum of weights[i] at places[i]."""
     for i in range(len(places)):
-        for j in range(len(places)):
-            if places[j] <= places[i]:
-                matrix.values[matrix.base[places[i]] + places[j]] += scale * weights[i] * weights[j]
+        if weights[i] != 0:
+            row, weight = matrix.base[places[i]], scale * weights[i]
+            for j in range(len(places)):
+                if weights[j] != 0 and places[j] <= places[i]:
+                    matrix.values[row + places[j]] += weight * weights[j]
 
 
 @kernel

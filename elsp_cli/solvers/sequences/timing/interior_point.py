@@ -22,6 +22,7 @@ from elsp_cli.solvers.sequences.timing.problem import (
     Problem,
     fit_early_lot,
     fit_run_slope,
+    fit_waiting_costs,
     new_problem,
     places,
     spoiled_span,
@@ -30,6 +31,8 @@ from elsp_cli.solvers.sequences.timing.problem import (
 )
 
 _MOST_STEPS = 70
+# The cost of holding early lots is fitted anew in this many steps. Then the objective stays put.
+_FITTING_STEPS = 10
 # A sequence is taken to have no timing once its worst miss has not halved for this many steps.
 _MOST_STALLED_STEPS = 12
 
@@ -42,11 +45,11 @@ def best_timing(products: Records, sequence: Ints) -> TimedWheel | None:
 
 
 def time_on_line(
-    line: ScaledLine, sequence: Ints, equal_lots: Flags
+    line: ScaledLine, sequence: Ints, starts_early: Flags
 ) -> tuple[TimedWheel | None, float]:
     """The wheel, which is None where no timing keeps the limits, and the work done."""
     starts, spans = np.empty(len(sequence)), np.empty(len(sequence))
-    cost, cycle, work = optimise(line, sequence, equal_lots, math.inf, starts, spans)
+    cost, cycle, work = optimise(line, sequence, starts_early, math.inf, starts, spans)
     if cost == math.inf:
         return None, work
     return TimedWheel(cost, cycle, sequence.copy(), starts, spans), work
@@ -56,21 +59,21 @@ def time_on_line(
 def _optimise_plain(
     products: Records, sequence: Ints, starts: Floats, spans: Floats
 ) -> tuple[float, float, float]:
-    equal_lots = np.zeros(len(products), np.bool_)
-    return optimise(plain_line(products), sequence, equal_lots, math.inf, starts, spans)
+    starts_early = np.zeros(len(products), np.bool_)
+    return optimise(plain_line(products), sequence, starts_early, math.inf, starts, spans)
 
 
 @allocating_kernel
 def optimise(
     line: ScaledLine,
     sequence: Ints,
-    equal_lots: Flags,
+    starts_early: Flags,
     ceiling: float,
     starts: Floats,
     spans: Floats,
 ) -> tuple[float, float, float]:
     """The cost, the cycle and the work. The cost is infinite once it seems to pass `ceiling`."""
-    problem = new_problem(line, sequence, equal_lots)
+    problem = new_problem(line, sequence, starts_early)
     variables, work = problem.variables, 1e3 + 60.0 * len(sequence)
     if len(problem.constraints) == 0:
         return math.inf, 0.0, work
@@ -81,8 +84,10 @@ def optimise(
     first_gap = _start_prices(problem)
     last_halved_miss, stalled_steps = math.inf, 0
     tolerance = min(1e-9, 2e-7 / len(sequence))  # the replay adds up the overlaps of all lots
-    for _ in range(_MOST_STEPS):
+    for number in range(_MOST_STEPS):
         work += step_work
+        if number < _FITTING_STEPS:
+            fit_waiting_costs(problem)
         cycle = variables[len(variables) - 1]
         cost, dual_cost, duality_gap, worst_miss, imbalance = _linearise(problem, matrix, gradient)
         if not (cost < math.inf and duality_gap < 1e9 * first_gap):
@@ -104,20 +109,24 @@ def optimise(
 
 @kernel
 def _read_times(problem: Problem, starts: Floats, spans: Floats) -> float:
-    """Returns the error of the objective, which prices early lots as if nothing more spoiled."""
+    """Returns the error of the objective, which has only a tangent to an early lot's cost."""
     variables, error = problem.variables, 0.0
+    cycle = variables[len(variables) - 1]
     for lot in range(len(problem.sequence)):
         product, form = problem.products[problem.sequence[lot]], problem.spans[lot]
-        starts[lot] = variables[lot]
+        starts[lot] = variables[form.start]
         spans[lot] = span = value_of(form, variables)
         if form.early_row:
-            earliness = value_of(problem.constraints[form.early_row], variables)
-            extra = spoiled_span(product.decay, span, earliness)
-            spans[lot] += extra
-            waiting = (extra / product.decay - span * earliness) / (1 - product.load)
-            growth = stock_area(product, span + extra) - stock_area(product, span)
-            error += product.holding * (waiting + growth)
-    return error / variables[len(variables) - 1]
+            early = problem.constraints[form.early_row]
+            earliness = value_of(early, variables)
+            waiting = span * earliness
+            if product.decay > 0:
+                extra = spoiled_span(product.decay, span, earliness)
+                spans[lot], waiting = span + extra, extra / product.decay
+            growth = stock_area(product, spans[lot]) - stock_area(product, span)
+            error += product.holding * (waiting / (1 - product.load) + growth) / cycle
+            error -= early.charge * earliness + form.charge * (span - form.constant * cycle)
+    return error
 
 
 @kernel
@@ -126,7 +135,7 @@ def _find_envelope(problem: Problem, first: Ints) -> float:
     for row in range(len(first)):
         first[row] = row
     for constraint in problem.constraints:
-        earliest = min(constraint.first, constraint.second, constraint.third)
+        earliest = min(constraint.start, constraint.next_start, constraint.next_due)
         for place in places(constraint, len(first) - 1):
             first[place] = min(first[place], earliest)
     work = 150.0 * len(problem.constraints)
@@ -178,7 +187,7 @@ def _linearise(
     for constraint in problem.constraints:
         where, along = places(constraint, last), weights(constraint)
         constraint.miss += value_of(constraint, variables)
-        for term in range(4):
+        for term in range(5):
             gradient[where[term]] += (constraint.charge - constraint.price) * along[term]
         add_outer(matrix, where, along, constraint.price / constraint.slack)
         cost += constraint.charge * (constraint.slack + constraint.miss)
@@ -204,19 +213,21 @@ def _add_lots(problem: Problem, matrix: Envelope, gradient: Floats) -> float:
     """Add the derivatives of (setups + Σ H·A(L))/T, and of the run times that decay bends."""
     last = len(problem.variables) - 1
     cycle = problem.variables[last]
-    total, cycle_bend = problem.setup_cost, 2 * problem.setup_cost
+    total, cycle_bend, waiting = problem.setup_cost, 2 * problem.setup_cost, 0.0
     for lot in range(len(problem.sequence)):
         product, form = problem.products[problem.sequence[lot]], problem.spans[lot]
         span, where, along = value_of(form, problem.variables), places(form, last), weights(form)
         area, (slope, bend) = stock_area(product, span), area_slopes(product, span)
         total += product.holding * area
-        for term in range(4):
-            gradient[where[term]] += product.holding * slope * along[term] / cycle
+        waiting += form.charge * (span - form.constant * cycle)
+        gradient[last] -= form.charge * form.constant
+        for term in range(5):
+            gradient[where[term]] += (product.holding * slope / cycle + form.charge) * along[term]
         # The Hessian of A(L)/T is one square and a rest in T alone, which is zero without decay.
         lean = min(slope / bend, 2 * area / slope) if slope > 0 else span
-        tilted = form.on_first, form.on_second, form.on_third, form.on_cycle - lean / cycle
+        tilted = 0.0, 0.0, form.on_due, form.on_next_due, form.on_cycle - lean / cycle
         add_outer(matrix, where, tilted, product.holding * bend / cycle)
-        if form.early_row:
+        if form.early_row and product.decay > 0:
             fit_early_lot(problem, lot)
         elif product.decay > 0:
             apart, spoiling = problem.constraints[lot], spoilage_time(product)
@@ -226,7 +237,7 @@ def _add_lots(problem: Problem, matrix: Envelope, gradient: Floats) -> float:
             add_outer(matrix, where, along, apart.price * spoiling * bend)
     gradient[last] -= total / cycle**2
     matrix.values[matrix.base[last] + last] += cycle_bend / cycle**3
-    return total / cycle
+    return total / cycle + waiting
 
 
 @kernel
@@ -263,7 +274,7 @@ def _direction(problem: Problem, matrix: Envelope, gradient: Floats, step: Float
     for row in problem.constraints:
         where, along = places(row, len(step) - 1), weights(row)
         push = (row.target - row.price * row.miss) / row.slack - row.price
-        for term in range(4):
+        for term in range(5):
             step[where[term]] += push * along[term]
     solve_factorised(matrix, step)
     overshoot = 0.995

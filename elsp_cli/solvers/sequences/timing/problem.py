@@ -1,12 +1,9 @@
 """The timing of a sequence as a convex programme: its variables and its constraints.
 
-The variables are each lot's start, then a phase for each product with equal lots, and last the
-cycle T. A product is timed in one of two ways:
-
-- Each lot starts as stock runs out, and its span is the time to the product's next start.
-- Its f lots are equal, each with a span of T/f. Lot j is due at phase + j·T/f and may start
-  earlier, at the cost of holding it meanwhile. This lets batches of a limited size run in a row.
-  Under decay an early lot is larger, by what spoils meanwhile.
+The variables are each lot's start, and last the cycle T. A lot is due when its product's stock runs
+out, and its span lasts until the next lot is due. Most lots start just then. Those of a product
+that may start early have a second variable, for when they are due: this lets batches of a limited
+size run in a row. Under decay an early lot is larger, by what spoils meanwhile.
 """
 
 import math
@@ -21,14 +18,15 @@ from elsp_cli.solvers.core.economic_cycle import economic_cycle
 from elsp_cli.solvers.core.line import ScaledLine, setup_between
 from elsp_cli.solvers.sequences.timing.fixed_idle import successors
 
-# A linear form in three variables and T. For a constraint, the form plus `constant` may not be
-# negative, and the objective gains `charge` times that; `miss` is how far it is from `slack`, and
-# `price` is its multiplier. A lot's span uses the form alone, and if the lot may start early and
-# decays, `early_row` is the place of the first of its three constraints.
+# A linear form in T and four variables of one lot: its start, the next lot's start, and when it and
+# its product's next lot are due. For a constraint, the form plus `constant` may not be negative,
+# and the objective gains `charge` times that; `miss` is how far it is from `slack`, and `price` is
+# its multiplier. A lot's span uses the form alone, and if the lot may start early, `early_row` is
+# the place of the constraint that it is not late.
 FORM = np.dtype(
-    [(name, "i8") for name in ("first", "second", "third", "early_row")]
-    + [(name, "f8") for name in ("on_first", "on_second", "on_third", "on_cycle", "constant")]
-    + [(name, "f8") for name in ("charge", "slack", "price", "miss")]
+    [(name, "i8") for name in ("start", "next_start", "due", "next_due", "early_row")]
+    + [(name, "f8") for name in ("on_start", "on_next_start", "on_due", "on_next_due", "on_cycle")]
+    + [(name, "f8") for name in ("constant", "charge", "slack", "price", "miss")]
     + [(name, "f8") for name in ("target", "slack_step", "price_step")]
 )
 
@@ -46,45 +44,45 @@ class Problem(NamedTuple):
 
 
 @inlined_kernel
-def places(form: Record, cycle_place: int) -> tuple[int, int, int, int]:
-    return form.first, form.second, form.third, cycle_place
+def places(form: Record, cycle_place: int) -> tuple[int, int, int, int, int]:
+    return form.start, form.next_start, form.due, form.next_due, cycle_place
 
 
 @inlined_kernel
-def weights(form: Record) -> tuple[float, float, float, float]:
-    return form.on_first, form.on_second, form.on_third, form.on_cycle
+def weights(form: Record) -> tuple[float, float, float, float, float]:
+    return form.on_start, form.on_next_start, form.on_due, form.on_next_due, form.on_cycle
 
 
 @inlined_kernel
 def value_of(form: Record, variables: Floats) -> float:
     return (
-        form.on_first * variables[form.first]
-        + form.on_second * variables[form.second]
-        + form.on_third * variables[form.third]
+        form.on_start * variables[form.start]
+        + form.on_next_start * variables[form.next_start]
+        + form.on_due * variables[form.due]
+        + form.on_next_due * variables[form.next_due]
         + form.on_cycle * variables[len(variables) - 1]
     )
 
 
 @allocating_kernel
-def new_problem(line: ScaledLine, sequence: Ints, equal_lots: Flags) -> Problem:
+def new_problem(line: ScaledLine, sequence: Ints, starts_early: Flags) -> Problem:
     """It starts from equal lots and even idle time, and has no constraints if it has no timing."""
     lots, products = len(sequence), len(line.products)
-    counts = np.zeros(products, np.int64)
+    counts, spans, size = np.zeros(products, np.int64), np.zeros(lots, FORM), 0
     for product in sequence:
         counts[product] += 1
-    phases, size = np.zeros(products, np.int64), lots  # each phase's place, or 0 for none
-    for product in range(products):
-        if equal_lots[product] and counts[product] > 1:
-            phases[product], size = size, size + 1
-    spans, constraints = np.zeros(lots, FORM), np.zeros(4 * lots + 2, FORM)
-    variables = np.zeros(size + 1)
-    setup_cost, shortest, longest = _start(line, sequence, counts, variables)
+    for lot in range(lots):
+        is_early = int(starts_early[sequence[lot]] and counts[sequence[lot]] > 1)
+        spans[lot].start, spans[lot].due, size = size, size + is_early, size + 1 + is_early
+    constraints, variables = np.zeros(lots + 2 * size + 2, FORM), np.zeros(size + 1)
+    setup_cost, shortest, longest = _start(line, sequence, counts, spans, variables)
     fixed_cycle, used = longest <= shortest * (1 + 1e-8), 0
     if shortest <= longest:
-        _fill_spans(sequence, successors(sequence, products), counts, phases, spans)
+        _fill_spans(successors(sequence, products), spans)
         _keep_lots_apart(line, sequence, spans, constraints)
-        used = _limit_spans(line, sequence, counts, phases, spans, constraints)
-        used = _limit_earliness(line, sequence, counts, phases, spans, variables, constraints, used)
+        used = _limit_spans(line, sequence, spans, constraints)
+        if size > lots:
+            used = _limit_earliness(line, sequence, counts, spans, variables, constraints, used)
         if not fixed_cycle:
             used = _limit_cycle(shortest, longest, constraints, used)
     return Problem(
@@ -94,7 +92,7 @@ def new_problem(line: ScaledLine, sequence: Ints, equal_lots: Flags) -> Problem:
 
 @kernel
 def _start(
-    line: ScaledLine, sequence: Ints, counts: Ints, variables: Floats
+    line: ScaledLine, sequence: Ints, counts: Ints, spans: Records, variables: Floats
 ) -> tuple[float, float, float]:
     """Return the setup cost, and the range of cycles that the numbers of lots allow."""
     lots = len(sequence)
@@ -120,24 +118,19 @@ def _start(
         before = sequence[lot - 1]
         run = line.products[before].load * cycle / counts[before]
         setup = setup_between(line, before, sequence[lot]).time
-        variables[lot] = variables[lot - 1] + run + idle + setup
+        variables[spans[lot].start] = variables[spans[lot - 1].start] + run + idle + setup
     variables[len(variables) - 1] = cycle
     return setup_cost, shortest, longest
 
 
 @kernel
-def _fill_spans(
-    sequence: Ints, following: Ints, counts: Ints, phases: Ints, spans: Records
-) -> None:
-    for lot in range(len(sequence)):
-        span, product = spans[lot], sequence[lot]
-        span.first = span.second = span.third = lot
-        if phases[product] or counts[product] == 1:
-            span.on_cycle = 1 / counts[product]
-        else:
-            span.third = following[lot]
-            span.on_first, span.on_third = -1.0, 1.0
-            span.on_cycle = 1.0 if following[lot] < lot else 0.0
+def _fill_spans(following: Ints, spans: Records) -> None:
+    for lot in range(len(spans)):
+        span = spans[lot]
+        span.next_start, span.next_due = span.start, spans[following[lot]].due
+        span.on_cycle = 1.0 if following[lot] <= lot else 0.0
+        if following[lot] != lot:
+            span.on_due, span.on_next_due = -1.0, 1.0
 
 
 @kernel
@@ -146,41 +139,36 @@ def _keep_lots_apart(
 ) -> None:
     """The weights follow the run time's slope, so `fit_run_slope` sets them at each step."""
     for lot in range(len(sequence)):
-        after = (lot + 1) % len(sequence)
-        apart = constraints[lot]
-        apart.first, apart.second, apart.third = lot, after, spans[lot].third
-        apart.constant = -setup_between(line, sequence[lot], sequence[after]).time
+        after, apart = (lot + 1) % len(sequence), constraints[lot]
+        _copy_form(
+            apart, spans[lot], 0.0, -setup_between(line, sequence[lot], sequence[after]).time
+        )
+        apart.next_start = spans[after].start
         fit_run_slope(apart, spans[lot], line.products[sequence[lot]].load)
 
 
 @kernel
 def fit_run_slope(apart: Record, span: Record, slope: float) -> None:
     """Make the form: the next lot's start − this lot's start − slope × span."""
-    apart.on_first = -1 - slope * span.on_first
-    apart.on_second = 1.0
-    apart.on_third = -slope * span.on_third
-    apart.on_cycle = (1.0 if apart.second == 0 else 0.0) - slope * span.on_cycle
+    apart.on_start, apart.on_next_start = -1 - slope * span.on_start, 1.0
+    apart.on_due, apart.on_next_due = -slope * span.on_due, -slope * span.on_next_due
+    apart.on_cycle = (1.0 if apart.next_start == 0 else 0.0) - slope * span.on_cycle
 
 
 @kernel
-def _limit_spans(
-    line: ScaledLine,
-    sequence: Ints,
-    counts: Ints,
-    phases: Ints,
-    spans: Records,
-    constraints: Records,
-) -> int:
+def _limit_spans(line: ScaledLine, sequence: Ints, spans: Records, constraints: Records) -> int:
     used = len(sequence)
     for lot in range(len(sequence)):
-        window = line.windows[sequence[lot]]
-        if counts[sequence[lot]] > 1 and not phases[sequence[lot]]:
-            if window.shortest > 0:
-                _copy_form(constraints[used], spans[lot], 1.0, -window.shortest)
-                used += 1
-            if window.longest < math.inf:
-                _copy_form(constraints[used], spans[lot], -1.0, window.longest)
-                used += 1
+        span, window = spans[lot], line.windows[sequence[lot]]
+        is_early = span.due != span.start
+        if span.due == span.next_due:  # the limits on the cycle cover a product's only lot
+            continue
+        if window.shortest > 0 or is_early:
+            _copy_form(constraints[used], span, 1.0, -window.shortest)
+            used += 1
+        if window.longest < math.inf and not (is_early and line.products[sequence[lot]].decay > 0):
+            _copy_form(constraints[used], span, -1.0, window.longest)
+            used += 1
     return used
 
 
@@ -189,36 +177,60 @@ def _limit_earliness(
     line: ScaledLine,
     sequence: Ints,
     counts: Ints,
-    phases: Ints,
     spans: Records,
     variables: Floats,
     constraints: Records,
     used: int,
 ) -> int:
-    """An equal lot may not be late, nor so early that stock passes its limits."""
-    turns = np.zeros(len(counts), np.int64)
-    for lot in range(len(sequence)):
+    """A lot may not be late, nor so early that stock passes its limits."""
+    cycle = variables[len(variables) - 1]
+    turns, first_dues = np.zeros(len(counts), np.int64), np.zeros(len(counts))
+    for lot in range(len(sequence)):  # lots are first due evenly, and none before it starts
         index = sequence[lot]
-        if not phases[index]:
+        delay = variables[spans[lot].start] - cycle * turns[index] / counts[index]
+        first_dues[index], turns[index] = max(first_dues[index], delay), turns[index] + 1
+    for lot in range(len(sequence)):
+        span, index = spans[lot], sequence[lot]
+        if span.due == span.start:
             continue
         product, window, early = line.products[index], line.windows[index], constraints[used]
-        early.first, early.second, early.third = lot, lot, phases[index]
-        early.on_first, early.on_third, early.on_cycle = -1.0, 1.0, turns[index] / counts[index]
-        early.charge = product.holding / (1 - product.load) / counts[index]
-        variables[phases[index]] -= min(0.0, value_of(early, variables))
-        turns[index] += 1
-        used += 1
-        far_off = 1e3 * variables[len(variables) - 1]
+        variables[span.due] = first_dues[index]
+        first_dues[index] += cycle / counts[index]
+        _copy_form(early, span, 0.0, 0.0)
+        early.on_start, early.on_due = -1.0, 1.0
+        span.early_row, used, far_off = used, used + 1, 1e3 * cycle
         if window.longest_by_stock < math.inf or product.decay > 0:
             peak, longest = constraints[used], min(window.longest_by_stock, far_off)
-            _copy_form(peak, early, -1.0, longest - run_time(product, longest))
-            peak.on_cycle = -early.on_cycle - (1 - product.load) / counts[index]
+            _copy_form(peak, span, 0.0, longest - run_time(product, longest))
+            _fit_peak(peak, span, span, product.load)
             used += 1
-        if product.decay > 0:  # `fit_early_lot` sets the weights
-            _copy_form(constraints[used], early, 0.0, min(window.longest, far_off))
-            spans[lot].early_row, constraints[lot].third = used - 2, phases[index]
+        if product.decay > 0:  # its size, whose weights `fit_early_lot` sets
+            _copy_form(constraints[used], span, 0.0, min(window.longest, far_off))
             used += 1
     return used
+
+
+@kernel
+def fit_waiting_costs(problem: Problem) -> None:
+    """Holding an early lot costs span × earliness / T, which is not convex. So the objective has
+    its tangent at the present times: a charge on the earliness, and one on the span's share of T.
+    """
+    variables, cycle = problem.variables, problem.variables[len(problem.variables) - 1]
+    for lot in range(len(problem.sequence)):
+        product, span = problem.products[problem.sequence[lot]], problem.spans[lot]
+        if span.early_row:
+            early, rate = problem.constraints[span.early_row], product.holding / (1 - product.load)
+            span.constant = max(value_of(span, variables), 0.0) / cycle
+            span.charge = rate * max(value_of(early, variables), 0.0) / cycle
+            early.charge = rate * span.constant
+
+
+@kernel
+def _fit_peak(peak: Record, span: Record, size: Record, slope: float) -> None:
+    """When the run of slope × size ends, the stock lasts until the next lot is due."""
+    peak.on_start, peak.on_due = 1 + slope * size.on_start, slope * size.on_due
+    peak.on_next_due = slope * size.on_next_due - 1
+    peak.on_cycle = slope * size.on_cycle - span.on_cycle
 
 
 @kernel
@@ -234,16 +246,16 @@ def fit_early_lot(problem: Problem, lot: int) -> None:
     apart, early = problem.constraints[lot], problem.constraints[form.early_row]
     peak, size = problem.constraints[form.early_row + 1], problem.constraints[form.early_row + 2]
     span, earliness = value_of(form, problem.variables), value_of(early, problem.variables)
-    whole = span + spoiled_span(product.decay, span, earliness)
-    _copy_form(size, early, math.expm1(-product.decay * whole), size.constant)
-    size.on_cycle -= math.exp(product.decay * (earliness + span - whole)) * form.on_cycle
+    whole = span + spoiled_span(product.decay, max(span, 0.0), earliness)
+    by_span = math.exp(product.decay * (earliness + span - whole))
+    by_earliness = -math.expm1(-product.decay * whole)
+    _copy_form(size, form, -by_span, size.constant)
+    size.on_start, size.on_due = by_earliness, size.on_due - by_earliness
     linear, slope = -value_of(size, problem.variables), run_slope(product, whole)
     size.miss += linear - whole
     fit_run_slope(apart, size, -slope)
     apart.miss += slope * linear - run_time(product, whole)
-    # At the end of the run, the stock lasts for earliness + span − run.
-    peak.on_first, peak.on_third = 1 - slope * size.on_first, -1 - slope * size.on_third
-    peak.on_cycle = -early.on_cycle - form.on_cycle - slope * size.on_cycle
+    _fit_peak(peak, form, size, -slope)
     peak.miss += run_time(product, whole) - slope * linear
 
 
@@ -260,7 +272,8 @@ def _limit_cycle(shortest: float, longest: float, constraints: Records, used: in
 
 @kernel
 def _copy_form(constraint: Record, form: Record, sign: float, constant: float) -> None:
-    constraint.first, constraint.second, constraint.third = form.first, form.second, form.third
-    constraint.on_first, constraint.on_second = sign * form.on_first, sign * form.on_second
-    constraint.on_third, constraint.on_cycle = sign * form.on_third, sign * form.on_cycle
-    constraint.constant = constant
+    """From a span, which has no weight on a start."""
+    constraint.start, constraint.next_start = form.start, form.next_start
+    constraint.due, constraint.next_due = form.due, form.next_due
+    constraint.on_due, constraint.on_next_due = sign * form.on_due, sign * form.on_next_due
+    constraint.on_cycle, constraint.constant = sign * form.on_cycle, constant
