@@ -70,7 +70,7 @@ class Starts:
         return np.minimum(np.maximum(fitted, 1), self.most_lots).astype(np.int64)
 
     def at_cycle(self, sequence: Ints, cycle: float) -> Start:
-        """At the nearest cycle that the machine's allows."""
+        """At the nearest cycle that the limit allows, or that divides a fixed one."""
         line = self._line
         if not line.shortest_cycle:
             return Start(sequence, min(cycle, line.longest_cycle), 1)
