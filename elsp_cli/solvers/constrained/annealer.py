@@ -180,10 +180,14 @@ class Annealer:
         hot, candidate.annealed = _REHEATED if candidate.annealed else _HOT, True
         best.totals["cost"], for_timing, timed = math.inf, 0.0, False
         cold = _COLD * unit
-        for heat, work in budget.cooling(hot * unit, cold):
-            if heat > 2 * cold:  # each step offers its own best, for variety
+        for temperature, work in budget.cooling(hot * unit, cold):
+            if temperature > 2 * cold:  # each step offers its own best, for variety
                 best.totals["cost"] = math.inf
-            budget.spend(anneal_estimate(state, WHEEL_MOVES, heat, heat, work, self._random, best))
+            budget.spend(
+                anneal_estimate(
+                    state, WHEEL_MOVES, temperature, temperature, work, self._random, best
+                )
+            )
             for_timing += _SAMPLING_SHARE * work
             needed = self._starts.timing_work(best.totals["lots"][0])
             if 0.4 < budget.used < 1 and 0 < needed < for_timing:

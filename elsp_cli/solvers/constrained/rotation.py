@@ -89,8 +89,10 @@ def cheapest_order(
 
     def anneal() -> None:
         run = budget.piece(_RUN_WORK * products**2, most_share=0.4)
-        for heat, work in run.cooling(_HOT * unit, _COLD * unit):
-            run.spend(anneal_estimate(state, ROTATION_MOVES, heat, heat, work, random, best))
+        for temperature, work in run.cooling(_HOT * unit, _COLD * unit):
+            run.spend(
+                anneal_estimate(state, ROTATION_MOVES, temperature, temperature, work, random, best)
+            )
 
     anneal()
     price = time_price(line, best.sequence)

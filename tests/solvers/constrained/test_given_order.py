@@ -60,11 +60,11 @@ def test_timing_with_decay_and_a_limit_far_off_is_the_plain_timing(far_off):
 def test_timing_never_gives_up_on_a_sequence_that_is_under_the_ceiling(name):
     instance, rng = load(name).replace(max_stock=1e9), np.random.default_rng(0)
     products = len(instance.products)
-    line, unequal = ScaledPlant(instance).line(0, np.arange(products)), np.zeros(products, bool)
+    line, on_time = ScaledPlant(instance).line(0, np.arange(products)), np.zeros(products, bool)
     for _ in range(20):
         sequence = np.append(rng.permutation(products), rng.permutation(products)[:3])
-        cost, scratch = time_on_line(line, sequence, unequal)[0].cost, np.empty(len(sequence))
-        assert optimise(line, sequence, unequal, 1.001 * cost, scratch, scratch)[0] == cost
+        cost, scratch = time_on_line(line, sequence, on_time)[0].cost, np.empty(len(sequence))
+        assert optimise(line, sequence, on_time, 1.001 * cost, scratch, scratch)[0] == cost
 
 
 def test_batches_of_a_limited_size_run_in_a_row():

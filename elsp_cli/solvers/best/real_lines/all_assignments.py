@@ -25,7 +25,7 @@ _FIRST_WORK = 5e5
 _DEPTH_STEP, _DEEPEST_SHARE = 0.5, 0.4
 # An assignment must hope to save this share of the incumbent's cost. While that is poor, or there
 # is none, it must also be within the second factor, to the power of the depth, of the lowest hope.
-_LEAST_SAVING, _REACH = 0.002, 1.15
+_LEAST_SAVING, _MOST_ABOVE_LOWEST = 0.002, 1.15
 # A search also starts from the wheels of this many sets that differ in at most this many products.
 _NEIGHBOURS, _MOST_DIFFERENT = 2, 3
 # A search disappoints if it ends this share above its estimate, or with no wheel. The limits count
@@ -33,8 +33,8 @@ _NEIGHBOURS, _MOST_DIFFERENT = 2, 3
 _DISAPPOINTING, _LOOSE, _TIGHT = 0.08, 0.1, 0.4
 # Under tight limits the work may overrun by this many budgets, of which a share goes to depth.
 _MOST_OVERRUN, _DEEPER_SHARE = 12.0, 0.3
-# The Python around one search, in nanoseconds, and what it adds for each set.
-_STEP_WORK, _SET_WORK = 1e6, 30.0
+# In nanoseconds: the Python around one search; and choosing an assignment, plus this for each set.
+_SEARCH_WORK, _CHOICE_WORK, _SET_WORK = 1e6, 1e5, 30.0
 
 
 def are_few(orders: Orders, budget: Budget) -> bool:
@@ -90,9 +90,11 @@ class AllAssignments:
     def _search(self, budget: Budget, work: float) -> None:
         deepest = math.log2(max(1.0, _DEEPEST_SHARE * work / (_FIRST_WORK * len(self._members))))
         while not budget.over and self._lowest_hope < math.inf:
-            budget.spend(1e5 + _SET_WORK * len(self._rests))
+            budget.spend(_CHOICE_WORK + _SET_WORK * len(self._rests))
             (hope, sets), incumbent = self._most_promising(), self._incumbent
-            if hope < min(incumbent * (1 - _LEAST_SAVING), self._lowest_hope * _REACH**self._depth):
+            if hope < min(
+                incumbent * (1 - _LEAST_SAVING), self._lowest_hope * _MOST_ABOVE_LOWEST**self._depth
+            ):
                 self._search_assignment(sets, budget)
             elif self._depth < deepest or incumbent == math.inf:
                 self._depth += _DEPTH_STEP
@@ -113,9 +115,10 @@ class AllAssignments:
         return self._searches.of(machine, self._members[self._holds[made]])
 
     def _search_assignment(self, sets: tuple[int, int, int], budget: Budget) -> None:
-        """Search that one of its sets which hopes to save the most for the work.
+        """Search the set that hopes to save the most for the work.
 
-        Its new sets follow at once while it is likely to win, or many ties might leave all undone.
+        While the assignment is likely to win, its unsearched sets follow at once. Otherwise, among
+        many near ties, the work could end before any assignment has all its wheels.
         """
         absent = len(sets) - len(self._machines)
         chosen = list(zip(self._tables[absent:], sets[absent:], self._machines, strict=True))
@@ -136,7 +139,7 @@ class AllAssignments:
         return float(saving / 2.0 ** entry["searches"])
 
     def _search_set(self, table: Records, made: int, machine: int, budget: Budget) -> None:
-        budget.spend(_STEP_WORK)
+        budget.spend(_SEARCH_WORK)
         entry, search = table[made], self._search_of(made, machine)
         places = np.where(self._holds[made], np.cumsum(self._holds[made]) - 1, -1)
         for other in self._neighbours(table, made):

@@ -24,7 +24,7 @@ USE = np.dtype(
     + [(name, "f8") for name in ("even_span", "excess", "breach", "outside", "slope")]
 )
 # `holding` is Σ H/f. `even_cost` is the cost if every product's lots were evenly spaced.
-# `key` tells a remembered draft from other wheels.
+# `key` is a hash of the wheel, by which a timed one is known again.
 TOTALS = np.dtype(
     [("lots", "i8"), ("key", "i8")]
     + [(name, "f8") for name in ("setup_time", "setup_cost", "forbidden", "holding", "idle")]

@@ -28,7 +28,9 @@ from elsp_cli.solvers.sequences.timing.interior_point import optimise
 _MOVE_WORK, _ESTIMATE_WORK, _ACCEPT_WORK = 90.0, 11.0, 6.0
 # A trial gets this many shifts of idle time, if it is within this share of its excess of passing.
 _IDLE_STEPS, _IDLE_GAIN = 3, 0.3
+# One call falls from its hot to its cold temperature in this many steps.
 _COOLING_STEPS = 8
+# The multiplier of the rolling hash in `_wheel_key`.
 _HASH_BASE = 1_000_003
 
 
@@ -80,7 +82,7 @@ def anneal_estimate(
                 accept(state)
                 done += _ACCEPT_WORK * (present.lots + len(state.present.uses))
                 if present.cost < best.totals[0].cost * (1 - 1e-10):
-                    key = present.key = _key(state, state.present)
+                    key = present.key = _wheel_key(state, state.present)
                     if state.timed[key % len(state.timed)] != key:
                         _remember(state.present, best)
     return done
@@ -111,7 +113,7 @@ def anneal_timing(
         done += spent
         if not passed or trial.even_cost - trial.breach > (cost + rise) * 1.01:
             continue
-        if _key(state, state.trial) == _key(state, state.present):
+        if _wheel_key(state, state.trial) == _wheel_key(state, state.present):
             accept(state)
             continue
         products, sequence = len(state.trial.uses), state.trial.sequence[: trial.lots]
@@ -131,7 +133,7 @@ def anneal_timing(
 
 
 @kernel
-def _key(state: State, draft: Draft) -> int:
+def _wheel_key(state: State, draft: Draft) -> int:
     """The same wherever the wheel begins: the least of a rolling hash, which may overflow.
 
     It differs between fractions of a fixed cycle.

@@ -21,8 +21,8 @@ from elsp_cli.solvers.sequences.timing.fixed_idle import successors
 # A linear form in T and four variables of one lot: its start, the next lot's start, and when it and
 # its product's next lot are due. For a constraint, the form plus `constant` may not be negative,
 # and the objective gains `charge` times that; `miss` is how far it is from `slack`, and `price` is
-# its multiplier. A lot's span uses the form alone, and if the lot may start early, `early_row` is
-# the place of the constraint that it is not late.
+# its multiplier. A lot's span is a form too. If the lot may start early, `early_row` is the place
+# of the constraint that it is not late, and the objective gains `charge` × (span − `constant` × T).
 FORM = np.dtype(
     [(name, "i8") for name in ("start", "next_start", "due", "next_due", "early_row")]
     + [(name, "f8") for name in ("on_start", "on_next_start", "on_due", "on_next_due", "on_cycle")]
